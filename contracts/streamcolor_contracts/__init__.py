@@ -1,0 +1,1 @@
+"""Checks of what algorithms promise: at run time, by property tests, and symbolically."""

@@ -1,0 +1,1 @@
+"""Run-time contracts. They share no code with the algorithms that they check."""

@@ -1,0 +1,3 @@
+from streamcolor._cli import main
+
+main()

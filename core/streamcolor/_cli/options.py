@@ -1,0 +1,152 @@
+"""The flags that commands share, and `--help` in groups."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from typing import IO, Any, TypeVar
+
+import click
+from click.shell_completion import CompletionItem
+
+from streamcolor._errors import UsageError
+from streamcolor._files import Writer, check_writable
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+Decorator = Callable[[_Function], _Function]
+FILE = click.Path(readable=False)
+
+
+class Option(click.Option):
+    def __init__(self, *args: Any, group: str, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.group = group
+
+
+class Command(click.Command):
+    """A command whose `--help` lists its options under their groups."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (row := parameter.get_help_record(ctx)):
+                groups.setdefault(getattr(parameter, "group", "General"), []).append(row)
+        for title, rows in groups.items():
+            with formatter.section(title):
+                formatter.write_dl(rows)
+
+
+def option(group: str, *names: str, **settings: Any) -> Decorator[Any]:
+    """A flag that is None unless it is given, so that the library keeps the defaults."""
+    settings.setdefault("default", None)
+    return click.option(*names, cls=Option, group=group, **settings)
+
+
+def plugin_option(group: str, name: str, kind: str, **settings: Any) -> Decorator[Any]:
+    """A flag that names a plugin, with completion."""
+
+    def complete(_context: object, _parameter: object, start: str) -> list[CompletionItem]:
+        from streamcolor._registry import names
+
+        return [CompletionItem(name) for name in names(kind) if name.startswith(start)]
+
+    return option(group, name, metavar="NAME", shell_complete=complete, **settings)
+
+
+def together(*decorators: Decorator[Any]) -> Decorator[Any]:
+    def decorate(function: _Function) -> _Function:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+general = together(
+    option("General", "-q", "--quiet", is_flag=True, default=False, help="Print errors only."),
+    option("General", "--debug", is_flag=True, expose_value=False, help="Show tracebacks."),
+)
+report = option("Output", "--report", type=FILE, metavar="FILE", help="Write a JSON report.")
+memory = option(
+    "Resources",
+    "--memory",
+    metavar="SIZE",
+    help="Bounds all that grows with the input.  [default: 256MB, or what the vertices need]",
+)
+contracts = option(
+    "Algorithm", "--contracts", is_flag=True, help="Check the paper's invariants during the run."
+)
+seed = option("Algorithm", "--seed", type=int, metavar="N", help="Make random choices repeatable.")
+beta = option(
+    "Algorithm",
+    "--beta",
+    metavar="0..1",
+    callback=lambda _context, _parameter, text: None if text is None else _fraction(text),
+    help="robust: store more edges to use fewer colors.",
+)
+backends = together(
+    plugin_option("Algorithm", "--hash", "hashes", help="The hash backend."),
+    plugin_option("Algorithm", "--offline", "offline", help="The offline-coloring backend."),
+    option(
+        "Algorithm",
+        "--option",
+        "plugin_options",
+        multiple=True,
+        default=(),
+        metavar="NAME=VALUE",
+        help="Any option of the algorithm. VALUE is read as JSON if it can be, else as text.",
+    ),
+)
+
+
+def _fraction(text: str) -> float:
+    numerator, _, denominator = text.partition("/")
+    try:
+        return float(numerator) / float(denominator or 1)
+    except (ValueError, ZeroDivisionError):
+        raise click.BadParameter(f"{text!r} is not a number such as 0.5 or 1/3.") from None
+
+
+def given(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The flags that the user gave, `--option` ones included, as the library's keywords."""
+    options = {k: v for k, v in flags.items() if v is not None and k != "plugin_options"}
+    for text in flags.get("plugin_options", ()):
+        name, equals, value = text.partition("=")
+        name = name.strip().replace("-", "_")
+        if not equals or not name.isidentifier():
+            raise UsageError(f"--option takes NAME=VALUE, not {text!r}.")
+        if name in options:
+            raise UsageError(f"the option {name!r} is given twice.")
+        try:
+            options[name] = json.loads(value)
+        except ValueError:
+            options[name] = value
+    return options
+
+
+def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
+    """Refuse, before any work, outputs that are unwritable or would replace another file."""
+    taken = [(path, "an input") for path in inputs if path is not None]
+    for path in outputs:
+        if path is None or path == "-":
+            continue
+        for other, role in taken:
+            if _same_file(path, other):
+                raise UsageError(f"{path}: this is also {role}. Choose another name.")
+        check_writable(path)
+        taken.append((path, "another output"))
+
+
+def _same_file(path: str, other: str) -> bool:
+    try:
+        status = os.fstat(sys.stdin.fileno()) if other == "-" else os.stat(other)
+        return os.path.isfile(path) and os.path.samestat(os.stat(path), status)
+    except (OSError, ValueError, AttributeError):
+        return os.path.realpath(path) == os.path.realpath(other)
+
+
+def report_writer(contents: Mapping[str, Any]) -> Writer:
+    def write(stream: IO[bytes]) -> None:
+        stream.write(json.dumps(contents, indent=2, default=str).encode() + b"\n")
+
+    return write

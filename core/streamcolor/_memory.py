@@ -1,0 +1,61 @@
+"""The memory budget."""
+
+import math
+import os
+import re
+
+import attrs
+
+from streamcolor._errors import UsageError
+
+MB = 1 << 20
+DEFAULT = 256 * MB
+_UNITS = {"": 1, "k": 1 << 10, "m": MB, "g": 1 << 30, "t": 1 << 40}
+
+
+def parse_size(size: int | str) -> int:
+    """Bytes, from a number of them or from text such as "64MB" or "1.5G"."""
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+)\s*(?:([kmgt])i?)?b?", str(size).strip().lower())
+    if match is None or float(match[1]) == 0:
+        raise UsageError(f"{size!r} is not a memory size. Write it like 64MB or 2GB.")
+    return int(float(match[1]) * _UNITS[match[2] or ""])
+
+
+def format_size(size: int) -> str:
+    """A size as `--memory` takes it, rounded up."""
+    return f"{math.ceil(size / MB)}MB" if size >= MB else f"{math.ceil(size / 1024)}KB"
+
+
+def physical_memory() -> int | None:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        return None
+
+
+@attrs.define
+class Budget:
+    """The bound on all that grows with the input. A default one grows; a given one refuses."""
+
+    total: int = DEFAULT
+    given: bool = False
+
+    @classmethod
+    def of(cls, memory: int | str | None) -> "Budget":
+        return cls() if memory is None else cls(parse_size(memory), given=True)
+
+    def require(self, needed: int, purpose: str) -> None:
+        """Make sure that the budget is at least `needed` bytes."""
+        if needed <= self.total:
+            return
+        if self.given:
+            raise UsageError(
+                f"--memory {format_size(self.total)} is too small for {purpose}. "
+                f"--memory {format_size(needed)} would do."
+            )
+        if (physical := physical_memory()) is not None and needed > physical:
+            raise UsageError(
+                f"{format_size(needed)} of memory would be needed for {purpose}, "
+                f"and this machine has {format_size(physical)}."
+            )
+        self.total = needed

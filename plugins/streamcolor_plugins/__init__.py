@@ -1,0 +1,1 @@
+"""The built-in plugins. Select them by name; only `events` is meant to be imported."""

@@ -1,0 +1,1 @@
+"""The records that the built-in algorithms announce. Any variant may announce them too."""
