@@ -1,0 +1,94 @@
+"""NumPy arrays of edges, and SciPy adjacency matrices."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from streamcolor._errors import InputError, UsageError
+from streamcolor._input.feed import Feed, Reading
+from streamcolor._kernel import Array
+from streamcolor._labels import MAX_VERTICES, Labels, RangeLabels
+
+BATCH = 1 << 16
+
+
+class NumberedFeed(Feed):
+    """An object whose vertices are `0..count-1` already."""
+
+    rereadable = True
+    declares_order = True
+    nbytes = 32 * BATCH
+    _count: int
+
+    def finish(self) -> Labels:
+        return RangeLabels(self._count)
+
+    def renumber(self, ids: Array) -> None:
+        """The ids are the vertices."""
+
+
+class ArrayFeed(NumberedFeed):
+    name = "the array"
+    format = "array"
+    nbytes = 8 * BATCH
+
+    def __init__(self, edges: Array, reading: Reading) -> None:
+        if hasattr(edges, "mask") and np.any(edges.mask):
+            raise InputError("the array has masked entries. Drop their rows first.")
+        self._edges = np.asarray(edges)
+        self._given = reading.options.num_vertices
+        if self._given is not None and not (
+            isinstance(self._given, int | np.integer) and 0 <= self._given <= MAX_VERTICES
+        ):
+            raise UsageError(
+                f"num_vertices is a whole number from 0 to {MAX_VERTICES:,}, not {self._given!r}."
+            )
+        self._count = int(self._given or 0)
+        if self._edges.shape not in [(0,), (0, 2)]:
+            _check_layout(self._edges)
+
+    def read(self) -> Iterator[Array]:
+        buffer = np.empty((min(BATCH, len(self._edges)), 2), np.uint32)
+        limit = MAX_VERTICES if self._given is None else self._given
+        for start in range(0, len(self._edges), BATCH):
+            rows = self._edges[start : start + BATCH]
+            highest = int(rows.max())
+            if highest >= limit or rows.min() < 0:
+                raise self._refusal(start, rows.tolist(), limit)
+            self._count = max(self._count, highest + 1)
+            batch = buffer[: len(rows)]
+            np.copyto(batch, rows, casting="unsafe")
+            yield batch
+
+    def _refusal(self, start: int, rows: list[list[int]], limit: int) -> InputError:
+        row, vertex = next(
+            (i, v) for i, ends in enumerate(rows) for v in ends if not 0 <= v < limit
+        )
+        if vertex < 0:
+            cause = "is negative"
+        elif self._given is None:
+            cause = f"is past the limit of {MAX_VERTICES:,} vertices"
+        else:
+            cause = f"is not below num_vertices={self._given}"
+        return InputError(
+            f"the array, row {start + row}: vertex {vertex} {cause}. An array numbers its "
+            "vertices from 0. To use the numbers as labels, pass a table or array.tolist()."
+        )
+
+
+def _check_layout(edges: Array) -> None:
+    if edges.ndim != 2 or edges.shape[1] != 2:
+        if edges.ndim == 2 and edges.shape[0] == 2:
+            hint = "If its columns are the edges, pass array.T."
+        elif edges.ndim == 2 and edges.shape[0] == edges.shape[1]:
+            hint = "If it is an adjacency matrix, pass scipy.sparse.csr_array(array)."
+        elif edges.ndim == 2 and edges.shape[1] > 2:
+            hint = "If its first two columns are the ends, pass array[:, :2]."
+        else:
+            hint = "Give it a row for each edge."
+        raise InputError(f"an array of edges has the shape (k, 2), not {edges.shape}. {hint}")
+    if edges.dtype.kind not in "iu":
+        raise InputError(
+            f"an array of edges holds integers, not {edges.dtype} (row 0 is {edges[0].tolist()}). "
+            "If they are all whole numbers, pass array.astype(int)."
+        )
