@@ -18,5 +18,5 @@ class CarterWegman(HashFamily):
     def hash(self, key: bytes, values: Array, domain: int, size: int) -> Array:
         prime = prime_at_least(max(domain, size))
         multiplier, offset = divmod(int.from_bytes(key, "little") % prime**2, prime)
-        hashed = affine(multiplier, offset, np.array(values, np.int64), prime)
+        hashed = affine(multiplier, offset, np.ascontiguousarray(values, np.int64), prime)
         return hashed if size == prime else hashed % size

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from streamcolor import Array, UsageError, kernel
+from streamcolor import Array, UsageError, frozen, kernel
 
 FIELD_LIMIT = 1 << 62
 # With these witnesses the Miller-Rabin test is exact for every 64-bit number.
@@ -50,11 +50,41 @@ def multiply(left: int, right: int, prime: int) -> int:
     return product
 
 
+def affine_map(multiplier: int, offset: int, prime: int) -> Array:
+    """The map z ↦ (multiplier · z + offset) mod prime, in the form that `apply_affine` takes."""
+    return np.array([multiplier, (multiplier << 64) // prime, offset, prime], np.uint64)
+
+
 @kernel
+def apply_affine(multiplier: int, ratio: int, offset: int, prime: int, value: int) -> int:
+    """The image of `value`, below 2⁶², under the four numbers of an `affine_map`.
+
+    `ratio` is multiplier / prime in 64-bit fixed point, so the quotient takes no division
+    (Shoup's method), and a loop of these has no branches and runs on vectors.
+    """
+    half, low = np.uint64(32), np.uint64(0xFFFFFFFF)
+    modulus, factor, fraction = np.uint64(prime), np.uint64(value), np.uint64(ratio)
+    quotient = (
+        (fraction >> half) * (factor >> half)
+        + ((fraction >> half) * (factor & low) >> half)
+        + ((fraction & low) * (factor >> half) >> half)
+    )
+    # The quotient is at most 3 short. A subtraction that goes too far wraps round and loses.
+    image = np.uint64(multiplier) * factor - quotient * modulus
+    image = min(image, image - modulus - modulus)
+    image = min(image, image - modulus) + np.uint64(offset)
+    return np.int64(min(image, image - modulus))  # type: ignore[return-value]
+
+
 def affine(multiplier: int, offset: int, values: Array, prime: int) -> Array:
-    """`(multiplier · z + offset) mod prime` for each z in `values`, all below `prime`."""
-    hashed = np.empty(len(values), np.int64)
+    """`(multiplier · z + offset) mod prime` for each z in `values` (int64, non-negative)."""
+    return _apply_to_all(affine_map(multiplier, offset, prime), frozen(values))
+
+
+@kernel
+def _apply_to_all(coefficients: Array, values: Array) -> Array:
+    multiplier, ratio, offset, prime = coefficients
+    images = np.empty(len(values), np.int64)
     for index in range(len(values)):
-        total = multiply(multiplier, values[index], prime) + offset
-        hashed[index] = total - prime if total >= prime else total
-    return hashed
+        images[index] = apply_affine(multiplier, ratio, offset, prime, values[index])
+    return images

@@ -1,0 +1,179 @@
+"""What Algorithm 1 and list coloring share: the options, the loop of epochs, the last pass."""
+
+import numbers
+
+import numpy as np
+
+from streamcolor import (
+    Array,
+    FoldAlgorithm,
+    Graph,
+    Passes,
+    Rows,
+    Run,
+    UsageError,
+    load_plugin,
+)
+from streamcolor_plugins.algorithms.deterministic import arithmetic, search
+from streamcolor_plugins.algorithms.deterministic.choices import HASHED_AT_ONCE
+from streamcolor_plugins.algorithms.deterministic.completion import complete, ranges
+from streamcolor_plugins.algorithms.deterministic.epoch import BOUND_KEPT, Epoch, Partial
+from streamcolor_plugins.algorithms.deterministic.folds import LANES, UNFINISHED, CollectEdges
+from streamcolor_plugins.algorithms.deterministic.plan import Plan
+from streamcolor_plugins.events.epochs import ColoringCompleted, EpochStarted, Palette
+
+MOST_EXTRA_BITS = 30
+
+
+def one_of(option: str, value: object, *known: str) -> None:
+    if not isinstance(value, str) or value not in known:
+        raise UsageError(f"{option} must be {' or '.join(map(repr, known))}, not {value!r}.")
+
+
+def degrees_of(graph: Graph) -> Array:
+    if graph.degrees is None:
+        raise UsageError("this algorithm needs the degrees first, so a Session cannot run it.")
+    return graph.degrees
+
+
+class EpochAlgorithm(FoldAlgorithm):
+    """A subclass says how an epoch narrows each palette to one proposed color."""
+
+    deterministic = True
+    takes_precolored = True
+    announces_epochs = True
+    stored_edges: int = 0
+    palette: Palette
+    _bytes_per_vertex: int
+    """All but the patterns: the colors, the commitment, the scoring table and temporaries."""
+    _passes_per_stage: tuple[int, int]
+    """The searches of a stage, and its other passes, with the paper's searches counted."""
+
+    def __init__(self, search: str, extra_bits: int, hash: object, offline: object) -> None:
+        one_of("search", search, "batched", "exhaustive")
+        whole = isinstance(extra_bits, numbers.Integral) and not isinstance(extra_bits, bool)
+        if not whole or not 0 <= extra_bits <= MOST_EXTRA_BITS:
+            raise UsageError(
+                f"extra_bits must be a whole number from 0 to {MOST_EXTRA_BITS}, "
+                f"not {extra_bits!r}."
+            )
+        self.extra_bits = int(extra_bits)
+        self._exhaustive = search == "exhaustive"
+        self._family = load_plugin("hashes", hash)
+        self._offline = load_plugin("offline", offline)
+        self._bound_kept = True
+
+    def passes(self, graph: Graph, run: Run) -> Passes[Array]:
+        self.stored_edges, self._bound_kept = 0, True
+        run.report[BOUND_KEPT] = True
+        partial = Partial.of(_presets(graph), degrees_of(graph))
+        epochs = 0
+        while arithmetic.needs_epoch(partial.degree_sum, graph.num_vertices):
+            epochs += 1
+            colors = yield from self._epoch(graph, run, epochs, partial)
+            partial = Partial.of(colors, degrees_of(graph))
+        self._bound_kept = run.report[BOUND_KEPT]
+        run.report["epochs"] = epochs
+        return (yield from self._last_pass(graph, run, epochs, partial))
+
+    def _epoch(self, graph: Graph, run: Run, number: int, partial: Partial) -> Passes[Array]:
+        largest = int(self._palette_sizes(graph, partial).max())
+        plan = self._plan(graph, len(partial.uncolored), largest)
+        run.announce(
+            EpochStarted(
+                epoch=number,
+                uncolored=len(partial.uncolored),
+                palette=self.palette,
+                bits=plan.bits,
+                extra_bits=self.extra_bits,
+                stages=plan.stages,
+                prime=plan.prime,
+                colors=partial.colors,
+            )
+        )
+        epoch = Epoch(graph, run, number, partial, plan, self._family, self._exhaustive)
+        proposals, cells = yield from self._propose(epoch)
+        colors = yield from epoch.commit(proposals, cells)
+        self.stored_edges = max(self.stored_edges, epoch.conflict_edges)
+        return colors
+
+    def _last_pass(self, graph: Graph, run: Run, epochs: int, partial: Partial) -> Passes[Array]:
+        colors, edges = partial.colors, np.zeros((0, 2), np.uint32)
+        if len(partial.uncolored):
+            edges, palettes = yield from self._collect_rest(graph, partial)
+            colors = complete(partial, edges, palettes, self._offline)
+        self.stored_edges = max(self.stored_edges, len(edges))
+        run.announce(
+            ColoringCompleted(
+                epochs=epochs,
+                uncolored=len(partial.uncolored),
+                stored_edges=len(edges),
+                palette=self.palette,
+                before=partial.colors,
+                colors=colors,
+            )
+        )
+        return colors
+
+    def _propose(self, epoch: Epoch) -> Passes[tuple[Array, Array]]:
+        """Run an epoch's stages. Return what `Epoch.commit` takes."""
+        raise NotImplementedError
+
+    def _collect_rest(self, graph: Graph, partial: Partial) -> Passes[tuple[Array, Rows]]:
+        """The edges at the uncolored vertices, and deg + 1 colors that each may take."""
+        edges = np.zeros((0, 2), np.uint32)
+        if partial.degree_sum:
+            edges = yield unfinished_edges(partial)
+        return edges, ranges(degrees_of(graph)[partial.uncolored] + 1)
+
+    def _palette_sizes(self, graph: Graph, partial: Partial) -> Array:
+        if self.palette == "max-degree":
+            return np.full(len(partial.uncolored), graph.max_degree + 1, np.uint32)
+        sizes: Array = degrees_of(graph)[partial.uncolored] + 1
+        return sizes
+
+    def _plan(self, graph: Graph, uncolored: int, palette: int) -> Plan:
+        return Plan.of(graph.num_vertices, uncolored, palette, self.extra_bits, self.takes_lists)
+
+    def _most_patterns(self, graph: Graph) -> int:
+        """The most patterns that a stage has, over all its vertices."""
+        raise NotImplementedError
+
+    def memory_needed(self, graph: Graph) -> int:
+        size = graph.num_vertices
+        hashing = 8 * (LANES + 4) * min(size, HASHED_AT_ONCE)
+        needed = self._bytes_per_vertex * size + 24 * self._most_patterns(graph) + hashing
+        if graph.max_degree and size:
+            # The paper's search has a counter for each multiplier, and their running sums.
+            # No later epoch has a larger prime than the first could.
+            prime = self._plan(graph, size, graph.max_degree + 1).prime
+            needed += 16 * (prime if self._exhaustive else min(prime, search.FALLBACK_PRIME))
+        return needed
+
+    def pass_bound(self, graph: Graph) -> int | None:
+        if not self._bound_kept:
+            return None
+        searches, others = self._passes_per_stage
+        # The last pass, and with lists the one that finds the largest color.
+        passes, uncolored = 1 + self.takes_lists, graph.num_vertices
+        while arithmetic.needs_epoch(uncolored * graph.max_degree, graph.num_vertices):
+            plan = self._plan(graph, uncolored, graph.max_degree + 1)
+            batches = 0 if self._exhaustive else searches * plan.attempts
+            passes += plan.stages * (batches + others) + 1
+            uncolored = arithmetic.most_left(uncolored)
+        return passes
+
+    def stored_edges_bound(self, graph: Graph) -> int:
+        return graph.num_vertices
+
+
+def unfinished_edges(partial: Partial) -> CollectEdges:
+    """The fold that stores every edge at an uncolored vertex."""
+    tags = (partial.colors >= 0).astype(np.uint32)
+    return CollectEdges("collecting the last edges", tags, UNFINISHED, partial.degree_sum)
+
+
+def _presets(graph: Graph) -> Array:
+    if graph.precolored is None:
+        return np.full(graph.num_vertices, -1, np.int64)
+    return np.ascontiguousarray(graph.precolored, np.int64)
