@@ -9,6 +9,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from streamcolor._algorithm import Algorithm, declared
+from streamcolor._api import color, verify
 from streamcolor._audit import Contract, Invariant, checking_contracts
 from streamcolor._backends import HashFamily, OfflineColorer, Rows
 from streamcolor._coloring import Coloring, Interrupted
@@ -27,6 +28,7 @@ from streamcolor._graph import Answered, Event, Graph, Run
 from streamcolor._kernel import Array, frozen, kernel
 from streamcolor._labels import Labels
 from streamcolor._registry import load_plugin
+from streamcolor._source import Source
 from streamcolor.hooks import hookimpl
 
 if TYPE_CHECKING:
@@ -56,16 +58,19 @@ __all__ = [
     "Rows",
     "Run",
     "Session",
+    "Source",
     "State",
     "StorageError",
     "StreamColorError",
     "UsageError",
     "checking_contracts",
+    "color",
     "declared",
     "frozen",
     "hookimpl",
     "kernel",
     "load_plugin",
+    "verify",
 ]
 
 

@@ -29,6 +29,8 @@ class Algorithm:
     """The most edges that it has held at once, so far."""
     best_so_far: Array | None = None
     """A whole coloring to fall back on, should the user interrupt the run."""
+    clique: Array | None = None
+    """Vertices that it found to be pairwise adjacent. The engine checks and reports them."""
 
     def memory_needed(self, graph: Graph) -> int:
         """The least `run.memory` with which it can color this graph."""

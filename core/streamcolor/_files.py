@@ -14,7 +14,11 @@ StrPath: TypeAlias = str | os.PathLike[str]
 Writer: TypeAlias = Callable[[IO[bytes]], object]
 
 
-def write_whole(files: Mapping[StrPath, Writer], private: bool = False) -> None:
+def write_whole(
+    files: Mapping[StrPath, Writer],
+    private: bool = False,
+    before_publishing: Callable[[], None] = lambda: None,
+) -> None:
     """Write several files. None takes its name until all are safely on disk.
 
     `private` makes them readable by their owner alone.
@@ -28,6 +32,7 @@ def write_whole(files: Mapping[StrPath, Writer], private: bool = False) -> None:
                 write(draft.stream)
                 draft.flush()
             drafts.append((path, draft))
+        before_publishing()
         for path, draft in drafts:
             with _reporting(path):
                 draft.publish()

@@ -40,6 +40,13 @@ class Fold:
         """Fold a batch, as `on_list` gets it, into `state`. Called if `reads_lists`."""
         raise NotImplementedError
 
+    def seal(self, state: State) -> State:
+        """Tidy a state that will get no more batches: trim it, sort it. By default, nothing.
+
+        It runs on the thread that made the state, before `merge`, `finish` or sending.
+        """
+        return state
+
     def merge(self, state: State, other: State) -> State:
         """Join the states of two parts. Either may be used up. By default they are added."""
         for name, array in other.items():
@@ -72,6 +79,7 @@ class FoldAlgorithm(Algorithm):
     _script: Passes[Array] | None = None
     _fold: Fold | None = None
     _state: State | None = None
+    _sealed = False
     _colors: Array | None = None
     _run: Run | None = None
 
@@ -99,6 +107,9 @@ class FoldAlgorithm(Algorithm):
     @hookimpl
     def on_pass_end(self) -> bool:
         if self._fold is not None:
+            if not self._sealed:
+                self._state = self._fold.seal(self._current_state(self._fold))
+            self._sealed = False
             # Handed over through a list, so that no frame here keeps the pass's memory alive.
             result = [self._fold.finish(self._current_state(self._fold))]
             self._fold = self._state = None
@@ -108,6 +119,10 @@ class FoldAlgorithm(Algorithm):
     @hookimpl
     def on_query(self) -> Array | None:
         return self._colors
+
+    def _deposit(self, state: State) -> None:
+        """Take the whole stream's state from an engine that ran the fold itself."""
+        self._state, self._sealed = state, True
 
     def _current_state(self, fold: Fold) -> State:
         if self._state is None:

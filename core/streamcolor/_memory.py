@@ -10,6 +10,7 @@ from streamcolor._errors import UsageError
 
 MB = 1 << 20
 DEFAULT = 256 * MB
+_MOST_BUFFERS = 8 * MB
 _UNITS = {"": 1, "k": 1 << 10, "m": MB, "g": 1 << 30, "t": 1 << 40}
 
 
@@ -43,6 +44,14 @@ class Budget:
     @classmethod
     def of(cls, memory: int | str | None) -> "Budget":
         return cls() if memory is None else cls(parse_size(memory), given=True)
+
+    @property
+    def buffers(self) -> int:
+        """The part that is set aside for the batches of a pass, over all threads."""
+        return min(self.total // 16, _MOST_BUFFERS)
+
+    def require_beside_buffers(self, needed: int, purpose: str) -> None:
+        self.require(needed + min(needed // 15 + 1, _MOST_BUFFERS), purpose)
 
     def require(self, needed: int, purpose: str) -> None:
         """Make sure that the budget is at least `needed` bytes."""

@@ -30,8 +30,9 @@ class Plugins:
         contracts: object,
         observers: Iterable[object],
         notice: Callable[[str], None],
+        other_options: Iterable[str] = (),
     ) -> None:
-        self.algorithm = _registry.load_plugin("algorithms", algorithm, options)
+        self.algorithm = _registry.build_plugin("algorithms", algorithm, options, other_options)
         self._selected_name = _registry.name_of(algorithm)
         self._notice = notice
         self.checking = bool(contracts) or contracts_forced()
@@ -130,6 +131,9 @@ class Plugins:
                 f"its color is {colors[vertex]}."
             )
         return colors
+
+    def has_riders(self) -> bool:
+        return any(contract._riders for contract in self.contracts)
 
     def take_riders(self) -> list[tuple[Fold, Callable[[Any], None]]]:
         """The folds that contracts have queued for the next pass, each with its callback."""

@@ -1,9 +1,10 @@
 """Finding plugins by name. Only what is selected is imported."""
 
+import difflib
 import functools
 import importlib
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from importlib import metadata
 from typing import Any, NamedTuple
 
@@ -113,7 +114,13 @@ def load_plugin(kind: str, selected: object, options: Mapping[str, Any] | None =
     `kind` is the end of an entry-point group: "algorithms", "hashes", "offline", "formats",
     "contracts" or "adversaries". `options` go to the class or factory.
     """
-    options = options or {}
+    return build_plugin(kind, selected, options or {}, ())
+
+
+def build_plugin(
+    kind: str, selected: object, options: Mapping[str, Any], other_options: Iterable[str]
+) -> Any:
+    """`other_options` are those that the caller keeps, any of which the user may have meant."""
     target: Any = find(kind, selected) if isinstance(selected, str) else selected
     described = f"the {KINDS[kind]} {name_of(selected)}"
     if not is_factory(kind, target):
@@ -126,7 +133,10 @@ def load_plugin(kind: str, selected: object, options: Mapping[str, Any] | None =
     named, takes_any = parameters(target)
     for option in options:
         if option not in named and not takes_any:
-            hint = suggest(option, named) if named else "It takes none."
+            near = difflib.get_close_matches(option, [*named, *other_options], 1, cutoff=0.75)
+            hint = (
+                f"Did you mean {near[0]!r}?" if near else f"It takes: {', '.join(named) or 'none'}."
+            )
             raise UsageError(f"{described} does not take the option {option!r}. {hint}")
     try:
         inspect.signature(target).bind(**options)

@@ -14,7 +14,7 @@ import click
 from streamcolor._cli.console import Terminated, say
 from streamcolor._errors import StreamColorError, suggest
 
-_COMMANDS = ["color", "verify", "plugins"]
+_COMMANDS = ["color", "verify", "live", "duel", "two-party", "plugins", "plot"]
 
 _EXAMPLES = """\b
 Examples:

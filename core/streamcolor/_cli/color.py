@@ -1,0 +1,105 @@
+"""`streamcolor color`."""
+
+from typing import Any
+
+import click
+
+from streamcolor._cli import inputs, options, results
+from streamcolor._cli.console import say, showing_notices
+from streamcolor._cli.options import FILE, option, plugin_option
+from streamcolor._cli.progress import showing_progress
+from streamcolor._coloring import Coloring, Interrupted
+
+_EXAMPLES = """\b
+Examples:
+  streamcolor color graph.txt -o colors.tsv
+  streamcolor color part-*.csv.gz --memory 64MB --report report.json -o colors.parquet
+  streamcolor color graph.col --effort 100
+  streamcolor color graph.txt --algorithm deterministic --contracts
+"""
+
+
+@click.command("color", cls=options.Command, epilog=_EXAMPLES)
+@inputs.argument
+@results.flags
+@plugin_option("Algorithm", "--algorithm", "algorithms", help="The algorithm.  [default: auto]")
+@options.contracts
+@options.seed
+@options.beta
+@options.backends
+@option(
+    "Greedy (the default)",
+    "--order",
+    metavar="NAME|FILE",
+    help="largest-first, natural, random, or a file of labels.  [default: largest-first]",
+)
+@option("Greedy (the default)", "--effort", type=int, metavar="N", help="Up to N more rounds.")
+@option(
+    "Greedy (the default)",
+    "--max-colors",
+    type=int,
+    metavar="K",
+    help="Stop at K colors, and fail without them. Implies --effort 100.",
+)
+@option(
+    "Greedy (the default)",
+    "--greedy-passes",
+    type=int,
+    metavar="N",
+    help="Hand over to deterministic after N passes.",
+)
+@option(
+    "Deterministic",
+    "--search",
+    type=click.Choice(["batched", "exhaustive"]),
+    help="How a hash is found.  [default: batched]",
+)
+@option(
+    "Deterministic",
+    "--palette-size",
+    type=click.Choice(["degree", "max-degree"]),
+    help="Each vertex's highest color.  [default: degree]",
+)
+@option("Deterministic", "--extra-bits", type=int, metavar="N", help="More memory, fewer passes.")
+@inputs.how_to_read
+@inputs.implied
+@inputs.constraints
+@inputs.resources
+@option(
+    "Resources",
+    "--checkpoint",
+    type=FILE,
+    metavar="DIR",
+    help="Save between passes; the same command goes on from there.",
+)
+@options.general
+def command(
+    output: str | None, report: str | None, raw_labels: bool, quiet: bool, **flags: Any
+) -> int:
+    """Color a graph, and check the result against every edge.
+
+    Several inputs are shards of one graph, and - is standard input.
+    """
+    paths = flags.pop("inputs")
+    given = options.given(flags)
+    results.check(output, report, inputs.files_read(paths, given))
+    algorithm, contracts = given.pop("algorithm", "auto"), given.pop("contracts", False)
+    status = 0
+    with showing_notices(quiet), showing_progress(quiet) as progress:
+        from streamcolor._run.jobs import color_job
+
+        def deliver(coloring: Coloring) -> None:
+            progress.close()
+            results.write(coloring, output, report, raw_labels)
+
+        try:
+            coloring = color_job(
+                inputs.source(paths), algorithm, contracts, given, progress, deliver
+            )
+        except Interrupted as interruption:
+            coloring, status = interruption.coloring, 130
+    if not quiet:
+        if status:
+            say("Interrupted. The best coloring so far was written.")
+        results.summarize(coloring.report)
+    return status

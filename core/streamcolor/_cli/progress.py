@@ -1,0 +1,61 @@
+"""A progress bar on a terminal, with a rate and the time left."""
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from streamcolor._progress import Progress
+
+if TYPE_CHECKING:
+    import rich.progress
+
+
+class _Bar(Progress):
+    def __init__(self, display: "rich.progress.Progress") -> None:
+        self._display = display
+        self._task = display.add_task("Starting", total=None, unit="")
+
+    def start(self, title: str, total: int | None, unit: str) -> None:
+        self._display.remove_task(self._task)
+        self._task = self._display.add_task(title, total=total, unit=unit)
+
+    def update(self, done: int, total: int | None = None) -> None:
+        self._display.update(self._task, completed=done, total=total)
+
+    def close(self) -> None:
+        self._display.stop()
+
+
+def _display() -> "rich.progress.Progress":
+    from rich import progress
+    from rich.console import Console
+    from rich.text import Text
+
+    class Rate(progress.ProgressColumn):
+        def render(self, task: progress.Task) -> Text:
+            if not task.speed:
+                return Text("")
+            if task.fields["unit"] == "bytes":
+                return Text(f"{task.speed / 2**20:,.0f} MB/s")
+            return Text(f"{task.speed / 1e6:,.1f} M {task.fields['unit']}/s")
+
+    return progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        Rate(),
+        progress.TimeRemainingColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+
+
+@contextlib.contextmanager
+def showing_progress(quiet: bool) -> Iterator[Progress]:
+    if quiet or not sys.stderr.isatty():
+        yield Progress()
+        return
+    with _display() as display:
+        yield _Bar(display)

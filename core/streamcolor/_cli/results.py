@@ -1,0 +1,79 @@
+"""Writing a coloring, its report and its summary."""
+
+import logging
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+from streamcolor._cli import options
+from streamcolor._cli.console import count, print_contracts, say
+from streamcolor._cli.options import FILE, option, together
+from streamcolor._coloring import Coloring
+from streamcolor._errors import UsageError
+from streamcolor._files import StrPath, Writer, write_whole
+
+flags = together(
+    option(
+        "Output",
+        "-o",
+        "--output",
+        type=FILE,
+        metavar="FILE",
+        help="A .tsv, .csv, .json or .parquet file.  [default: standard output]",
+    ),
+    options.report,
+    option(
+        "Output",
+        "--raw-labels",
+        is_flag=True,
+        default=False,
+        help="In .csv, leave labels that a spreadsheet would run as formulas.",
+    ),
+)
+
+
+def check(output: str | None, report: str | None, files_read: list[str]) -> None:
+    """Refuse, before any work, what could not be written after it."""
+    from streamcolor._output import check_format
+
+    if report == "-" and output in (None, "-"):
+        raise UsageError("the report and the coloring cannot both go to standard output.")
+    if output not in (None, "-"):
+        check_format(output)
+    options.check_outputs([output, report], files_read)
+
+
+def write(coloring: Coloring, output: str | None, report: str | None, raw_labels: bool) -> None:
+    from streamcolor._output import coloring_writer
+
+    path = None if output == "-" else output
+    notice = logging.getLogger("streamcolor").warning
+    terminal = path is None and sys.stdout.isatty()
+    writers = {path or "-": coloring_writer(coloring, path, raw_labels, notice, terminal)}
+    if report is not None:
+        writers[report] = options.report_writer(coloring.report)
+    to_terminal = writers.pop("-", None)
+    files: dict[StrPath, Writer] = {**writers}
+    write_whole(files, before_publishing=lambda: _to_standard_output(to_terminal))
+
+
+def _to_standard_output(writer: Writer | None) -> None:
+    if writer is not None:
+        sys.stdout.flush()
+        writer(sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+
+
+def summarize(report: Mapping[str, Any]) -> None:
+    print_contracts(report["contracts"])
+    read_as = f" ({report['format']})" if report.get("format") else ""
+    bound = ""
+    if clique := report.get("clique"):
+        optimal = len(clique) == report["colors"]
+        bound = " (optimal)" if optimal else f" (at least {len(clique):,} are needed)"
+    say(
+        f"{count(report['vertices'], 'vertex', 'vertices')}, "
+        f"{count(report['edges'], 'edge')}{read_as}, maximum degree {report['max_degree']:,}.\n"
+        f"{count(report['colors'], 'color')}{bound}, by {report['algorithm']} in "
+        f"{count(report['passes'], 'pass', 'passes')}. Verified, {report['seconds']:.2f} s."
+    )

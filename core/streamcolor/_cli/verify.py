@@ -1,0 +1,48 @@
+"""`streamcolor verify`."""
+
+from typing import Any
+
+import click
+
+from streamcolor._cli import inputs, options
+from streamcolor._cli.console import count, say, showing_notices
+from streamcolor._cli.options import FILE
+from streamcolor._cli.progress import showing_progress
+
+_EXAMPLES = """\b
+Examples:
+  streamcolor verify graph.txt --coloring colors.tsv
+  streamcolor verify graph.txt --coloring colors.json --lists lists.txt
+"""
+
+
+@click.command("verify", cls=options.Command, epilog=_EXAMPLES)
+@inputs.argument
+@click.option(
+    "--coloring",
+    cls=options.Option,
+    group="Input",
+    type=FILE,
+    metavar="FILE",
+    required=True,
+    help="The coloring to check.",
+)
+@inputs.how_to_read
+@inputs.implied
+@inputs.constraints
+@inputs.resources
+@options.general
+def command(quiet: bool, **flags: Any) -> None:
+    """Check a coloring against every edge. The exit status is 1 if it is improper."""
+    paths = flags.pop("inputs")
+    given = options.given(flags)
+    inputs.files_read(paths, given)
+    with showing_notices(quiet), showing_progress(quiet) as progress:
+        from streamcolor._run.jobs import verify_job
+
+        found = verify_job(inputs.source(paths), given.pop("coloring"), given, progress)
+    if not quiet:
+        say(
+            f"The coloring is proper: {count(found['colors'], 'color')} on "
+            f"{count(found['vertices'], 'vertex', 'vertices')} and {count(found['edges'], 'edge')}."
+        )

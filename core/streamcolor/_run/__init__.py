@@ -1,0 +1,1 @@
+"""A run: from a source, through the passes, to a verified coloring."""

@@ -1,0 +1,1 @@
+"""Where edges and lists are kept between passes."""

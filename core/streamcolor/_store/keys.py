@@ -1,0 +1,75 @@
+"""An edge as one 64-bit key, the higher end above the lower, so that repeats sort together."""
+
+import itertools
+
+import numpy as np
+
+from streamcolor._kernel import Array, frozen, kernel
+from streamcolor._threads import each_on_a_thread
+
+FINGERPRINTS = 1 << 56
+_LEAST_FOR_A_THREAD = 1 << 18
+
+
+def as_edges(keys: Array) -> Array:
+    """The same memory, as `on_edge` gets it."""
+    return frozen(keys.view(np.uint32).reshape(-1, 2))
+
+
+@kernel
+def pack(edges: Array, keys: Array) -> int:
+    """Write the key of each edge that is not a loop, and count them. The arrays may overlay."""
+    count = 0
+    for index in range(len(edges)):
+        one, other = np.uint64(edges[index, 0]), np.uint64(edges[index, 1])
+        keys[count] = max(one, other) << np.uint64(32) | min(one, other)
+        count += one != other
+    return count
+
+
+def sort_distinct(keys: Array, workers: int = 1) -> Array:
+    """Sort in place, and return the front of the array, which then has each key once."""
+    pieces = max(1, min(workers, len(keys) // _LEAST_FOR_A_THREAD))
+    _sort(keys, pieces)
+    return keys[: _drop_repeats(keys)]
+
+
+def _sort(keys: Array, pieces: int) -> None:
+    if pieces == 1:
+        keys.sort()
+        return
+    middle = len(keys) * (pieces // 2) // pieces
+    keys.partition(middle)
+    halves = [(keys[:middle], pieces // 2), (keys[middle:], pieces - pieces // 2)]
+    each_on_a_thread(lambda half: _sort(*half), halves)
+
+
+def slices(length: int, size: int) -> list[slice]:
+    bounds = [*range(0, length, size), length]
+    return [slice(start, stop) for start, stop in itertools.pairwise(bounds)]
+
+
+@kernel
+def _drop_repeats(keys: Array) -> int:
+    count, last = 0, np.uint64(0)  # No key is 0, which would be a loop.
+    for index in range(len(keys)):
+        key = keys[index]
+        keys[count] = key
+        count += key != last
+        last = key
+    return count
+
+
+@kernel
+def fingerprint(edges: Array) -> tuple[int, int, int]:
+    """A sum that ignores the edges' order and direction; the highest vertex; the loops."""
+    total, highest, loops = np.uint64(0), np.uint32(0), 0
+    ends = edges.reshape(-1)
+    for index in range(len(edges)):
+        low = min(ends[2 * index], ends[2 * index + 1])
+        high = max(ends[2 * index], ends[2 * index + 1])
+        mixed = (np.uint64(high) << np.uint64(32) | np.uint64(low)) * np.uint64(0x9E3779B97F4A7C15)
+        total += (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9) >> np.uint64(7)
+        highest = max(highest, high)
+        loops += low == high
+    return int(total & np.uint64(FINGERPRINTS - 1)), int(highest), loops

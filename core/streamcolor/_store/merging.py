@@ -1,0 +1,175 @@
+"""Merging repeated edges within the budget: an external sort.
+
+Keys gather in one buffer. When it is full it is sorted and written out as a run, of which
+every so many keys stay behind as samples. The samples then cut the key space into
+ranges that fit the buffer, and each range is gathered from all runs and sorted by itself.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from streamcolor._kernel import Array, frozen
+from streamcolor._store.keys import pack, slices, sort_distinct
+from streamcolor._store.scratch import Scratch, WordFile
+from streamcolor._threads import each_on_a_thread
+
+_FAN_IN = 128
+_LEAST_CAPACITY = 16 * _FAN_IN
+_FIRST_CAPACITY = 1 << 25
+_PAST_ALL_KEYS = 2**64 - 1
+
+
+class _Run(NamedTuple):
+    """A sorted stretch of the scratch file. Block `i` starts at `places[i]` with `samples[i]`."""
+
+    places: Array
+    samples: Array
+
+
+class EdgeMerger:
+    """Takes batches with loops and repeats, and gives back each edge once."""
+
+    def __init__(self, scratch: Scratch, workers: int) -> None:
+        self._scratch, self._workers = scratch, workers
+        self._keys = np.empty(0, np.uint64)
+        self._count = 0
+        self._file: WordFile | None = None
+        self._runs: list[_Run] = []
+        self._stride = 0
+        self.arrivals = self.loops = 0
+
+    def add(self, edges: Array, room: int) -> None:
+        """Take a batch. From now on the buffer may hold `room` bytes."""
+        capacity = max(room // 8, _LEAST_CAPACITY)
+        edges = frozen(edges)
+        self.arrivals += len(edges)
+        while len(edges):
+            if len(self._keys) > capacity:
+                self._shrink(capacity)
+            if self._count == len(self._keys):
+                self._make_room(capacity)
+            free = self._keys[self._count :]
+            piece, edges = edges[: len(free)], edges[len(free) :]
+            packed = pack(piece, free)
+            self._count += packed
+            self.loops += len(piece) - packed
+
+    def _shrink(self, capacity: int) -> None:
+        if self._count > capacity:
+            self._spill(sort_distinct(self._keys[: self._count], self._workers))
+        self._keys.resize(capacity, refcheck=False)
+
+    def _make_room(self, capacity: int) -> None:
+        if not len(self._keys):
+            # Pages count as memory once they are written, so a small graph pays for few.
+            self._keys = np.empty(min(capacity, _FIRST_CAPACITY), np.uint64)
+        elif len(self._keys) < capacity * 7 // 8:
+            self._keys.resize(min(capacity, 2 * len(self._keys)), refcheck=False)
+        else:
+            distinct = sort_distinct(self._keys, self._workers)
+            if self._runs or len(distinct) > len(self._keys) * 3 // 4:
+                self._spill(distinct)
+            else:
+                self._count = len(distinct)
+
+    def _spill(self, distinct: Array) -> None:
+        if self._file is None:
+            self._file = self._scratch.create()
+        # Small enough that a range still fits if labels go on to take most of the budget.
+        stride = max(1, len(self._keys) // (16 * _FAN_IN * self._workers))
+        self._stride = max(self._stride, stride)
+        start = self._file.reserve(len(distinct))
+        file = self._file
+        pieces = slices(len(distinct), max(1 << 18, -(-len(distinct) // self._workers)))
+        each_on_a_thread(lambda piece: file.write(start + piece.start, distinct[piece]), pieces)
+        self._runs.append(_joined([_sampled(distinct, start, stride)], file.length))
+        self._count = 0
+
+    def finish(self, renumber: Callable[[Array], None], room: int) -> Array | WordFile:
+        """The distinct keys, with their ends renumbered: in memory if they never left it."""
+        distinct = sort_distinct(self._keys[: self._count], self._workers)
+        if self._file is None:
+            count = len(distinct)
+            del distinct
+            self._keys.resize(count, refcheck=False)
+            pieces = slices(count, max(1 << 18, -(-count // self._workers)))
+            each_on_a_thread(lambda piece: renumber(self._keys[piece].view(np.uint32)), pieces)
+            return self._keys
+        if len(distinct):
+            self._spill(distinct)
+        del distinct
+        self._keys = np.empty(0, np.uint64)
+        least = 4 * _FAN_IN * self._stride
+        threads = max(1, min(self._workers, room // 8 // least))
+        # Ranges that fit the processor's cache sort faster than the largest possible.
+        size = max(least, min(room // 8 // threads, 1 << 20))
+        buffers = [np.empty(size, np.uint64) for _ in range(threads)]
+        while True:
+            last = len(self._runs) <= _FAN_IN
+            merged = self._scratch.create()
+            self._runs = [
+                self._merge(self._runs[group], buffers, merged, renumber if last else None)
+                for group in slices(len(self._runs), _FAN_IN)
+            ]
+            self._file.close()
+            self._file = merged
+            if last:
+                return merged
+
+    def _merge(
+        self,
+        runs: list[_Run],
+        buffers: list[Array],
+        merged: WordFile,
+        renumber: Callable[[Array], None] | None,
+    ) -> _Run:
+        def gather(task: tuple[Array, tuple[int, int]]) -> Array:
+            keys = self._gather(runs, task[0], *task[1])
+            if renumber is not None:
+                renumber(keys.view(np.uint32))
+            return keys
+
+        blocks = []
+        ranges = _ranges(runs, len(buffers[0]) // self._stride)
+        while tasks := list(zip(buffers, ranges, strict=False)):
+            placed = [(merged.reserve(len(k)), k) for k in each_on_a_thread(gather, tasks)]
+            each_on_a_thread(lambda pair: merged.write(*pair), placed)
+            if renumber is None:
+                blocks += [_sampled(keys, start, self._stride) for start, keys in placed]
+        return _joined(blocks, merged.length)
+
+    def _gather(self, runs: list[_Run], buffer: Array, low: int, high: int) -> Array:
+        """The distinct keys from `low` up to `high`."""
+        assert self._file is not None
+        bounds = np.array([low, high], np.uint64)
+        count = 0
+        for run in runs:
+            first = max(0, int(run.samples.searchsorted(bounds[0], side="right")) - 1)
+            start, stop = run.places[[first, run.samples.searchsorted(bounds[1])]].tolist()
+            self._file.read(start, buffer[count : count + stop - start])
+            count += stop - start
+        distinct = sort_distinct(buffer[:count])
+        return distinct[slice(*distinct.searchsorted(bounds))]
+
+
+def _sampled(keys: Array, start: int, stride: int) -> _Run:
+    return _Run(np.arange(start, start + len(keys), stride), keys[::stride].copy())
+
+
+def _joined(blocks: list[_Run], stop: int) -> _Run:
+    places = np.concatenate([*(block.places for block in blocks), [stop]])
+    return _Run(places, np.concatenate([np.empty(0, np.uint64), *(b.samples for b in blocks)]))
+
+
+def _ranges(runs: list[_Run], blocks: int) -> Iterator[tuple[int, int]]:
+    """Ranges of keys that each touch at most that many blocks of the runs.
+
+    Beyond the samples that it was cut at, a range touches one block a run that starts
+    before it, and one whose sample ties with its first.
+    """
+    samples = np.sort(np.concatenate([run.samples for run in runs]))
+    step = blocks - 2 * len(runs)
+    return itertools.pairwise([0, *np.unique(samples[step::step]).tolist(), _PAST_ALL_KEYS])

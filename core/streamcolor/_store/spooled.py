@@ -1,0 +1,87 @@
+"""Input that is parsed once, with its edges kept in memory or in a scratch file."""
+
+import functools
+from collections.abc import Iterator
+
+import numpy as np
+
+from streamcolor._input.feed import Feed, ListBatch, Reading
+from streamcolor._kernel import Array
+from streamcolor._progress import Progress
+from streamcolor._store.keys import as_edges, slices
+from streamcolor._store.lists import ListStore
+from streamcolor._store.merging import EdgeMerger
+from streamcolor._store.scratch import Scratch, WordFile
+from streamcolor._store.stream import Outline, Part, Stream
+
+_BATCHES_IN_A_PART = 4
+
+
+class SpooledStream(Stream):
+    def __init__(
+        self, outline: Outline, keys: Array | WordFile, lists: ListStore, scratch: Scratch
+    ) -> None:
+        self.outline, self.keys, self.lists, self._scratch = outline, keys, lists, scratch
+        self._measure()
+
+    def _measure(self) -> None:
+        resident = None if isinstance(self.keys, WordFile) else self.keys.nbytes
+        self.nbytes = self.outline.labels.nbytes + self.lists.nbytes + (resident or 0)
+        self.outline.report["edge_store"] = "scratch" if resident is None else "memory"
+        self.outline.report["scratch_bytes"] = self._scratch.peak
+
+    def release(self) -> None:
+        if not isinstance(self.keys, WordFile) and len(self.keys):
+            file = self._scratch.create()
+            file.append(self.keys)
+            self.keys = file
+            self._measure()
+
+    def parts(self, edges: bool, lists: bool, batch_size: int) -> list[Part]:
+        length = self.keys.length if isinstance(self.keys, WordFile) else len(self.keys)
+        pieces = slices(length, _BATCHES_IN_A_PART * batch_size) if edges else []
+        parts: list[Part] = [functools.partial(self._read, p, batch_size) for p in pieces]
+        return [*parts, *(self.lists.parts() if lists else [])]
+
+    def _read(self, piece: slice, batch_size: int) -> Iterator[Array]:
+        batches = slices(piece.stop - piece.start, batch_size)
+        if isinstance(self.keys, WordFile):
+            buffer = np.empty(batches[0].stop, np.uint64)
+            for batch in batches:
+                into = buffer[: batch.stop - batch.start]
+                yield as_edges(self.keys.read(piece.start + batch.start, into))
+        else:
+            for batch in batches:
+                yield as_edges(self.keys[piece][batch])
+
+
+def spool(feed: Feed, reading: Reading, scratch: Scratch, progress: Progress) -> SpooledStream:
+    """Read a feed to its end, dropping loops and merging repeats."""
+    budget = reading.budget
+    merger = EdgeMerger(scratch, reading.workers)
+    lists = ListStore(scratch, budget.total // 8)
+
+    def room() -> int:
+        free = budget.total - budget.buffers - feed.nbytes - lists.nbytes
+        # In steps, so that the buffer is not resized for every new label.
+        step = max(1, budget.total // 32)
+        return max(free // step * step, step)
+
+    for batch in feed.read():
+        if isinstance(batch, ListBatch):
+            lists.add(batch)
+        else:
+            merger.add(batch, room())
+    progress.start("Merging repeats", None, "edges")
+    labels = feed.finish()
+    keys = merger.finish(feed.renumber, room() - labels.nbytes)
+    lists.renumber(feed.renumber)
+    num_edges = keys.length if isinstance(keys, WordFile) else len(keys)
+    report = {
+        "format": feed.format,
+        "self_loops": merger.loops,
+        "repeated_edges": merger.arrivals - merger.loops - num_edges,
+        "repeats_merged": True,
+    }
+    outline = Outline(feed.name, labels, report, bool(lists.parts()), num_edges)
+    return SpooledStream(outline, keys, lists, scratch)

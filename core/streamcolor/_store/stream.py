@@ -1,0 +1,44 @@
+"""A graph that can be gone through again and again."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias
+
+import attrs
+
+from streamcolor._input.feed import ListBatch
+from streamcolor._kernel import Array
+from streamcolor._labels import Labels
+
+Part: TypeAlias = Callable[[], Iterable[Array | ListBatch]]
+"""A piece of a pass, for one thread. Its batches are as the hooks get them, or empty."""
+
+
+@attrs.define(eq=False)
+class Outline:
+    """What reading a graph has shown, before any pass."""
+
+    name: str
+    labels: Labels
+    report: dict[str, Any]
+    """At least `format`, `edge_store`, `self_loops`, `repeated_edges` and `repeats_merged`."""
+    has_lists: bool = False
+    num_edges: int | None = None
+    degrees: Array | None = None
+    clique: Array | None = None
+    orders: tuple[str, ...] = ()
+
+
+class Stream:
+    outline: Outline
+    nbytes = 0
+    """The memory that it holds, the labels included."""
+
+    def parts(self, edges: bool, lists: bool, batch_size: int) -> list[Part]:
+        """Begin a pass over the edges, the lists or both."""
+        raise NotImplementedError
+
+    def end_pass(self) -> None:
+        """All parts have been read. Raise if they were not what they had been."""
+
+    def release(self) -> None:
+        """Give up what memory it can."""
