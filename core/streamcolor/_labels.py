@@ -109,8 +109,46 @@ class IntegerLabels(Labels):
 
     def find(self, labels: Sequence[Any]) -> Array:
         wanted = _as_int64(labels)
+        if not len(self):
+            return np.full(len(wanted), -1)
         vertices = np.minimum(np.searchsorted(self.values, wanted), len(self) - 1)
         return np.where(self.values[vertices] == wanted, vertices, -1)
+
+
+class TextLabels(Labels):
+    """Sorted UTF-8 labels, end to end in `text`, which has eight bytes to spare.
+
+    If `numeric`, they are plain integers of any size, in numeric order, and come back as ints.
+    """
+
+    def __init__(self, text: Array, offsets: Array, numeric: bool) -> None:
+        self.text, self.offsets, self.numeric = text, offsets, numeric
+        self.nbytes = text.nbytes + offsets.nbytes
+        # Python refuses to convert between ints and text much longer than this.
+        self._as_ints = numeric and np.diff(offsets).max(initial=0) <= 4000
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def take(self, vertices: Array) -> list[Any]:
+        vertices, text = np.asarray(vertices, np.int64), self.text.data
+        bounds = map(slice, self.offsets[vertices].tolist(), self.offsets[vertices + 1].tolist())
+        labels = [str(text[span], "utf-8", "surrogatepass") for span in bounds]
+        return list(map(int, labels)) if self._as_ints else labels
+
+    def find(self, labels: Sequence[Any]) -> Array:
+        from streamcolor._input import ordering
+        from streamcolor._input.records import encode_labels
+
+        found = np.empty(len(labels), np.int64)
+        for start in range(0, len(labels), _CHUNK):
+            some = labels[start : start + _CHUNK]
+            codes, text = encode_labels(some)
+            ordering.search(self.text, self.offsets, self.numeric, codes, ordering.padded(text))
+            if not set(map(type, some)) <= {str, int}:
+                codes[[not isinstance(label, str | int | np.integer) for label in some]] = -1
+            found[start : start + _CHUNK] = codes
+        return found
 
 
 class ObjectLabels(Labels):

@@ -1,0 +1,133 @@
+"""Which format a file is in: by its content, then by its name, and else an edge list."""
+
+import functools
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from streamcolor import _registry
+from streamcolor._errors import PluginError, StreamColorError, UsageError
+from streamcolor._input.feed import InputOptions
+from streamcolor._input.file import InputFile
+
+_FALLBACK = "edgelist"
+_NETWORKX = (
+    "this is {0}, which streamcolor does not read. NetworkX does, so in Python:\n"
+    "    streamcolor.color(networkx.{1})"
+)
+_FOREIGN_TEXT = [
+    (r"<(?s:.*?)<graphml\b|<graphml\b", _NETWORKX.format("GraphML", "read_graphml({path})")),
+    (r"<(?s:.*?)<gexf\b|<gexf\b", _NETWORKX.format("GEXF", "read_gexf({path})")),
+    (
+        r"(?:(?:creator|version)\b.*\s+)*graph\s*\[",
+        _NETWORKX.format("GML", "read_gml({path}, label=None)"),
+    ),
+    (r"(?:\*network.*\s+)?\*vertices\s+\d", _NETWORKX.format("Pajek", "read_pajek({path})")),
+    (r">>(?:graph|sparse)6<<", _NETWORKX.format("graph6 or sparse6", "read_graph6({path})")),
+    (
+        r"(?:strict\s+)?(?:di)?graph\b[^\n{]*\s*\{\s*(?![\s'}])",
+        _NETWORKX.format("DOT", "nx_pydot.read_dot({path})"),
+    ),
+    (r"<!doctype html|<html\b", "this is a web page, not a graph. Did a download go wrong?"),
+    (r"<\?xml\b", "this is XML, which streamcolor does not read. Export an edge list."),
+    (
+        r"version https://git-lfs",
+        "this is a Git LFS pointer, not the graph itself. Run: git lfs pull",
+    ),
+    (
+        r'\{\s*"[^"\n]*"\s*:|\[\s*(?:\[|\{\s*")',
+        "this is JSON, which has no one way to hold a graph. Load it in Python, and pass "
+        "its edges as pairs, or networkx.node_link_graph(data).",
+    ),
+]
+_FOREIGN_BYTES = [
+    (b"\xd0\xcf\x11\xe0", "this is a spreadsheet or a document. Save it as CSV."),
+    (b"7z\xbc\xaf", "this is a 7z archive. Unpack it first."),
+    (b"Rar!\x1a", "this is a RAR archive. Unpack it first."),
+    (b"\x04\x22\x4d\x18", "this is compressed with LZ4. Pipe it through lz4cat."),
+    (b"MATLAB 5", "this is a MATLAB file. Load it with scipy.io.loadmat, and pass the matrix."),
+]
+
+
+class Chosen(NamedTuple):
+    name: str
+    plugin: Any
+
+    @property
+    def generates(self) -> bool:
+        return hasattr(self.plugin, "generate")
+
+    def check(self, options: InputOptions) -> None:
+        """Refuse an option that this format would ignore."""
+        for option in ("delimiter", "header", "columns", "comment"):
+            given = getattr(options, option) is not None
+            if given and option not in getattr(self.plugin, "options", ()):
+                raise UsageError(
+                    f"the format {self.name!r} does not take --{option}. "
+                    "If the file is in another format, name it with --format."
+                )
+
+
+def named_format(selected: object) -> Chosen:
+    plugin = _registry.load_plugin("formats", selected)
+    name = _registry.name_of(selected)
+    if not (hasattr(plugin, "read") or hasattr(plugin, "generate")):
+        raise PluginError(f"the format {name} has neither a read nor a generate method.")
+    return Chosen(name, plugin)
+
+
+def _ask(chosen: Chosen, method: str, file: InputFile) -> bool:
+    question: Callable[[InputFile], bool] | None = getattr(chosen.plugin, method, None)
+    try:
+        return question is not None and bool(question(file))
+    except StreamColorError:
+        raise
+    except Exception as error:
+        file.notice(f"the format {chosen.name!r} was left out: {type(error).__name__}: {error}")
+        return False
+
+
+class Detector:
+    """The installed formats, loaded when the first file needs them."""
+
+    def __init__(self, notice: Callable[[str], None]) -> None:
+        self._notice = notice
+
+    @functools.cached_property
+    def _formats(self) -> list[Chosen]:
+        formats = []
+        for entry in _registry.installed("formats"):
+            problem = entry.problem
+            if problem is None:
+                try:
+                    formats.append(Chosen(entry.name, named_format(entry.target).plugin))
+                except Exception as error:
+                    problem = f"{type(error).__name__}: {error}"
+            if problem is not None:
+                self._notice(f"the format {entry.name!r} was left out: {problem}")
+        return formats
+
+    def detect(self, file: InputFile) -> Chosen:
+        claims = [chosen for chosen in self._formats if _ask(chosen, "detect", file)]
+        if len(claims) != 1:
+            if not claims:
+                _refuse_foreign(file)
+            named = [one for one in claims or self._formats if _ask(one, "detect_name", file)]
+            claims = named or claims
+        if len(claims) > 1:
+            names = " or ".join(chosen.name for chosen in claims)
+            raise file.error(f"this could be read as {names}. Say which with --format.")
+        return claims[0] if claims else named_format(_FALLBACK)
+
+
+def _refuse_foreign(file: InputFile) -> None:
+    for magic, problem in _FOREIGN_BYTES:
+        if file.head.startswith(magic):
+            raise file.error(problem)
+    lines = (line[:1024] for line in file.sample[:64] if not line.startswith(("#", "%", "//")))
+    start = "\n".join(lines).lstrip()
+    # Most files begin with a number, and need not pay for compiling the patterns.
+    if not start[:1].isdigit():
+        for pattern, problem in _FOREIGN_TEXT:
+            if re.match(pattern, start, re.IGNORECASE):
+                raise file.error(problem.replace("{path}", repr(file.name)))

@@ -1,0 +1,156 @@
+"""The kernels of the label table.
+
+Small integers are their own ids, and a bitmap says which were seen. Any other label is a code in
+`keys` (an integer, or a span of `pool`), found through the open-addressed `slots`, which hold an
+index plus one. Its id is `INTERNED` plus that index.
+"""
+
+import numpy as np
+
+from streamcolor._input._tokens import byte_at, ones, plain_integer, word_at
+from streamcolor._input.records import LENGTH_BITS, LENGTH_MASK, MAX_LABEL_BYTES
+from streamcolor._kernel import Array, kernel
+
+INTERNED = 1 << 31
+DONE, NEEDS_BITS, NEEDS_KEYS, NEEDS_POOL, NEW_LABEL, BAD_LABEL = range(6)
+_ONE, _SIX, _LOW_SIX = np.uint64(1), np.uint64(6), np.uint64(63)
+_SPREAD = np.uint64(0x9E3779B97F4A7C15)
+
+
+@kernel
+def mark_direct(codes: Array, ids: Array, bits: Array, closed: bool) -> int:
+    """Number codes for as long as they lie within the bitmap. Returns how many did."""
+    size = np.uint64(64 * len(bits))
+    for at in range(len(codes)):
+        value = np.uint64(codes[at])
+        if value >= size:
+            return at
+        bit = _ONE << (value & _LOW_SIX)
+        if not bits[value >> _SIX] & bit:
+            if closed:
+                return at
+            bits[value >> _SIX] |= bit
+        ids[at] = value
+    return len(codes)
+
+
+@kernel
+def _first_bytes(word: np.uint64, count: int) -> np.uint64:
+    return word if count >= 8 else word & ((_ONE << np.uint64(8 * max(count, 0))) - _ONE)
+
+
+@kernel
+def _mix(state: np.uint64, word: np.uint64) -> np.uint64:
+    state = (state ^ word) * _SPREAD
+    return (state ^ state >> np.uint64(32)) * _SPREAD
+
+
+@kernel
+def _hash(code: int, text: Array, seed: np.uint64) -> np.uint64:
+    if code >= 0:
+        return _mix(seed, np.uint64(code)) >> np.uint64(32)
+    start, length = ~code >> LENGTH_BITS, ~code & LENGTH_MASK
+    state = seed + np.uint64(length)
+    for done in range(0, length, 8):
+        state = _mix(state, _first_bytes(word_at(text, start + done), length - done))
+    return state >> np.uint64(32)
+
+
+@kernel
+def intern(
+    codes: Array,
+    start_at: int,
+    text: Array,
+    text_size: int,
+    ids: Array,
+    bits: Array,
+    limit: int,
+    slots: Array,
+    keys: Array,
+    pool: Array,
+    used: Array,
+    seed: np.uint64,
+    closed: bool,
+) -> tuple[int, int, int]:
+    """Number codes until room runs out. Returns the status, the position and the size wanted.
+
+    `used` holds the number of keys and of bytes in the pool. 24 bytes follow `text[:text_size]`.
+    """
+    mask = np.uint64(len(slots) - 1)
+    for at in range(start_at, len(codes)):
+        code = codes[at]
+        start, length = ~code >> LENGTH_BITS, ~code & LENGTH_MASK
+        if code < 0:
+            if length > MAX_LABEL_BYTES or start + length > text_size:
+                return BAD_LABEL, at, length
+            if 48 <= byte_at(text, start) <= 57 and length < 20:
+                value, digits = plain_integer(
+                    _first_bytes(word_at(text, start), length),
+                    _first_bytes(word_at(text, start + 8), length - 8),
+                    _first_bytes(word_at(text, start + 16), length - 16),
+                )
+                if value >= 0 and digits == length:
+                    code = value
+        if 0 <= code < limit:
+            bit = _ONE << np.uint64(code & 63)
+            if code >> 6 >= len(bits):
+                return NEW_LABEL if closed else NEEDS_BITS, at, code + 1
+            if closed and not bits[code >> 6] & bit:
+                return NEW_LABEL, at, 0
+            bits[code >> 6] |= bit
+            ids[at] = code
+            continue
+        slot = _hash(code, text, seed) & mask
+        while slots[slot]:
+            key = keys[np.uint64(slots[slot]) - _ONE]
+            if code >= 0:
+                if key == code:
+                    break
+            elif key < 0 and ~key & LENGTH_MASK == length:
+                other, differing = ~key >> LENGTH_BITS, np.uint64(0)
+                for done in range(0, length, 8):
+                    words = word_at(text, start + done) ^ word_at(pool, other + done)
+                    differing |= _first_bytes(words, length - done)
+                if not differing:
+                    break
+            slot = (slot + _ONE) & mask
+        if not slots[slot]:
+            if closed:
+                return NEW_LABEL, at, 0
+            if used[0] == len(keys):
+                return NEEDS_KEYS, at, used[0] + 1
+            if code < 0:
+                if used[1] + length + 8 > len(pool):
+                    return NEEDS_POOL, at, used[1] + length + 8
+                for done in range(length):
+                    pool[used[1] + done] = byte_at(text, start + done)
+                code = ~(used[1] << LENGTH_BITS | length)
+                used[1] += length
+            keys[used[0]] = code
+            used[0] += 1
+            slots[slot] = used[0]
+        ids[at] = INTERNED - 1 + slots[slot]
+    return DONE, len(codes), 0
+
+
+@kernel
+def fill_slots(slots: Array, keys: Array, pool: Array, seed: np.uint64) -> None:
+    mask = np.uint64(len(slots) - 1)
+    for index in range(len(keys)):
+        slot = _hash(keys[index], pool, seed) & mask
+        while slots[slot]:
+            slot = (slot + _ONE) & mask
+        slots[slot] = index + 1
+
+
+@kernel
+def renumber(ids: Array, bits: Array, ranks: Array, direct: Array, interned: Array) -> None:
+    """A direct id becomes its rank, and then `direct[rank]` unless `direct` is empty."""
+    for at in range(len(ids)):
+        value = np.uint64(ids[at])
+        if value >= INTERNED:
+            ids[at] = interned[value - np.uint64(INTERNED)]
+        else:
+            below = bits[value >> _SIX] & ((_ONE << (value & _LOW_SIX)) - _ONE)
+            rank = np.uint64(ranks[value >> _SIX] + ones(below))
+            ids[at] = direct[rank] if len(direct) else rank

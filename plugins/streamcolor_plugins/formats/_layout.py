@@ -1,0 +1,271 @@
+"""Where a table of edges begins, whether it has a header, and which columns are the ends."""
+
+import re
+from typing import NamedTuple
+
+from streamcolor import InputError
+from streamcolor.formats import InputFile, choose_columns, well_known_columns
+from streamcolor_plugins.formats._sniffing import (
+    SPACE,
+    TITLE_ROWS,
+    Row,
+    choose_delimiter,
+    has_integer_ends,
+    is_integer,
+    split,
+    usual_width,
+)
+
+_ARROWS = {"->", "--", "-", "<->", "=>", "<-", "-->", "→"}
+
+
+class Layout(NamedTuple):
+    delimiter: str
+    marks: tuple[str, ...]
+    skip: int
+    """The lines above the first edge."""
+    header: list[str] | None
+    columns: tuple[int, int]
+    body: list[Row]
+    """The first rows of edges."""
+
+
+def find_delimiter(file: InputFile, is_csv: bool) -> tuple[str, int]:
+    """The delimiter, and the lines that were used up in declaring it."""
+    marks = file.comment_marks("#", "%")
+    # Excel's way to name it.
+    declared = re.fullmatch(r'"?sep=([^"\w])"?\1*', file.sample[0]) if file.sample else None
+    start = int(declared is not None)
+    if file.delimiter is not None:
+        return file.delimiter or SPACE, start
+    return declared[1] if declared else choose_delimiter(file, marks, start, is_csv), start
+
+
+def find_layout(file: InputFile, is_csv: bool) -> Layout:
+    marks = file.comment_marks("#", "%")
+    delimiter, start = find_delimiter(file, is_csv)
+    rows = split(file.sample, delimiter, marks, start)
+    if not rows:
+        return Layout(delimiter, marks, start, None, (0, 1), [])
+    titles, has_header = _find_start(file, rows, delimiter)
+    for row in rows[:titles]:
+        file.notice(f"took {file.quote(file.sample[row.line - 1])} for a title.", row.line)
+    body = rows[titles + has_header :]
+    header = rows[titles].fields if has_header else None
+    if not has_header and file.options.header is not False:
+        header = _commented_header(file, body[0], delimiter, marks)
+    # R leaves the column of row names out of its header.
+    if header and body and all(len(row.fields) == len(header) + 1 for row in body):
+        if not _are_row_names(body) and file.options.columns is None:
+            raise file.error(
+                f"the header has {len(header)} columns, and the rows have {len(header) + 1}. "
+                "Give the numbers of the two ends with --columns A,B.",
+                body[0].line,
+            )
+        header = ["", *header] if _are_row_names(body) else header
+    columns = _choose(file, header, body, rows[titles].line)
+    if file.options.columns is None and header is None:
+        _refuse_lookalikes(file, body)
+    if not has_header and file.options.header is None and not header:
+        _remark_on_first_row(file, body[0], columns)
+    skip = body[0].line - 1 if body and not has_header else rows[titles].last_line
+    return Layout(delimiter, marks, skip, header, columns, body)
+
+
+def _find_start(file: InputFile, rows: list[Row], delimiter: str) -> tuple[int, bool]:
+    """The number of title rows, and whether a header follows them."""
+    wanted = file.options.header
+    if wanted is not False:
+        for index, row in enumerate(rows[: TITLE_ROWS + 1]):
+            if _names_the_ends(file, row, rows[index + 1 :], delimiter) and _may_be_titles(
+                rows, index
+            ):
+                return index, True
+    titles = 0
+    while titles < min(TITLE_ROWS, len(rows) - 1) and _is_title(file, rows, titles, delimiter):
+        titles += 1
+    if wanted is not None:
+        return titles, wanted
+    first, below = rows[titles], rows[titles + 1 :]
+    if len(first.fields) < 2:
+        return titles, False
+    if not first.fields[0] and len(first.fields) > 2 and all(row.fields[0] for row in below):
+        return titles, True  # pandas leaves its index unnamed.
+    if _is_likely_header(first, below):
+        file.notice(_took_header(file, first), first.line)
+        return titles, True
+    columns = _numbered_columns(file, first)
+    ends = [first.fields[index] for index in columns if index < len(first.fields)]
+    if _are_integer_rows(below, columns) and not any(map(_is_number, ends)):
+        recurs = any(set(ends) & set(row.fields) for row in below if row.fields != first.fields)
+        if not recurs:
+            file.notice(_took_header(file, first), first.line)
+            return titles, True
+    return titles, False
+
+
+def _took_header(file: InputFile, row: Row) -> str:
+    shown = file.quote(file.sample[row.line - 1])
+    return f"took {shown} for a header. If it is an edge, pass --no-header."
+
+
+def _is_number(field: str) -> bool:
+    return re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", field) is not None
+
+
+def _numbered_columns(file: InputFile, row: Row) -> tuple[int, int]:
+    if file.options.columns is None:
+        return 0, 1
+    try:
+        return choose_columns([""] * len(row.fields), file.options.columns)
+    except InputError:
+        return 0, 1
+
+
+def _are_integer_rows(rows: list[Row], columns: tuple[int, int] = (0, 1)) -> bool:
+    """The first must be, and nearly all: a text label may still turn up."""
+    plain = [has_integer_ends(row.fields, columns) for row in rows]
+    return bool(plain) and plain[0] and 3 * sum(plain) >= 2 * len(plain)
+
+
+def _names_the_ends(file: InputFile, row: Row, below: list[Row], delimiter: str) -> bool:
+    if delimiter == SPACE and below and abs(len(row.fields) - usual_width(below)) > 1:
+        return False
+    given = file.options.columns
+    if given is not None:
+        parts = given.split(",") if isinstance(given, str) else list(map(str, given))
+        names = {part.strip().casefold() for part in parts if not is_integer(part.strip())}
+        if names & {field.casefold() for field in row.fields}:
+            return True
+    return well_known_columns(row.fields, surely=True) is not None
+
+
+def _may_be_titles(rows: list[Row], count: int) -> bool:
+    """Whether the rows above a header are unlike edges, or set apart from it."""
+    above, header = rows[:count], rows[count]
+    if any(has_integer_ends(row.fields) for row in above):
+        return False
+    if not above or above[-1].last_line + 1 < header.line or _are_integer_rows(rows[count + 1 :]):
+        return True
+    return all(len(row.fields) != len(header.fields) for row in above)
+
+
+def _is_title(file: InputFile, rows: list[Row], index: int, delimiter: str) -> bool:
+    row, below = rows[index], rows[index + 1 :]
+    if all(map(_is_number, row.fields[:2])) or not row.fields[0]:
+        return False
+    if any(row.fields[0] in other.fields[:2] for other in below):
+        return False
+    width = usual_width(below)
+    set_apart = not file.sample[row.last_line].strip(" \t,;|")
+    if len(row.fields) == 1:
+        wordy = " " in row.fields[0] and not re.fullmatch(r"[-\d\s,;|]*", row.fields[0])
+        numbers_follow = _are_integer_rows(below[1:] or below)
+        return width > 1 and bool(set_apart or wordy or numbers_follow or file.options.header)
+    if any(_are_integer_rows(below[skip:]) for skip in range(TITLE_ROWS)):
+        # Spaces split a sentence into fields, and other delimiters only a header.
+        if delimiter == SPACE:
+            return len(row.fields) != width and not _is_number(row.fields[0])
+        return set_apart and not has_integer_ends(below[0].fields)
+    return delimiter == SPACE and set_apart and len(row.fields) != width
+
+
+def _is_likely_header(row: Row, below: list[Row]) -> bool:
+    """Names such as "node1" and "node2", unless the labels below are of the same make."""
+    if (known := well_known_columns(row.fields)) is None or not below:
+        return False
+    names = [row.fields[index] for index in known]
+    if any(len(name) == 1 for name in names):
+        return False
+
+    def make(label: str) -> str:
+        return re.sub(r"\d+|(?<![a-z])[a-z]$", "", label.lower()) or label
+
+    def prefix(label: str) -> str:
+        return label.lower()[:-1]
+
+    labels = [label for other in below for label in other.fields]
+    makes, prefixes = set(map(make, labels)), set(map(prefix, labels))
+    return not any(make(name) in makes or prefix(name) in prefixes for name in names)
+
+
+def _commented_header(
+    file: InputFile, first: Row, delimiter: str, marks: tuple[str, ...]
+) -> list[str] | None:
+    """A header behind a comment mark, as NumPy and SNAP write it."""
+    text = file.sample[first.line - 2].strip() if first.line > 1 else ""
+    if mark := next((mark for mark in marks if text.startswith(mark)), None):
+        for row in split([text.removeprefix(mark).strip(" ")], delimiter, ()):
+            if len(row.fields) == len(first.fields) and _names_the_ends(file, row, [], delimiter):
+                return row.fields
+    return None
+
+
+def _are_row_names(body: list[Row]) -> bool:
+    return [row.fields[0] for row in body] == [str(n) for n in range(1, len(body) + 1)]
+
+
+def _choose(
+    file: InputFile, header: list[str] | None, body: list[Row], line: int
+) -> tuple[int, int]:
+    given = file.options.columns
+    width = max((len(row.fields) for row in body), default=0)
+    place = f"{file.name}, line {line}"
+    if header is not None:
+        if given is None and len(header) > 3 and _is_matrix(header, body):
+            raise _matrix_error(file, line)
+        names = header + [""] * (width - len(header))
+
+        def notice(message: str) -> None:
+            file.notice(message.removeprefix(f"{place}: "), line)
+
+        return choose_columns(names, given, place, notice)
+    if given is not None:
+        return choose_columns([""] * width, given, place)
+    if all(len(row.fields) > 2 and row.fields[1] in _ARROWS for row in body):
+        return 0, 2
+    return 0, 1
+
+
+def _is_matrix(header: list[str], body: list[Row]) -> bool:
+    return len(body) > 2 and [row.fields[0] for row in body] == header[1 : len(body) + 1]
+
+
+def _matrix_error(file: InputFile, line: int) -> InputError:
+    return file.error(
+        "this looks like an adjacency matrix, not a list of edges. Load it in Python, and pass "
+        "scipy.sparse.csr_array(matrix). If its rows are edges, pass --columns 1,2.",
+        line,
+    )
+
+
+def _refuse_lookalikes(file: InputFile, body: list[Row]) -> None:
+    """Rows that split cleanly, into labels that cannot be what was meant."""
+    first = body[0]
+    width = len(first.fields)
+    if width > 2 and len(body) >= min(width, 100) and (len(body) == width or len(body) == 100):
+        numbers = all(len(r.fields) == width and all(map(_is_number, r.fields)) for r in body)
+        if numbers and len(body) <= width:
+            zeros = all(float(row.fields[index]) == 0 for index, row in enumerate(body))
+            if zeros or all(float(field) in (0, 1) for row in body for field in row.fields):
+                raise _matrix_error(file, first.line)
+    if width > 1 and all(row.fields[0].endswith(":") or row.fields[1:2] == [":"] for row in body):
+        raise file.error(
+            "each row's first label ends in a colon. If the rows list neighbors, pass "
+            "--format adjlist. If the colons belong to the labels, pass --columns 1,2.",
+            first.line,
+        )
+    if width > 1 and all(re.fullmatch(r"[(\[{][^)\]}]*", row.fields[0]) for row in body):
+        raise file.error(
+            f"the first label would be {file.quote(first.fields[0])}. Remove the brackets around "
+            "the edges, or quote labels that hold a delimiter. To take it as it is, pass "
+            "--columns 1,2.",
+            first.line,
+        )
+
+
+def _remark_on_first_row(file: InputFile, row: Row, columns: tuple[int, int]) -> None:
+    ends = [row.fields[index] for index in columns if index < len(row.fields)]
+    if len(ends) == 2 and not all(map(_is_number, ends)):
+        shown = file.quote(file.sample[row.line - 1])
+        file.notice(f"took {shown} for an edge. If it names the columns, pass --header.", row.line)

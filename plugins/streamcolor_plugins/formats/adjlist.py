@@ -1,0 +1,69 @@
+"""Adjacency lists: a line has a vertex and then its neighbors, as NetworkX writes them."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from streamcolor.formats import Dialect, Edges, Format, InputFile, Record, Vertices
+from streamcolor_plugins.formats._sniffing import CommentCount
+
+
+class AdjacencyList(Format):
+    """A vertex, then its neighbors. A vertex alone on its line has none."""
+
+    suffixes = (".adjlist", ".adj")
+    options = ("delimiter", "header", "comment")
+
+    def read(self, file: InputFile) -> Iterator[Record]:
+        comments = CommentCount(file)
+        skip = bool(file.options.header)
+        for rows in file.rows(_dialect(file)):
+            comments.add(rows)
+            if skip and len(rows):
+                rows, skip = rows.select(np.arange(len(rows)) > 0), False
+            vertices = rows.column(0)
+            if len(empty := np.flatnonzero(rows.lengths(vertices) == 0)):
+                raise file.error("this row begins with an empty field.", int(rows.lines[empty[0]]))
+            is_neighbor = rows.lengths(rows.codes) != 0
+            is_neighbor[rows.offsets[:-1]] = False
+            tails = np.repeat(vertices, rows.widths)[is_neighbor]
+            yield Vertices(vertices, rows.text)
+            yield Edges(np.stack([tails, rows.codes[is_neighbor]], axis=1), rows.text)
+        comments.report(trailing=True)
+
+
+def _dialect(file: InputFile) -> Dialect:
+    marks = file.comment_marks("#", "%")
+    lines = [line.strip()[:4096] for line in file.sample[:4096]]
+    lines = [re.sub(r'"[^"]*"', "x", line) for line in lines if line and not line.startswith(marks)]
+    delimiter, after_colon = file.delimiter, False
+    if delimiter is None:
+        after_colon = bool(lines) and all(re.match(r"[^\s:]+ ?:(\s|$)", line) for line in lines)
+        delimiter = ":" if after_colon else _delimiter(file, lines)
+    return Dialect(
+        delimiter=None if delimiter == " " else delimiter,
+        comments=marks,
+        trailing_comments=1 if delimiter in (" ", ":") else None,
+        quoting=True,
+        numbers_follow=after_colon,
+        long_lines=True,
+    )
+
+
+def _delimiter(file: InputFile, lines: list[str]) -> str:
+    bare = [re.split(r"\s[#%]", line)[0].strip() for line in lines]
+    for mark in "\t;,|":
+        having = [line for line in bare if mark in line]
+        if not having:
+            continue
+        if mark == "\t" and all(re.fullmatch(r"[-\d\s]*", line) for line in bare):
+            return " "
+        spaced = [line for line in bare if mark not in line and " " in line]
+        fields = [field.strip() for line in having for field in line.split(mark)]
+        if len(spaced) >= len(having) or any(re.fullmatch(r"\d+( +\d+)+", f) for f in fields):
+            raise file.error(
+                f"cannot tell whether spaces or {mark!r} split its rows. Say which with --delimiter."
+            )
+        return mark
+    return " "

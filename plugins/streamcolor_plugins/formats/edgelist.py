@@ -1,0 +1,240 @@
+"""Edge lists and CSV: a row for each edge, with the labels of its ends in two columns.
+
+`_layout` settles the shape from the first rows. Every later row is held to that shape here,
+since a row that is out of it would otherwise turn into some edge that nobody meant.
+"""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from streamcolor import Array, InputError
+from streamcolor.formats import Dialect, Edges, Format, InputFile, PlainRows, Record, Rows
+from streamcolor_plugins.formats import _numbered
+from streamcolor_plugins.formats._layout import Layout, find_layout
+from streamcolor_plugins.formats._sniffing import SPACE, CommentCount, is_integer
+
+_LONGEST_LABEL = 1 << 16
+_ADJLIST = "If each row is a vertex and its neighbors, pass --format adjlist."
+_FRACTION = re.compile(r"[-+]?(\d+[.,]\d*|\.\d+|\d+(?=[eE]))([eE][-+]?\d+)?")
+
+
+class EdgeList(Format):
+    """Two labels a row, split by spaces, tabs, commas, semicolons or bars."""
+
+    options = ("delimiter", "header", "columns", "comment")
+    _is_csv = False
+
+    def read(self, file: InputFile) -> Iterator[Record]:
+        return _Table(file, find_layout(file, self._is_csv)).read()
+
+
+class Csv(EdgeList):
+    """The same, but where spaces and another delimiter both fit, spaces belong to the labels."""
+
+    suffixes = (".csv", ".tsv")
+    _is_csv = True
+
+
+class _Table:
+    def __init__(self, file: InputFile, layout: Layout) -> None:
+        self._file, self._layout = file, layout
+        self._comments = CommentCount(file)
+        self._chosen = file.options.columns is not None
+        self._width = len(layout.body[0].fields) if layout.body else None
+        self._first_line = layout.body[0].line if layout.body else None
+        self._count = self._repeated_headers = self._highest = 0
+        self._said: set[str] = set()
+
+    def read(self) -> Iterator[Record]:
+        file, layout = self._file, self._layout
+        self._skip_preamble()
+        first, second = sorted(layout.columns)
+        free = self._chosen or layout.header is not None
+        dialect = Dialect(
+            delimiter=None if layout.delimiter == SPACE else layout.delimiter,
+            comments=layout.marks,
+            trailing_comments=second + 1,
+            attributes=layout.delimiter == SPACE or not free,
+            quoting=True,
+        )
+        blocks: Iterator[Edges | Rows]
+        if second == first + 1 and self._width is not None and self._width > second:
+            extra = None if self._chosen else self._width - second - 1
+            too_wide = layout.header is not None and self._width > len(layout.header)
+            plain = PlainRows(skip=first, extra=0 if too_wide and extra else extra)
+            blocks = file.edges(dialect, plain)
+        else:
+            blocks = file.rows(dialect)
+        counts = self._declared_counts()
+        for block in blocks:
+            edges = block if isinstance(block, Edges) else self._edges(block)
+            if len(edges.codes):
+                self._comments.start()
+                self._count += len(edges.codes)
+                if counts and self._count <= counts[1] + 1:
+                    rest = edges.codes[self._count == len(edges.codes) :]
+                    self._highest = max(self._highest, int(rest.max(initial=0)))
+                yield edges
+        self._report(counts)
+
+    def _skip_preamble(self) -> None:
+        file, layout = self._file, self._layout
+        while file.line < layout.skip and file.readline() is not None:
+            pass
+        # Where labels begin with the mark, so may the first edges.
+        ends = [row.fields[i] for row in layout.body for i in layout.columns if i < len(row.fields)]
+        if not layout.body or any(label.startswith(layout.marks) for label in ends):
+            above = enumerate(file.sample[: layout.skip], 1)
+            self._comments.count([n for n, line in above if line.lstrip().startswith(layout.marks)])
+            self._comments.start()
+
+    def _declared_counts(self) -> tuple[int, int] | None:
+        """The first row, if it might give the numbers of vertices and edges."""
+        layout = self._layout
+        if self._file.options.header is None and layout.header is None and layout.body:
+            fields = layout.body[0].fields
+            if len(fields) == 2 and all(re.fullmatch("[0-9]{1,18}", field) for field in fields):
+                return int(fields[0]), int(fields[1])
+        return None
+
+    def _report(self, counts: tuple[int, int] | None) -> None:
+        file, layout = self._file, self._layout
+        self._comments.report()
+        if self._repeated_headers:
+            file.notice(f"skipped rows that repeat the header: {self._repeated_headers:,}.")
+        if counts and counts[1] == self._count - 1 > 2 and 0 <= counts[0] - self._highest <= 1:
+            file.notice(
+                "took the first row for an edge. If it counts the vertices and edges, pass --header.",
+                self._first_line,
+            )
+        unnamed = layout.header is None and not self._chosen and layout.columns == (0, 1)
+        if unnamed and self._width is not None and self._width > 2:
+            file.notice(
+                f"took the first two of its {self._width} columns for the ends of the edges. "
+                "--columns chooses others, and --format adjlist reads rows of neighbors."
+            )
+
+    def _edges(self, rows: Rows) -> Edges:
+        self._comments.add(rows)
+        if not len(rows):
+            return Edges(np.zeros((0, 2), np.int64))
+        widths, columns = rows.widths, self._layout.columns
+        if widths.min() <= max(columns):
+            raise self._too_short(rows, int(np.argmax(widths <= max(columns))))
+        if widths.min() == widths.max():
+            codes = rows.codes.reshape(len(rows), -1).take(columns, axis=1)
+        else:
+            codes = np.stack([rows.column(index) for index in columns], axis=1)
+        if codes.min() < 0:
+            lengths = rows.lengths(codes)
+            self._check_labels(rows, codes, lengths)
+            if self._layout.header is not None and (repeats := self._headers_in(rows, codes)).any():
+                self._repeated_headers += int(repeats.sum())
+                rows, codes = rows.select(~repeats), codes[~repeats]
+            self._remark_on_text(rows, codes)
+        if not self._chosen:
+            self._check_widths(rows, codes)
+        return Edges(codes, rows.text)
+
+    def _headers_in(self, rows: Rows, codes: Array) -> Array:
+        """Files that were joined end to end have a header at each seam."""
+        header = self._layout.header or []
+        names = [header[index] if index < len(header) else "" for index in self._layout.columns]
+        repeats: Array = rows.equal(codes[:, 0], names[0])
+        return repeats & rows.equal(codes[:, 1], names[1]) if repeats.any() else repeats
+
+    def _too_short(self, rows: Rows, row: int) -> InputError:
+        found = _numbered.shown(self._file, rows, row)
+        if rows.widths[row] > 1:
+            problem = f"expected {max(self._layout.columns) + 1} columns, found {found}."
+        else:
+            split_by = {SPACE: "spaces", "\t": "tabs"}.get(self._layout.delimiter)
+            problem = (
+                f"expected two vertices, found one ({found}). If the columns are split by "
+                f"something other than {split_by or repr(self._layout.delimiter)}, pass "
+                f"--delimiter. {_ADJLIST}"
+            )
+        return self._file.error(problem, int(rows.lines[row]))
+
+    def _check_labels(self, rows: Rows, codes: Array, lengths: Array) -> None:
+        if not lengths.all() or lengths.max() > _LONGEST_LABEL:
+            row, side = np.argwhere((lengths == 0) | (lengths > _LONGEST_LABEL))[0]
+            problem = (
+                f"column {self._layout.columns[side] + 1} is empty, so this edge lacks an end."
+            )
+            if lengths[row, side]:
+                problem = f"a label is longer than the limit of {_LONGEST_LABEL:,} bytes."
+            raise self._file.error(problem, int(rows.lines[row]))
+        if "break" not in self._said:
+            # Only a row that is followed by a gap in the line numbers can hold a line break.
+            tall = np.flatnonzero(np.diff(rows.lines, append=self._file.line + 1) > 1)
+            for row in tall[(codes[tall] < 0).any(axis=1)][:256].tolist():
+                for label in map(rows.field, codes[row].tolist()):
+                    if re.search("[\r\n]", label):
+                        message = f"the quoted label {self._file.quote(label)} has a line break."
+                        self._say("break", f"{message} Is a quote astray?", rows.lines[row])
+
+    def _say(self, topic: str, message: str, line: int) -> None:
+        if topic not in self._said:
+            self._said.add(topic)
+            self._file.notice(message, int(line))
+
+    def _remark_on_text(self, rows: Rows, codes: Array) -> None:
+        """A total, a stray remark or "2.0" among integers is a label, which may be a surprise."""
+        if "text" in self._said or not len(rows):
+            return
+        first = self._layout.body[0].fields if self._layout.body else []
+        if not all(is_integer(first[i]) for i in self._layout.columns if i < len(first)):
+            self._said.add("text")
+            return
+        for place in rows.non_integers(codes.reshape(-1))[:1].tolist():
+            label = self._file.quote(rows.field(codes.flat[place]))
+            message = (
+                f"the label {label} is no integer, unlike those above it. All are kept as text."
+            )
+            self._say("text", message, rows.lines[place // 2])
+
+    def _check_widths(self, rows: Rows, codes: Array) -> None:
+        widths, header = rows.widths, self._layout.header
+        if not len(rows):
+            return
+        if self._width is None:
+            self._width, self._first_line = int(widths[0]), int(rows.lines[0])
+        if header is not None:
+            # A row may leave out its last values, unless spaces split it and hide which.
+            shifted = self._layout.delimiter == SPACE and max(self._layout.columns) > 1
+            wrong = widths != len(header) if shifted else widths > len(header)
+            expected = f"the header has {len(header)}"
+        else:
+            wrong = widths != self._width
+            expected = f"line {self._first_line} has {self._width}"
+        for row in np.flatnonzero(wrong & ~self._excused(rows, wrong))[:1].tolist():
+            raise self._file.error(
+                f"this row has {widths[row]} fields ({_numbered.shown(self._file, rows, row)}), "
+                f"and {expected}. {_ADJLIST} If a label holds the delimiter, quote it or pass "
+                "--delimiter. To ignore other columns, name two with --columns A,B.",
+                int(rows.lines[row]),
+            )
+
+    def _excused(self, rows: Rows, wrong: Array) -> Array:
+        """Rows of another width whose third field shows that they are no rows of labels."""
+        excused = np.zeros(len(rows), bool)
+        layout = self._layout
+        if layout.header is not None or layout.columns != (0, 1) or not wrong.any():
+            return excused
+        if layout.body and self._has_values(layout.body[0].fields):
+            excused[rows.widths == 2] = True
+        for row in np.flatnonzero(wrong & ~excused).tolist():
+            if not self._has_values(rows.row(row)):
+                break
+            excused[row] = True
+        return excused
+
+    def _has_values(self, fields: list[str]) -> bool:
+        if len(fields) < 3:
+            return False
+        if _FRACTION.fullmatch(fields[2]):
+            return not any(_FRACTION.fullmatch(field) for field in fields[:2])
+        return all(map(is_integer, fields[:2])) and not is_integer(fields[2]) and bool(fields[2])

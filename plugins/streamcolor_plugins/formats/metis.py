@@ -1,0 +1,153 @@
+"""METIS: a line `N M [FMT [NCON]]`, then a line for each vertex with its neighbors, from 1.
+
+FMT's three digits say whether a line begins with the vertex's size, whether NCON weights follow,
+and whether a weight follows each neighbor. An empty line is a vertex with no neighbors.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from streamcolor import Array
+from streamcolor.formats import Dialect, Edges, Format, InputFile, Record, Rows, VertexRange
+from streamcolor_plugins.formats import _numbered, konect, mtx
+
+_HEADER = re.compile(r"\s*(\d{1,30})\s+(\d{1,30})(?:\s+([01]{1,3})(?:\s+(\d{1,6}))?)?\s*", re.ASCII)
+_COMMENTS = ("%", "#")
+_SAMPLE_ROWS = 512
+
+
+class _Header(NamedTuple):
+    num_vertices: int
+    num_edges: int
+    lead: int
+    """The numbers before a line's first neighbor."""
+    step: int
+    """The numbers for each neighbor."""
+
+
+def _parse_header(text: str) -> _Header | None:
+    if (match := _HEADER.fullmatch(text.partition("%")[0])) is None:
+        return None
+    sizes, weights, edge_weights = map(int, (match[3] or "").zfill(3))
+    lead = sizes + weights * max(int(match[4] or 1), 1)
+    return _Header(int(match[1]), int(match[2]), lead, 1 + edge_weights)
+
+
+def _evidence(file: InputFile) -> int | None:
+    """How many entries of the first rows are mirrored, or None if one contradicts the format."""
+    lines = [line for line in file.sample[: 4 * _SAMPLE_ROWS] if line.lstrip()[:1] not in _COMMENTS]
+    start = next((index for index, line in enumerate(lines) if line.strip()), len(lines))
+    if start == len(lines) or (header := _parse_header(lines[start])) is None:
+        return None
+    lines = lines[start + 1 :]
+    # The sample's last line may be cut short, if it is also its first.
+    if any(line.strip() for line in lines[header.num_vertices :]):
+        return None
+    neighbors = []
+    for vertex, line in enumerate(lines[: min(header.num_vertices, _SAMPLE_ROWS)], 1):
+        fields = line.split()[header.lead :]
+        listed = fields[:: header.step]
+        if len(fields) % header.step or not all(re.fullmatch("[0-9]{1,10}", v) for v in listed):
+            return None
+        neighbors.append(row := set(map(int, listed)))
+        if row and (vertex in row or min(row) < 1 or max(row) > header.num_vertices):
+            return None
+    mirrored = [
+        vertex in neighbors[other - 1]
+        for vertex, row in enumerate(neighbors, 1)
+        for other in row
+        if other <= len(neighbors)
+    ]
+    return len(mirrored) if all(mirrored) else None
+
+
+class Metis(Format):
+    """The graph format of METIS, Chaco, KaHIP and the tenth DIMACS challenge."""
+
+    suffixes = (".graph", ".metis", ".mgraph", ".chaco")
+
+    def detect(self, file: InputFile) -> bool:
+        if _numbered.is_plain_edge_list(file) or mtx.has_banner(file) or konect.kind(file):
+            return False
+        return bool(_evidence(file))
+
+    def detect_name(self, file: InputFile) -> bool:
+        if not super().detect_name(file):
+            return False
+        return not _numbered.is_plain_edge_list(file) or _evidence(file) is not None
+
+    def read(self, file: InputFile) -> Iterator[Record]:
+        header = _read_header(file)
+        size = header.num_vertices
+        yield VertexRange(1, size + 1)
+        dialect = Dialect(comments=_COMMENTS, trailing_comments=0, keep_empty=True, long_lines=True)
+        done = entries = balance = 0
+        for rows in file.rows(dialect):
+            if len(surplus := np.flatnonzero(rows.widths[max(size - done, 0) :])):
+                raise file.error(
+                    f"it declares {size:,} vertices, and this line would be one more. "
+                    f"In METIS an empty line is a vertex. {_numbered.EDGE_LIST_HINT}",
+                    int(rows.lines[max(size - done, 0) + surplus[0]]),
+                )
+            edges = _edges(file, rows, header, done)
+            done, entries = done + len(rows), entries + len(edges)
+            balance += _balance(edges)
+            # Both directions are given out, in case a file lists an edge from one end only.
+            yield Edges(edges)
+        _check_counts(file, header, min(done, size), entries, balance % 2**64 == 0)
+
+
+def _read_header(file: InputFile) -> _Header:
+    for text in file.lines():
+        if text.strip() and text.strip()[0] not in _COMMENTS:
+            if (header := _parse_header(text)) is None:
+                raise file.error(
+                    "expected a METIS header (vertices, edges, and perhaps fmt and ncon), "
+                    f"found {file.quote(text)}. {_numbered.EDGE_LIST_HINT}",
+                    file.line,
+                )
+            _numbered.check_size(file, header.num_vertices, file.line)
+            return header
+    raise file.error("it has no METIS header (vertices, edges).")
+
+
+def _edges(file: InputFile, rows: Rows, header: _Header, done: int) -> Array:
+    widths = rows.widths
+    degrees, odd = np.divmod(np.where(widths, widths - header.lead, 0), header.step)
+    if len(wrong := np.flatnonzero((degrees < 0) | (odd > 0))):
+        expected = "a weight after each neighbor" if degrees[wrong[0]] >= 0 else "vertex weights"
+        raise file.error(
+            f"the header's fmt calls for {expected}, which this line lacks.",
+            int(rows.lines[wrong[0]]),
+        )
+    before = np.cumsum(degrees) - degrees
+    places = np.repeat(rows.offsets[:-1] + header.lead - header.step * before, degrees)
+    places += np.arange(0, header.step * len(places), header.step)
+    edges = np.empty((len(places), 2), np.int64)
+    edges[:, 0] = np.repeat(np.arange(done + 1, done + 1 + len(rows)), degrees)
+    edges[:, 1] = _numbered.numbered(file, rows, places, header.num_vertices)
+    return edges
+
+
+def _balance(edges: Array) -> int:
+    """A sum in which each edge cancels its mirror image, and hardly anything else does."""
+    tails, heads = edges[:, 0], edges[:, 1]
+    return int(((tails - heads) * ((tails * heads + tails + heads) | 1)).sum())
+
+
+def _check_counts(file: InputFile, header: _Header, lines: int, entries: int, even: bool) -> None:
+    # Editors drop empty lines at the end, and nothing is lost with them.
+    if not (even and entries >= 2 * header.num_edges):
+        _numbered.check_count(file, header.num_vertices, lines, "vertex lines")
+    if not even and not file.options.ignore_counts:
+        raise file.error(
+            "some edge is listed by only one of its ends, so a line may be missing, added or cut "
+            "short. In METIS an empty line is a vertex. To read it anyway, pass --ignore-counts."
+        )
+    if entries == header.num_edges and entries:
+        file.notice(f"it declares {entries:,} edges, which counts each from both of its ends.")
+    else:
+        _numbered.check_count(file, 2 * header.num_edges, entries, "neighbors (two for each edge)")
