@@ -1,0 +1,118 @@
+"""The file of a saved session.
+
+It is one record of kind "session", and then, if contracts were on, the session's edges
+in records of kind "session log".
+
+A file is data, so it never chooses code: it may name only what entry points offer.
+Objects and `module:attribute` names are left out of it, and the caller passes them again.
+"""
+
+import contextlib
+import numbers
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from typing import IO, Any
+
+import numpy as np
+
+from streamcolor._errors import StorageError, StreamColorError, UsageError
+from streamcolor._files import StrPath, write_whole
+from streamcolor._kernel import Array
+from streamcolor._labels import quote
+from streamcolor._records import Record, read_record, write_record
+
+FORMAT_VERSION = 1
+
+
+def _is_plain(value: object) -> bool:
+    if isinstance(value, str):
+        return ":" not in value
+    if isinstance(value, list):
+        return all(map(_is_plain, value))
+    return value is None or isinstance(value, int | float)
+
+
+def _as_json(value: object) -> object:
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return int(value) if isinstance(value, numbers.Integral) else float(value)
+    return value
+
+
+def describe_choices(choices: Mapping[str, object]) -> dict[str, Any]:
+    """The algorithm and its options, as far as a file may hold them."""
+    values = {name: _as_json(value) for name, value in choices.items()}
+    plain = {name: value for name, value in values.items() if _is_plain(value)}
+    return {"choices": plain, "withheld": [name for name in values if name not in plain]}
+
+
+def restore_choices(
+    path: StrPath, fields: Mapping[str, Any], given: Mapping[str, object]
+) -> dict[str, Any]:
+    """The saved choices, completed by the caller's."""
+    saved = {name: value for name, value in fields["choices"].items() if _is_plain(value)}
+    withheld = [*fields["withheld"], *(name for name in fields["choices"] if name not in saved)]
+    for name in withheld:
+        if name not in given:
+            raise UsageError(
+                f"{path}: this session's {quote(name)} was an object or a module:attribute, "
+                "which is never loaded from a file. Pass the same one again."
+            )
+    for name, value in given.items():
+        if name in withheld:
+            continue
+        # A default that the session settled on, such as its β, may be spelled out.
+        before = saved.get(name, fields["settled"].get(name))
+        if not _is_plain(_as_json(value)) or _as_json(value) != before:
+            was = "without it" if before is None else f"with {quote(before)}"
+            raise UsageError(
+                f"{path}: {name} cannot be {quote(value)}, since the session was saved {was}. "
+                "Leave it out, or start a new session."
+            )
+    return saved | {name: given[name] for name in withheld}
+
+
+def write(
+    path: StrPath, fields: Mapping[str, Any], arrays: Mapping[str, Array], log: Iterable[Array]
+) -> None:
+    def write_records(stream: IO[bytes]) -> None:
+        write_record(stream, "session", FORMAT_VERSION, fields, arrays)
+        for edges in log:
+            write_record(stream, "session log", FORMAT_VERSION, {}, {"edges": edges})
+
+    write_whole({path: write_records}, private=True)
+
+
+class Reader:
+    """The records of one file, in order."""
+
+    def __init__(self, path: StrPath, stream: IO[bytes]) -> None:
+        self._path, self._stream = str(path), stream
+        self._size = os.fstat(stream.fileno()).st_size
+
+    def read(self, kind: str) -> Record:
+        return read_record(self._stream, kind, FORMAT_VERSION, self._path, self._size)
+
+    def log(self, count: int, num_vertices: int) -> Iterator[Array]:
+        """The logged edges, which must be the end of the file."""
+        while count > 0:
+            edges = self.read("session log").arrays["edges"]
+            if edges.dtype != np.uint32 or edges.shape[1:] != (2,) or edges.max() >= num_vertices:
+                raise ValueError("these are not edges")
+            count -= len(edges)
+            yield edges
+        if count or self._stream.read(1):
+            raise ValueError("the file goes on past its end")
+
+
+@contextlib.contextmanager
+def reading(path: StrPath) -> Iterator[Reader]:
+    """Open a saved session. Contents that make no sense are reported as damage."""
+    try:
+        with open(path, "rb") as stream:
+            yield Reader(path, stream)
+    except StreamColorError:
+        raise
+    except OSError as error:
+        raise StorageError(f"{path}: cannot read it: {error.strerror or error}.") from error
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        raise StorageError(f"{path}: this session is damaged.") from error

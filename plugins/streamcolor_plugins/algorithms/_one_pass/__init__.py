@@ -1,0 +1,1 @@
+"""What the one-pass algorithms share: keys, sketches, the buffer and the coloring of blocks."""

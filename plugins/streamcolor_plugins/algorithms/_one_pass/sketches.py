@@ -1,0 +1,110 @@
+"""Sketches: the edges whose ends hash alike.
+
+A sketch is a read-only `(k, 2)` uint32 array, sorted and free of repeats. It is replaced
+and never changed, so that events can share it. An edge's key is its row, read as one uint64.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from streamcolor import Array, Graph, frozen, kernel
+
+NO_EDGES = frozen(np.empty((0, 2), np.uint32))
+
+
+def most_edges(graph: Graph) -> int:
+    """The most edges that can arrive, repeats included."""
+    if graph.num_edges is not None:
+        return graph.num_edges
+    return graph.num_vertices * graph.max_degree // 2 if graph.num_vertices > 1 else 0
+
+
+def keys_of(sketch: Array) -> Array:
+    return sketch.reshape(-1).view(np.uint64)
+
+
+def edges_of(keys: Array) -> Array:
+    return keys.view(np.uint32).reshape(-1, 2)
+
+
+def sort_distinct(keys: Array) -> Array:
+    """Sort keys in place, and return the start of the array, which then has each one once."""
+    keys.sort()
+    return keys[: _squeeze(keys)]
+
+
+def extended(sketch: Array, keys: Array) -> Array:
+    """A sketch with more edges."""
+    if not len(keys):
+        return sketch
+    joined = np.concatenate([keys_of(sketch), keys])
+    distinct = sort_distinct(joined)
+    return frozen(edges_of(distinct if len(distinct) == len(joined) else distinct.copy()))
+
+
+def chosen_keys(parts: Sequence[tuple[Array, Array]]) -> Array:
+    """The keys of the chosen edges, given pairs of read-only edges and a mask over them."""
+    keys = np.empty(sum(np.count_nonzero(chosen) for _, chosen in parts), np.uint64)
+    filled = 0
+    for edges, chosen in parts:
+        filled = _copy_keys(edges, chosen, keys, filled)
+    return keys
+
+
+def pack(sketches: Mapping[int, Array], name: str) -> dict[str, Array]:
+    """Numbered sketches, as the two arrays that are saved."""
+    sizes = [(number, len(sketch)) for number, sketch in sketches.items()]
+    return {
+        f"{name}_sizes": np.array(sizes, np.int64).reshape(-1, 2),
+        f"{name}_edges": np.concatenate([NO_EDGES, *sketches.values()]),
+    }
+
+
+def unpack(arrays: Mapping[str, Array], name: str, num_vertices: int) -> dict[int, Array]:
+    edges = saved_edges(arrays[f"{name}_edges"], num_vertices)
+    sketches, start = {}, 0
+    for number, size in arrays[f"{name}_sizes"].tolist():
+        sketches[number] = frozen(edges[start : start + size].copy())
+        start += size
+    if start != len(edges):
+        raise ValueError("the sketches do not add up")
+    return sketches
+
+
+def saved_edges(edges: Array, num_vertices: int) -> Array:
+    """Edges from a file, once it is sure that no kernel will leave an array over them."""
+    if edges.dtype != np.uint32 or edges.shape[1:] != (2,):
+        raise ValueError("these are not edges")
+    if len(edges) and edges.max() >= num_vertices:
+        raise ValueError("an edge has no such vertex")
+    return edges
+
+
+@kernel
+def alike(edges: Array, table: Array) -> Array:
+    """Whether each edge's ends have the same entry in `table`."""
+    same = np.empty(len(edges), np.bool_)
+    for index in range(len(edges)):
+        same[index] = table[edges[index, 0]] == table[edges[index, 1]]
+    return same
+
+
+@kernel
+def _copy_keys(edges: Array, chosen: Array, keys: Array, filled: int) -> int:
+    for index in range(len(edges)):
+        if chosen[index]:
+            u, v = np.uint64(edges[index, 0]), np.uint64(edges[index, 1])
+            keys[filled] = max(u, v) << np.uint64(32) | min(u, v)
+            filled += 1
+    return filled
+
+
+@kernel
+def _squeeze(keys: Array) -> int:
+    kept = 0
+    for index in range(len(keys)):
+        if kept == 0 or keys[index] != keys[kept - 1]:
+            keys[kept] = keys[index]
+            kept += 1
+    return kept

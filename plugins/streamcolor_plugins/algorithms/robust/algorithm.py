@@ -1,0 +1,238 @@
+"""Robust coloring in one pass: Theorem 3 of the paper, and its trade-off corollary.
+
+Every answer is proper, even if each edge was chosen after seeing all earlier answers.
+With high probability there are O(Δ^((5-3β)/2)) colors and Õ(n·Δ^β) stored edges. It
+needs n and a bound Δ on the degrees in advance, and a hash that is a keyed cipher.
+
+A hash splits the vertices into blocks, and each block gets a palette of its own, so only
+edges inside a block have to be stored. An adversary that knows the blocks could make
+that all of them. The trick is that a sketch is fed only while its hash is still secret.
+The stream is cut into epochs of one buffer each, and the hash h[i] is first used in epoch
+i, when its sketch A[i] is complete. Vertices that gain many edges within an epoch
+("fast" ones) would crowd their blocks, so they are split by level of degree instead: g[ℓ]
+is used at a vertex only once it is in level ℓ, and C[ℓ] takes only edges that arrive
+while both ends are below it.
+
+Assadi, Chakrabarti, Ghosh and Stoeckl, "Coloring in Graph Streams via Deterministic and
+Adversarially Robust Algorithms", Algorithm 2.
+"""
+
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from streamcolor import Array, Graph, Run, UsageError, frozen, hookimpl, kernel
+from streamcolor_plugins.algorithms._one_pass import arithmetic, sketches
+from streamcolor_plugins.algorithms._one_pass.blocks import BlockColorer
+from streamcolor_plugins.algorithms._one_pass.buffered import BufferedAlgorithm
+from streamcolor_plugins.algorithms._one_pass.hashing import (
+    SECRET_SIZE,
+    Hasher,
+    checked_seed,
+    random_bytes,
+)
+from streamcolor_plugins.algorithms.robust.plan import Plan
+from streamcolor_plugins.events.robust import BlocksColored, BufferFlushed
+
+
+class Robust(BufferedAlgorithm):
+    """One pass, O(Δ^2.5) colors, and proper against an adaptive adversary."""
+
+    name = "robust"
+
+    def __init__(
+        self,
+        beta: float | None = None,
+        seed: int | None = None,
+        hash: object = "aes",
+        offline: object = "smallest-last",
+    ) -> None:
+        if beta is not None and not (isinstance(beta, numbers.Real) and 0 <= float(beta) <= 1):
+            raise UsageError(f"beta must be a number from 0 to 1, not {beta!r}.")
+        self._beta = None if beta is None else float(beta)
+        self._seed = checked_seed(seed)
+        self._hasher = Hasher(hash)
+        if not self._hasher.keyed_cipher:
+            raise UsageError(
+                f"robust needs a keyed cipher, and the hash {self._hasher.name} is not one. "
+                "Answers reveal part of a level's hash while its sketch is still being fed, "
+                "and the rest must stay unpredictable. Use aes, or robust-lowrandom."
+            )
+        self._colorer = BlockColorer(offline)
+
+    def _plan_for(self, graph: Graph) -> Plan:
+        if getattr(self, "_graph", None) is graph:
+            return self._plan
+        return Plan.at(graph, self._beta or 0.0)
+
+    def memory_needed(self, graph: Graph) -> int:
+        return self._plan_for(graph).bytes(graph)
+
+    def color_bound(self, graph: Graph) -> int:
+        return self._plan_for(graph).color_bound(graph)
+
+    def stored_edges_bound(self, graph: Graph) -> int:
+        return self._plan_for(graph).stored_edges_bound(graph)
+
+    def pass_bound(self, graph: Graph) -> int:
+        return 1
+
+    @hookimpl
+    def on_pass_start(self, graph: Graph, run: Run) -> None:
+        if self._beta is None:
+            self._adopt(graph, run, Plan.largest_within(graph, run.memory))
+        else:
+            self._adopt(graph, run, Plan.at(graph, self._beta))
+        self._secret = random_bytes(self._seed, SECRET_SIZE)
+        self._flushed_degrees = np.zeros(graph.num_vertices, np.uint32)
+        self._slow_sketches: dict[int, Array] = {}
+        self._fast_sketches: dict[int, Array] = {}
+        self._colorer.fallbacks = 0
+        run.report.update(fast_vertices=0, fallback_blocks=0)
+
+    def _adopt(self, graph: Graph, run: Run, plan: Plan) -> None:
+        self._plan = plan
+        self._open(graph, run, plan.capacity)
+        run.report.update(beta=plan.beta, hash=self._hasher.name, offline=self._colorer.name)
+
+    def _hash(self, purpose: str, vertices: Array, size: int) -> Array:
+        # Tables of hash values are the nΔ random bits, so each is made anew and dropped.
+        domain = self._graph.num_vertices
+        key = self._hasher.derive(self._secret, purpose, domain, size)
+        return self._hasher.hash(key, vertices, domain, size)
+
+    def _slow_hash(self, epoch: int, vertices: Array) -> Array:
+        """h[epoch]."""
+        return self._hash(f"h {epoch}", vertices, self._plan.slow_blocks)
+
+    def _fast_hash(self, level: int, vertices: Array) -> Array:
+        """g[level]."""
+        return self._hash(f"g {level}", vertices, self._plan.fast_blocks)
+
+    def _flush(self, buffer: Array) -> None:
+        vertices = np.arange(self._graph.num_vertices)
+        self._slow_sketches.pop(self._epoch, None)
+        for epoch in range(self._epoch + 1, self._epochs + 1):
+            chosen = sketches.alike(buffer, self._slow_hash(epoch, vertices))
+            _feed(self._slow_sketches, epoch, buffer, chosen)
+
+        on_arrival = _replay(buffer, self._flushed_degrees)
+        lowest = arithmetic.level_of(int(on_arrival.min()), self._plan.width)
+        for level in range(lowest + 1, self._plan.levels(self._graph) + 1):
+            chosen = sketches.alike(buffer, self._fast_hash(level, vertices))
+            chosen &= arithmetic.is_below_level(on_arrival, level, self._plan.width)
+            _feed(self._fast_sketches, level, buffer, chosen)
+
+        self._count_sketches()
+        self._run.announce(
+            BufferFlushed(
+                epoch=self._epoch,
+                beta=self._plan.beta,
+                stored_edges=len(buffer) + self._sketched,
+                buffer=buffer,
+                slow_sketches=dict(self._slow_sketches),
+                fast_sketches=dict(self._fast_sketches),
+            )
+        )
+
+    def _count_sketches(self) -> None:
+        held = [*self._slow_sketches.values(), *self._fast_sketches.values()]
+        self._count_sketched(sum(map(len, held)))
+
+    def _current_sketch(self) -> Array:
+        """A[curr]. The paper prints A[curr - 1], which belongs to another hash."""
+        return self._slow_sketches.get(self._epoch, sketches.NO_EDGES)
+
+    @hookimpl
+    def on_query(self) -> Array:
+        plan, buffer = self._plan, self._buffer()
+        gained = _degrees_in(buffer, self._graph.num_vertices)
+        is_fast = arithmetic.is_fast(gained, plan.width)
+        fast = np.flatnonzero(is_fast)
+        levels = np.zeros(len(gained), np.int64)
+        levels[fast] = arithmetic.level_of(self._flushed_degrees[fast] + gained[fast], plan.width)
+        del gained
+
+        blocks = self._slow_hash(self._epoch, np.arange(len(levels))).copy()
+        slow_sketch = self._current_sketch()
+        stored = [buffer, slow_sketch]
+        for level in np.unique(levels[fast]).tolist():
+            members = fast[levels[fast] == level]
+            hashed = self._fast_hash(level, members)
+            blocks[members] = arithmetic.fast_block(
+                level, hashed, plan.slow_blocks, plan.fast_blocks
+            )
+            stored.append(self._fast_sketches.get(level, sketches.NO_EDGES))
+        colors = self._colorer.color(blocks, stored, is_fast)
+
+        report = self._run.report
+        report["fast_vertices"] = max(report["fast_vertices"], len(fast))
+        report["fallback_blocks"] = self._colorer.fallbacks
+        if self._run.audited:
+            self._run.announce(
+                BlocksColored(
+                    epoch=self._epoch,
+                    beta=plan.beta,
+                    blocks=frozen(blocks),
+                    levels=frozen(levels),
+                    buffer=buffer,
+                    slow_sketch=slow_sketch,
+                    fast_sketches=dict(self._fast_sketches),
+                )
+            )
+        return colors
+
+    def save_state(self) -> tuple[dict[str, Any], dict[str, Array]]:
+        fields = self._saved_counters() | {
+            "plan": attrs.asdict(self._plan),
+            "secret": self._secret.hex(),
+            "hash": self._hasher.fingerprint(),
+            "fast_vertices": self._run.report["fast_vertices"],
+            "fallback_blocks": self._colorer.fallbacks,
+        }
+        arrays = {"buffer": self._buffer(), "degrees": self._flushed_degrees}
+        arrays |= sketches.pack(self._slow_sketches, "slow")
+        return fields, arrays | sketches.pack(self._fast_sketches, "fast")
+
+    def load_state(self, fields: Mapping[str, Any], arrays: Mapping[str, Array]) -> None:
+        self._hasher.require_fingerprint(fields["hash"])
+        self._adopt(self._graph, self._run, Plan(**fields["plan"]))
+        self._load_buffer(fields, arrays["buffer"])
+        self._secret = bytes.fromhex(fields["secret"])
+        self._flushed_degrees[:] = arrays["degrees"]
+        self._slow_sketches = sketches.unpack(arrays, "slow", self._graph.num_vertices)
+        self._fast_sketches = sketches.unpack(arrays, "fast", self._graph.num_vertices)
+        self._count_sketches()
+        self._colorer.fallbacks = int(fields["fallback_blocks"])
+        self._run.report.update(
+            fast_vertices=int(fields["fast_vertices"]), fallback_blocks=self._colorer.fallbacks
+        )
+
+
+def _feed(family: dict[int, Array], number: int, buffer: Array, chosen: Array) -> None:
+    if len(keys := sketches.chosen_keys([(buffer, chosen)])):
+        family[number] = sketches.extended(family.get(number, sketches.NO_EDGES), keys)
+
+
+@kernel
+def _replay(buffer: Array, degrees: Array) -> Array:
+    """Add the buffer to `degrees`, and return the larger degree of each edge's ends on arrival."""
+    on_arrival = np.empty(len(buffer), np.uint32)
+    for index in range(len(buffer)):
+        u, v = buffer[index, 0], buffer[index, 1]
+        degrees[u] += 1
+        degrees[v] += 1
+        on_arrival[index] = max(degrees[u], degrees[v])
+    return on_arrival
+
+
+@kernel
+def _degrees_in(buffer: Array, num_vertices: int) -> Array:
+    degrees = np.zeros(num_vertices, np.int64)
+    for index in range(len(buffer)):
+        degrees[buffer[index, 0]] += 1
+        degrees[buffer[index, 1]] += 1
+    return degrees
