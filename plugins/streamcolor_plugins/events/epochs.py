@@ -85,6 +85,7 @@ class StageEnded(Event):
     epoch: int
     stage: int
     bits: int
+    """The bits in a pattern. After `ColorsHeld` a pattern is a whole color, and this is 0."""
     potential_before: float
     potential: float
     """Φ after the stage."""

@@ -46,8 +46,9 @@ class EpochAlgorithm(FoldAlgorithm):
     palette: Palette
     _bytes_per_vertex: int
     """All but the patterns: the colors, the commitment, the scoring table and temporaries."""
-    _passes_per_stage: tuple[int, int]
-    """The searches of a stage, and its other passes, with the paper's searches counted."""
+    _searches_per_stage: int
+    _other_passes_per_stage: int
+    """Beside the batches: counting slack, and the paper's own searches."""
 
     def __init__(self, search: str, extra_bits: int, hash: object, offline: object) -> None:
         one_of("search", search, "batched", "exhaustive")
@@ -150,16 +151,21 @@ class EpochAlgorithm(FoldAlgorithm):
             needed += 16 * (prime if self._exhaustive else min(prime, search.FALLBACK_PRIME))
         return needed
 
+    def color_bound(self, graph: Graph) -> int:
+        bound = graph.max_degree + 1
+        if graph.precolored is not None:
+            bound += len(np.unique(graph.precolored[graph.precolored > graph.max_degree]))
+        return min(bound, graph.num_vertices)
+
     def pass_bound(self, graph: Graph) -> int | None:
         if not self._bound_kept:
             return None
-        searches, others = self._passes_per_stage
         # The last pass, and with lists the one that finds the largest color.
         passes, uncolored = 1 + self.takes_lists, graph.num_vertices
         while arithmetic.needs_epoch(uncolored * graph.max_degree, graph.num_vertices):
             plan = self._plan(graph, uncolored, graph.max_degree + 1)
-            batches = 0 if self._exhaustive else searches * plan.attempts
-            passes += plan.stages * (batches + others) + 1
+            batches = 0 if self._exhaustive else self._searches_per_stage * plan.attempts
+            passes += plan.stages * (batches + self._other_passes_per_stage) + 1
             uncolored = arithmetic.most_left(uncolored)
         return passes
 

@@ -31,7 +31,7 @@ class ScoreFamily(Fold):
         return {"sums": np.zeros(self.choices.prime, np.int64), "before": np.zeros(1, np.int64)}
 
     def add_edges(self, state: State, edges: Array) -> None:
-        rivals = select_edges(edges, self.tags, *RIVALS)
+        rivals = select_edges(edges, self.tags, RIVALS)
         choices = self.choices
         state["before"] += choices.costs_before[self.slots[rivals]].sum()
         rows = choices.offsets, choices.entries, choices.ends

@@ -44,7 +44,7 @@ class CountUsed(Fold):
         return {"used": np.zeros(self.size, np.uint32)}
 
     def add_edges(self, state: State, edges: Array) -> None:
-        _count_used(state["used"], edges, self.tags, self.places)
+        _count_used(state["used"], _words(edges), self.tags, self.places)
 
 
 @attrs.frozen(eq=False)
@@ -63,7 +63,8 @@ class ScoreCandidates(Fold):
         return {"potentials": np.zeros(LANES, np.int64)}
 
     def add_edges(self, state: State, edges: Array) -> None:
-        _score(state["potentials"], edges, self.tags, self.slots, self.table, self.cost_bits)
+        table = self.table.reshape(-1)
+        _score(state["potentials"], _words(edges), self.tags, self.slots, table, self.cost_bits)
 
     def merge(self, state: State, other: State) -> State:
         pairs = zip(state["potentials"].tolist(), other["potentials"].tolist(), strict=True)
@@ -77,7 +78,7 @@ class ScoreCandidates(Fold):
 class CollectEdges(Fold):
     """The edges that pass a filter, repeats included, in an order that must not matter."""
 
-    title: str  # type: ignore[misc]
+    title: str
     tags: Array = attrs.field(converter=frozen)
     wanted: tuple[int, int]
     most: int
@@ -87,7 +88,7 @@ class CollectEdges(Fold):
         return {"edges": np.zeros((0, 2), np.uint32), "count": np.zeros(1, np.int64)}
 
     def add_edges(self, state: State, edges: Array) -> None:
-        found = select_edges(edges, self.tags, *self.wanted)
+        found = select_edges(edges, self.tags, self.wanted)
         start = int(state["count"][0])
         stop = start + len(found)
         if stop > len(state["edges"]):
@@ -96,6 +97,9 @@ class CollectEdges(Fold):
             state["edges"] = longer
         state["edges"][start:stop] = found
         state["count"][0] = stop
+
+    def seal(self, state: State) -> State:
+        return {"edges": self.finish(state), "count": state["count"]}
 
     def merge(self, state: State, other: State) -> State:
         edges = np.concatenate([self.finish(state), self.finish(other)])
@@ -113,30 +117,36 @@ def count_held(used: Array, edges: Array, colors: Array, slots: Array, held: Row
     _count_held(used, *map(frozen, (edges, colors, slots, held.offsets, held.values)))
 
 
+def select_edges(edges: Array, tags: Array, wanted: tuple[int, int]) -> Array:
+    """The edges that pass a filter."""
+    kept = np.empty(len(edges), np.uint64)
+    return kept[: _filter(_words(edges), tags, *wanted, kept)].view(np.uint32).reshape(-1, 2)
+
+
+def _words(edges: Array) -> Array:
+    """Each edge as one 64-bit word, which a filter moves in one step."""
+    return frozen(np.ascontiguousarray(edges).reshape(-1).view(np.uint64))
+
+
 @kernel
-def _filter(block: Array, tags: Array, mask: int, difference: int, kept: Array) -> int:
+def _filter(words: Array, tags: Array, mask: int, difference: int, kept: Array) -> int:
     count = np.uint64(0)
-    for index in range(len(block)):
-        first, second = block[index, 0], block[index, 1]
-        kept[count, 0], kept[count, 1] = first, second
-        one, other = np.int64(tags[first]), np.int64(tags[second])
-        count += np.uint64((((one ^ other) & mask) ^ difference) | (one & other & 1) == 0)
+    for index in range(len(words)):
+        kept[count] = word = words[index]
+        one = np.int64(tags[word & np.uint64(0xFFFFFFFF)])
+        other = np.int64(tags[word >> np.uint64(32)])
+        mismatch = (((one ^ other) & mask) ^ difference) | (one & other & 1)
+        count += np.uint64(mismatch - 1) >> np.uint64(63)
     return np.int64(count)  # type: ignore[return-value]
 
 
 @kernel
-def select_edges(edges: Array, tags: Array, mask: int, difference: int) -> Array:
-    """The edges that pass a filter."""
-    kept = np.empty((len(edges), 2), np.uint32)
-    return kept[: _filter(edges, tags, mask, difference, kept)]
-
-
-@kernel
-def _count_used(used: Array, edges: Array, tags: Array, places: Array) -> None:
-    kept = np.empty((BLOCK, 2), np.uint32)
-    mask, difference = BLOCKERS
-    for start in range(0, len(edges), BLOCK):
-        for index in range(_filter(edges[start : start + BLOCK], tags, mask, difference, kept)):
+def _count_used(used: Array, words: Array, tags: Array, places: Array) -> None:
+    buffer = np.empty(BLOCK, np.uint64)
+    kept = buffer.view(np.uint32).reshape(BLOCK, 2)
+    mask, difference = np.int64(BLOCKERS[0]), np.int64(BLOCKERS[1])
+    for start in range(0, len(words), BLOCK):
+        for index in range(_filter(words[start : start + BLOCK], tags, mask, difference, buffer)):
             side = tags[kept[index, 0]] & np.uint32(1)
             vertex, neighbor = kept[index, side], kept[index, side ^ np.uint32(1)]
             counts = places[neighbor, 1] < places[vertex, 1]
@@ -146,27 +156,30 @@ def _count_used(used: Array, edges: Array, tags: Array, places: Array) -> None:
 
 @kernel
 def _score(
-    potentials: Array, edges: Array, tags: Array, slots: Array, table: Array, cost_bits: int
+    potentials: Array, words: Array, tags: Array, slots: Array, table: Array, cost_bits: int
 ) -> None:
-    kept = np.empty((BLOCK, 2), np.uint32)
-    mask, difference = RIVALS
-    cost_mask = (1 << cost_bits) - 1
-    sums = np.empty(LANES, np.int64)
-    # A width that is unknown when compiling makes the loop over lanes run on vectors.
-    lanes = table.shape[1]
-    for start in range(0, len(edges), BLOCK):
-        count = _filter(edges[start : start + BLOCK], tags, mask, difference, kept)
-        for index in range(count):
-            kept[index, 0], kept[index, 1] = slots[kept[index, 0]], slots[kept[index, 1]]
-        for lane in range(LANES):
-            sums[lane] = 0
-        for index in range(count):
-            first, second = kept[index, 0], kept[index, 1]
-            for lane in range(lanes):
-                one, other = table[first, lane], table[second, lane]
-                sums[lane] += ((one & cost_mask) + (other & cost_mask)) * (one ^ other <= cost_mask)
-        for lane in range(LANES):
-            potentials[lane] = _saturating_add(potentials[lane], sums[lane])
+    buffer = np.empty(BLOCK, np.uint64)
+    rows = buffer.view(np.uint32)
+    mask, difference = np.int64(RIVALS[0]), np.int64(RIVALS[1])
+    cost_mask, width = (1 << cost_bits) - 1, np.uint64(LANES)
+    for start in range(0, len(words), BLOCK):
+        count = _filter(words[start : start + BLOCK], tags, mask, difference, buffer)
+        for index in range(2 * count):
+            rows[index] = slots[rows[index]]
+        # The last lane has no patterns. Its short loop goes first, so that the misses of
+        # many cache lines overlap, and the other lanes find their lines at hand.
+        total = 0
+        for index in range(2 * count):
+            total += table[rows[index] * width + np.uint64(LANES - 1)]
+        potentials[LANES - 1] = _saturating_add(potentials[LANES - 1], total)
+        for lane in range(LANES - 1):
+            total = 0
+            for index in range(count):
+                one = table[rows[2 * index] * width + np.uint64(lane)]
+                other = table[rows[2 * index + 1] * width + np.uint64(lane)]
+                same_pattern = ((one ^ other) - cost_mask - 1) >> 63
+                total += ((one & cost_mask) + (other & cost_mask)) & same_pattern
+            potentials[lane] = _saturating_add(potentials[lane], total)
 
 
 @kernel

@@ -21,7 +21,8 @@ class Deterministic(EpochAlgorithm):
 
     name = "deterministic"
     _bytes_per_vertex = 136
-    _passes_per_stage = (1, 3)
+    _searches_per_stage = 1
+    _other_passes_per_stage = 3
 
     def __init__(
         self,
@@ -35,12 +36,6 @@ class Deterministic(EpochAlgorithm):
         super().__init__(search, extra_bits, hash, offline)
         one_of("palette_size", palette_size, "degree", "max-degree")
         self.palette = "degree" if palette_size == "degree" else "max-degree"
-
-    def color_bound(self, graph: Graph) -> int:
-        bound = graph.max_degree + 1
-        if graph.precolored is not None:
-            bound += len(np.unique(graph.precolored[graph.precolored > graph.max_degree]))
-        return min(bound, graph.num_vertices)
 
     def _most_patterns(self, graph: Graph) -> int:
         return graph.num_vertices * min(2 << self.extra_bits, max(2, graph.max_degree + 1))
