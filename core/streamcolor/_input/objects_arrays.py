@@ -1,10 +1,11 @@
 """NumPy arrays of edges, and SciPy adjacency matrices."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from streamcolor._errors import InputError, UsageError
+from streamcolor._errors import InputError
 from streamcolor._input.feed import Feed, Reading
 from streamcolor._kernel import Array
 from streamcolor._labels import MAX_VERTICES, Labels, RangeLabels
@@ -23,9 +24,6 @@ class NumberedFeed(Feed):
     def finish(self) -> Labels:
         return RangeLabels(self._count)
 
-    def renumber(self, ids: Array) -> None:
-        """The ids are the vertices."""
-
 
 class ArrayFeed(NumberedFeed):
     name = "the array"
@@ -37,12 +35,6 @@ class ArrayFeed(NumberedFeed):
             raise InputError("the array has masked entries. Drop their rows first.")
         self._edges = np.asarray(edges)
         self._given = reading.options.num_vertices
-        if self._given is not None and not (
-            isinstance(self._given, int | np.integer) and 0 <= self._given <= MAX_VERTICES
-        ):
-            raise UsageError(
-                f"num_vertices is a whole number from 0 to {MAX_VERTICES:,}, not {self._given!r}."
-            )
         self._count = int(self._given or 0)
         if self._edges.shape not in [(0,), (0, 2)]:
             _check_layout(self._edges)
@@ -92,3 +84,50 @@ def _check_layout(edges: Array) -> None:
             f"an array of edges holds integers, not {edges.dtype} (row 0 is {edges[0].tolist()}). "
             "If they are all whole numbers, pass array.astype(int)."
         )
+
+
+class SparseFeed(NumberedFeed):
+    """Every stored entry is an edge, a stored zero too."""
+
+    name = "the matrix"
+    format = "scipy"
+
+    def __init__(self, matrix: Any, reading: Reading) -> None:
+        if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise InputError(
+                f"a matrix of shape {matrix.shape} is not square, so it is not an adjacency "
+                'matrix. To color the columns of a Jacobian, pass conflicts="columns".'
+            )
+        self._count = int(matrix.shape[0])
+        if self._count > MAX_VERTICES:
+            raise InputError(
+                f"the matrix has {self._count:,} rows, and the limit is {MAX_VERTICES:,} vertices."
+            )
+        if matrix.format not in ("csr", "csc", "coo"):
+            copy = (16 + matrix.dtype.itemsize) * int(matrix.nnz)
+            reading.budget.require(self.nbytes + copy, f"a copy of this {matrix.format} matrix")
+            self.nbytes += copy
+            matrix = matrix.tocoo()
+        self._matrix = matrix
+
+    def read(self) -> Iterator[Array]:
+        matrix = self._matrix
+        buffer = np.empty((BATCH, 2), np.uint32)
+        for start in range(0, matrix.nnz, BATCH):
+            stop = min(start + BATCH, matrix.nnz)
+            if matrix.format == "coo":
+                ends = matrix.row[start:stop], matrix.col[start:stop]
+            else:
+                ends = _rows_of_entries(matrix.indptr, start, stop), matrix.indices[start:stop]
+            for column, vertices in enumerate(ends):
+                if vertices.min() < 0 or vertices.max() >= self._count:
+                    raise InputError("the matrix is damaged: it has an entry outside its shape.")
+                buffer[: stop - start, column] = vertices
+            yield buffer[: stop - start]
+
+
+def _rows_of_entries(offsets: Array, start: int, stop: int) -> Array:
+    # Bounds of another dtype would make NumPy convert all the offsets.
+    first, last = offsets.searchsorted(np.array([start, stop - 1], offsets.dtype), "right") - 1
+    counts = np.diff(offsets[first : last + 2].clip(start, stop))
+    return np.repeat(np.arange(first, last + 1), counts)

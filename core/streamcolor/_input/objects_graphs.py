@@ -1,0 +1,154 @@
+"""NetworkX, rustworkx and igraph graphs.
+
+Each is read a run of vertices at a time, so that its edges are never copied whole. The
+loops over edges are those inside `itertools`, `map` and `np.fromiter`.
+"""
+
+import itertools
+import operator
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from streamcolor._input.feed import Reading
+from streamcolor._input.objects_arrays import BATCH, NumberedFeed
+from streamcolor._kernel import Array
+from streamcolor._labels import IntegerLabels, Labels, ObjectLabels, RangeLabels
+
+_flatten = itertools.chain.from_iterable
+
+
+def _runs(rows: Iterable[Collection[Any]]) -> Iterator[tuple[Array, list[Any]]]:
+    """Consecutive rows with about a batch of entries, and the row number of each entry."""
+
+    def numbered() -> tuple[Array, list[Any]]:
+        return np.repeat(np.arange(first, first + len(run), dtype=np.uint32), sizes), run
+
+    run: list[Any] = []
+    sizes: list[int] = []
+    first = total = 0
+    for row in rows:
+        run.append(row)
+        sizes.append(len(row))
+        total += sizes[-1] + 4
+        if total >= BATCH:
+            yield numbered()
+            first, total, run, sizes = first + len(run), 0, [], []
+    if run:
+        yield numbered()
+
+
+def _pairs(tails: Array, heads: Array, keep: Array | None) -> Array:
+    edges = np.stack([tails, heads], axis=1)
+    return edges if keep is None else edges.compress(keep, axis=0)
+
+
+class NetworkxFeed(NumberedFeed):
+    name = "the graph"
+    format = "networkx"
+
+    def __init__(self, graph: Any, _reading: Reading) -> None:
+        self._graph = graph
+        # A filtered view may list its adjacency in another order than its nodes.
+        self._nodes = nodes = list(graph)
+        numbered = set(map(type, nodes)) <= {int} and nodes == list(range(len(nodes)))
+        self._vertex_of = None if numbered else dict(zip(nodes, itertools.count()))
+        self.nbytes += (8 if numbered else 100) * len(nodes)
+
+    def read(self) -> Iterator[Array]:
+        graph = self._graph
+        for tails, rows in _runs(self._rows()):
+            neighbors: Iterable[Any] = _flatten(rows)
+            if self._vertex_of is not None:
+                neighbors = map(self._vertex_of.__getitem__, neighbors)
+            heads = np.fromiter(neighbors, np.uint32, len(tails))
+            if graph.is_multigraph():
+                keys = _flatten(row.values() for row in rows)
+                copies = np.fromiter(map(len, keys), np.intp, len(tails))
+                tails, heads = tails.repeat(copies), heads.repeat(copies)
+            yield _pairs(tails, heads, None if graph.is_directed() else tails <= heads)
+
+    def _rows(self) -> Iterator[Any]:
+        # The plain dicts are several times faster than the views that wrap them.
+        for node, (listed, row) in zip(self._nodes, self._graph.adjacency(), strict=True):
+            yield row if listed is node else self._graph.adj[node]
+
+    def finish(self) -> Labels:
+        if self._vertex_of is None:
+            return RangeLabels(len(self._nodes))
+        return ObjectLabels(self._nodes)
+
+
+class RustworkxFeed(NumberedFeed):
+    """The labels are node indices, as in rustworkx's own colorings: payloads may repeat."""
+
+    name = "the graph"
+    format = "rustworkx"
+
+    def __init__(self, graph: Any, reading: Reading) -> None:
+        self._graph = graph
+        self._indices = np.sort(np.asarray(graph.node_indices()).astype(np.int64))
+        self._has_gaps = bool(len(self._indices) and self._indices[-1] >= len(self._indices))
+        self.nbytes += self._indices.nbytes
+        # The edge list, and its array, are much the faster way where there is room for them.
+        self._whole = 32 * graph.num_edges() <= reading.budget.total // 4
+        self.nbytes += 32 * graph.num_edges() * self._whole
+
+    def read(self) -> Iterator[Array]:
+        for edges in self._read_indices():
+            if self._has_gaps:
+                edges = np.searchsorted(self._indices, edges)
+            yield edges.astype(np.uint32, order="C")
+
+    def _read_indices(self) -> Iterator[Array]:
+        graph = self._graph
+        if self._whole:
+            edges = np.asarray(graph.edge_list()).reshape(-1, 2)
+            for start in range(0, len(edges), BATCH):
+                yield edges[start : start + BATCH].astype(np.int64)
+            return
+        directed = hasattr(graph, "predecessors")
+        for rows, run in _runs(map(graph.out_edges, map(int, self._indices))):
+            tails = self._indices[rows].astype(np.uint32)
+            heads = np.fromiter(map(operator.itemgetter(1), _flatten(run)), np.uint32, len(tails))
+            yield _pairs(tails, heads, None if directed else tails <= heads)
+
+    def finish(self) -> Labels:
+        return IntegerLabels(self._indices) if self._has_gaps else RangeLabels(len(self._indices))
+
+
+class IgraphFeed(NumberedFeed):
+    """The labels are the attribute "name" if it tells all vertices apart, and else indices."""
+
+    name = "the graph"
+    format = "igraph"
+
+    def __init__(self, graph: Any, reading: Reading) -> None:
+        self._graph = graph
+        self._count = graph.vcount()
+        self._names = graph.vs["name"] if "name" in graph.vertex_attributes() else None
+        if self._names is not None and not _all_distinct(self._names):
+            self._names = None
+            reading.notice("the graph's vertex names are not distinct, so indices label them.")
+
+    def read(self) -> Iterator[Array]:
+        graph = self._graph
+        for tails, rows in _runs(graph.neighbors(v, "out") for v in range(self._count)):
+            heads = np.fromiter(_flatten(rows), np.uint32, len(tails))
+            keep = None
+            if not graph.is_directed():
+                keep = tails < heads
+                # An undirected loop is listed once for each of its ends.
+                keep[np.flatnonzero(tails == heads)[::2]] = True
+            yield _pairs(tails, heads, keep)
+
+    def finish(self) -> Labels:
+        return super().finish() if self._names is None else ObjectLabels(self._names)
+
+
+def _all_distinct(names: list[Any]) -> bool:
+    try:
+        return len(set(names)) == len(names)
+    except TypeError:
+        return False

@@ -1,0 +1,59 @@
+"""Sets of items that must all differ, one set a line, such as each student's exams."""
+
+import re
+
+import numpy as np
+
+from streamcolor import InputError, Source
+from streamcolor.formats import Dialect, GeneratedFormat, InputFile, Inputs
+from streamcolor_plugins.formats._memberships import Memberships
+from streamcolor_plugins.formats._sniffing import CommentCount
+
+
+class Sets(GeneratedFormat):
+    """A line for each set of items that must all differ."""
+
+    suffixes = (".stu",)
+    options = ("delimiter", "header", "comment")
+
+    def generate(self, inputs: Inputs) -> Source:
+        if not inputs.are_files:
+            raise InputError(
+                "the format 'sets' is read from files. For sets in memory, pass a sparse "
+                'matrix with a row for each, and conflicts="columns".'
+            )
+        table = inputs.label_table()
+        memberships = Memberships(inputs, "the sets' members")
+        done = 0
+        for file in inputs.files():
+            skip = bool(file.options.header)
+            comments = CommentCount(file)
+            for rows in file.rows(_dialect(file)):
+                comments.add(rows)
+                sets = np.repeat(np.arange(done, done + len(rows)), rows.widths)
+                codes = rows.codes[: len(sets)]
+                # A spreadsheet pads short rows with empty cells.
+                keep = rows.lengths(codes) != 0
+                if skip and len(rows):
+                    keep &= sets != done
+                    skip = False
+                items = table.ids(codes[keep], rows.text)
+                memberships.add(sets[keep], items, table.nbytes)
+                done += len(rows)
+            comments.report()
+        labels = table.finish()
+        memberships.renumber(table)
+        return memberships.graph(len(labels), labels, "sets")
+
+
+def _dialect(file: InputFile) -> Dialect:
+    marks = file.comment_marks("#", "%")
+    delimiter = file.delimiter
+    if delimiter is None:
+        lines = (line.strip() for line in file.sample if not line.startswith(marks))
+        text = re.sub(r'"[^"]*"', "", "\n".join(lines))
+        delimiter = next((mark for mark in "\t;|," if mark in text), None)
+        # Between numbers, tabs and spaces are used alike.
+        if delimiter == "\t" and re.fullmatch(r"[\d\s]*", text):
+            delimiter = None
+    return Dialect(delimiter=delimiter or None, comments=marks, quoting=True, long_lines=True)
