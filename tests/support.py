@@ -36,7 +36,8 @@ def simple_edges(edges):
 def random_graph(num_vertices, draws, seed=0):
     """A simple graph, as an array, from that many random pairs."""
     pairs = np.random.default_rng(seed).integers(0, num_vertices, (draws, 2))
-    return as_edges(simple_edges(pairs))
+    pairs = np.sort(pairs[pairs[:, 0] != pairs[:, 1]])
+    return np.column_stack(np.divmod(np.unique(pairs @ [num_vertices, 1]), num_vertices))
 
 
 def clique(size):
@@ -87,3 +88,12 @@ def run_process(*arguments, **settings):
     """Run the command line in a process of its own. Most tests use the `cli` fixture."""
     command = [*COMMAND, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=300, **settings)
+
+
+def make_venv(folder, *requirements):
+    """A clean environment with these installed. Returns the folder of its programs."""
+    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    install = [folder / "bin" / "pip", "install", "--quiet", "--no-compile", *requirements]
+    done = subprocess.run(install, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return folder / "bin"

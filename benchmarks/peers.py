@@ -1,0 +1,58 @@
+"""Whole processes, from a text file to written colors, beside the in-memory libraries."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+from graphs import DATA, rmat_file, uniform_file
+from harness import HERE, PYTHON, color_command, compare, print_table
+
+GRAPHS = {
+    "uniform": ("uniform, 100,000 vertices, 10 M edges", uniform_file),
+    "rmat": ("R-MAT, scale 18", rmat_file),
+    "large": ("uniform, 1 M vertices, 100 M edges", lambda: uniform_file(10**6, 10**8)),
+}
+OURS = {
+    "streamcolor": [],
+    "streamcolor `--memory 64MB`": ["--memory", "64MB"],
+    "streamcolor `--algorithm deterministic`": ["--algorithm", "deterministic"],
+}
+
+
+def rows(path: Path, peers: list[str], repeats: int) -> Iterator[list[object]]:
+    ours = {name: color_command(path, *flags) for name, flags in OURS.items()}
+    if path.stat().st_size > 2**30:
+        del ours["streamcolor `--memory 64MB`"]
+    theirs = {name: [PYTHON, HERE / "peer.py", name, path, DATA / "peer.tsv"] for name in peers}
+    compare(ours)  # Compiles the kernels, and brings the file into the page cache for all.
+    found = compare(ours | theirs, repeats)
+    fastest = min(found[name].seconds for name in peers)
+    smallest = min(found[name].peak_mb for name in peers)
+    for name, run in found.items():
+        yield [
+            name,
+            f"{run.seconds:.2f} s",
+            f"{run.seconds / fastest:.3f}",
+            f"{run.peak_mb:,.0f} MB",
+            f"{run.peak_mb / smallest:.2f}",
+            f"{run.report['colors']:,}",
+            run.report.get("passes", ""),
+        ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("graphs", nargs="*", default=list(GRAPHS), help=", ".join(GRAPHS))
+    parser.add_argument("--repeats", type=int, help="default: 3, and 1 on the large graph")
+    arguments = parser.parse_args()
+    for name in arguments.graphs:
+        title, make = GRAPHS[name]
+        peers = ["rustworkx", "igraph"] + ["networkx"] * (name != "large")
+        repeats = arguments.repeats or (1 if name == "large" else 3)
+        print(f"{title}\n")
+        header = ["", "time", "of the fastest peer", "peak memory", "of the smallest peer"]
+        print_table([*header, "colors", "passes"], rows(make(), peers, repeats))
+
+
+if __name__ == "__main__":
+    main()
