@@ -17,18 +17,23 @@ from streamcolor._store.spooled import spool
 from streamcolor._store.stream import Outline, Stream
 
 
+def on_cluster(source: Any, settings: Settings) -> bool:
+    is_dask = hasattr(type(source), "__dask_graph__")
+    return is_dask or settings.scheduler is not None or settings.client is not None
+
+
 @contextlib.contextmanager
 def open_runner(source: Any, settings: Settings, embedded_lists: bool) -> Iterator[Runner]:
     """Read a graph, on this machine or on the cluster that the settings name."""
     opened: contextlib.AbstractContextManager[Runner]
-    if settings.scheduler is None and settings.client is None:
+    if not on_cluster(source, settings):
         opened = open_locally(source, settings, embedded_lists)
     else:
         from streamcolor._cluster import open_on_cluster
 
         opened = open_on_cluster(source, settings, embedded_lists)
     with opened as runner:
-        _give_notices(runner.outline, settings)
+        give_notices(runner.outline, settings)
         yield runner
 
 
@@ -62,7 +67,7 @@ def _read(source: Any, settings: Settings, embedded_lists: bool, scratch: Scratc
     return LocalRunner(stream, *resources)
 
 
-def _give_notices(outline: Outline, settings: Settings) -> None:
+def give_notices(outline: Outline, settings: Settings) -> None:
     loops, repeats = outline.report["self_loops"], outline.report["repeated_edges"]
     done = []
     if loops:

@@ -22,7 +22,7 @@ class _Kept(NamedTuple):
 
 class ListStore:
     def __init__(self, scratch: Scratch, room: int) -> None:
-        self._scratch, self._room = scratch, room
+        self._scratch, self.room = scratch, room
         self._batches: list[_Kept] = []
         self._file: WordFile | None = None
         self.nbytes = 0
@@ -40,7 +40,7 @@ class ListStore:
             first = last
 
     def _keep(self, colors: Array) -> Array | int:
-        if self._file is None and self.nbytes + colors.nbytes <= self._room:
+        if self._file is None and self.nbytes + colors.nbytes <= self.room:
             self.nbytes += colors.nbytes
             return colors.copy()
         self._file = self._file or self._scratch.create()

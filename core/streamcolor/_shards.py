@@ -1,0 +1,120 @@
+"""The labels of shards that were read apart: storing them, and uniting them.
+
+United labels are in the order that one reading of all the shards gives. Files declare only
+ranges of integers, so that is numeric order if all are plain integers, and else by code point.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from streamcolor._input.records import (
+    MAX_LABEL_BYTES,
+    VertexRange,
+    Vertices,
+    spans,
+)
+from streamcolor._input.table import LabelTable
+from streamcolor._kernel import Array
+from streamcolor._labels import MAX_VERTICES, IntegerLabels, Labels, RangeLabels, TextLabels
+from streamcolor._memory import Budget
+
+_CHUNK = 1 << 16
+_WIDEST_INTEGER = 19
+
+
+def pack_labels(labels: Labels) -> tuple[dict[str, Any], dict[str, Array]]:
+    """The fields and arrays of a record, for labels that were read from files."""
+    if isinstance(labels, RangeLabels):
+        return {"labels": "range", "start": int(labels.start), "count": len(labels)}, {}
+    if isinstance(labels, IntegerLabels):
+        return {"labels": "integers"}, {"gaps": np.diff(labels.values, prepend=0)}
+    assert isinstance(labels, TextLabels)
+    arrays = {"text": labels.text, "lengths": np.diff(labels.offsets)}
+    return {"labels": "text", "numeric": bool(labels.numeric)}, arrays
+
+
+def unpack_labels(fields: Mapping[str, Any], arrays: Mapping[str, Array]) -> Labels:
+    """The reverse. It raises `ValueError` for anything that a kernel could not safely read."""
+    layout = {name: (array.dtype.name, array.ndim) for name, array in arrays.items()}
+    match fields:
+        case {"labels": "range", "start": int(start), "count": int(count)}:
+            if 0 <= count <= MAX_VERTICES and 0 <= start <= 2**63 - count:
+                return RangeLabels(count, start)
+        case {"labels": "integers"} if layout == {"gaps": ("int64", 1)}:
+            values = np.cumsum(arrays["gaps"])
+            if values.min(initial=0) >= 0 and (values[1:] > values[:-1]).all():
+                return IntegerLabels(values)
+        case {"labels": "text", "numeric": bool(numeric)}:
+            if layout == {"text": ("uint8", 1), "lengths": ("int64", 1)}:
+                return _unpack_text(arrays["text"], arrays["lengths"], numeric)
+    raise ValueError("these are not labels")
+
+
+def _unpack_text(text: Array, lengths: Array, numeric: bool) -> Labels:
+    offsets = np.concatenate([[0], np.cumsum(lengths)])
+    if lengths.view(np.uint64).max(initial=0) > MAX_LABEL_BYTES or offsets[-1] + 8 > len(text):
+        raise ValueError("the labels lie outside their text")
+    str(text[: offsets[-1]].data, "utf-8", "surrogatepass")
+    if (text[offsets[:-1][lengths > 0]] >> 6 == 0b10).any():
+        raise ValueError("a label starts inside a character")
+    return TextLabels(text, offsets, numeric)
+
+
+def as_records(labels: Labels) -> Iterator[Vertices | VertexRange]:
+    """Labels as a format would declare them."""
+    if isinstance(labels, RangeLabels) and labels.start + len(labels) <= MAX_VERTICES:
+        yield VertexRange(labels.start, labels.start + len(labels))
+    else:
+        yield from _in_chunks(labels)
+
+
+def _in_chunks(labels: Labels) -> Iterator[Vertices]:
+    for start in range(0, len(labels), _CHUNK):
+        stop = min(start + _CHUNK, len(labels))
+        if isinstance(labels, RangeLabels):
+            yield Vertices(np.arange(start, stop) + labels.start)
+        elif isinstance(labels, IntegerLabels):
+            yield Vertices(labels.values[start:stop])
+        else:
+            assert isinstance(labels, TextLabels)
+            bounds = labels.offsets[start : stop + 1]
+            codes = spans(bounds[:-1] - bounds[0], np.diff(bounds))
+            yield Vertices(codes, labels.text[bounds[0] : bounds[-1]])
+
+
+def unite(shards: Iterable[Labels], budget: Budget) -> Labels:
+    """Every label of any shard, in vertex order."""
+    table = LabelTable(budget)
+    for labels in shards:
+        for record in as_records(labels):
+            if isinstance(record, VertexRange):
+                table.add_range(*record)
+            else:
+                table.ids(*record)
+    return table.finish()
+
+
+def places_in(whole: Labels, shard: Labels) -> Array:
+    """The vertex in `whole` (uint32) of each vertex of a shard that went into it."""
+    found = [_find(whole, *record) for record in _in_chunks(shard)]
+    places = np.concatenate([np.empty(0, np.int64), *found])
+    if (places < 0).any():
+        raise LookupError("a label of the shard is not in the whole")
+    return places.astype(np.uint32)
+
+
+def _find(whole: Labels, codes: Array, text: Array) -> Array:
+    if not isinstance(whole, TextLabels):
+        return whole.find(codes)  # type: ignore[arg-type]
+    from streamcolor._input import ordering
+
+    if codes[0] >= 0:
+        written = codes.astype(f"S{_WIDEST_INTEGER}")
+        codes = spans(np.arange(len(codes)) * _WIDEST_INTEGER, np.char.str_len(written))
+        text = written.view(np.uint8)
+    # Copied only if a transfer made them read-only, which would need another compilation.
+    known = (np.require(array, requirements="W") for array in (whole.text, whole.offsets))
+    ordering.search(*known, whole.numeric, codes, ordering.padded(text))  # type: ignore[call-arg]
+    return codes
