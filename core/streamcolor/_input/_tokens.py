@@ -4,9 +4,10 @@ A word is eight bytes in a uint64, the first byte lowest, as on every machine th
 """
 
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
@@ -17,6 +18,26 @@ _ZEROS = np.uint64(0x3030303030303030)
 _PAST_NINE = np.uint64(0x7676767676767676)
 _HIGH_BITS = np.uint64(0x8080808080808080)
 _POWERS = np.array([10**exponent for exponent in range(9)], np.uint64)
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def lean(function: _Function) -> _Function:
+    """A kernel that makes no arrays, and so can do without counting references to them.
+
+    Numba would count, atomically, at each call that passes an array in a branching loop.
+    """
+    compiled = kernel(function)
+    cast(Any, compiled).targetoptions["_nrt"] = False
+    return compiled
+
+
+def step(function: _Function) -> _Function:
+    """A lean kernel that is written out in each one that calls it."""
+    compiled = lean(function)
+    cast(Any, compiled).targetoptions.update(
+        forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+    )
+    return compiled
 
 
 def _loader(size: int, result: Any) -> Callable[[Array, int], Any]:
@@ -53,13 +74,28 @@ def _count_ones(_typing: Any, _word: Any) -> Any:
     return types.int64(types.uint64), generate
 
 
+def _prefetch(_typing: Any, array: Any, _index: Any) -> Any:
+    """Ask for an item to be cached. This touches no memory, so any index is safe."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        pointer = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        builder.call(function, [pointer, *map(cgutils.int32_t, (0, 3, 1))])
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), generate
+
+
+prefetch: Callable[[Array, Any], None] = intrinsic(_prefetch)
 byte_at = _loader(1, types.int64)
 word_at = _loader(8, types.uint64)
 trailing_zeros: Callable[[Any], int] = intrinsic(_count_trailing_zeros)
 ones: Callable[[Any], int] = intrinsic(_count_ones)
 
 
-@kernel
+@step
 def leading_digits(word: Any) -> tuple[Any, int]:
     """The number that a word begins with, and its digits, by three multiplications."""
     digits = word ^ _ZEROS
@@ -72,7 +108,7 @@ def leading_digits(word: Any) -> tuple[Any, int]:
     return (digits * np.uint64(10000 << 32 | 1)) >> np.uint64(32), count
 
 
-@kernel
+@step
 def plain_integer(first: Any, second: Any, third: Any) -> tuple[Any, int]:
     """The plain integer that three words begin with, or a negative number; and its digits."""
     value, count = leading_digits(first)

@@ -7,17 +7,19 @@ index plus one. Its id is `INTERNED` plus that index.
 
 import numpy as np
 
-from streamcolor._input._tokens import byte_at, ones, plain_integer, word_at
+from streamcolor._input._tokens import byte_at, lean, ones, plain_integer, prefetch, step, word_at
 from streamcolor._input.records import LENGTH_BITS, LENGTH_MASK, MAX_LABEL_BYTES
-from streamcolor._kernel import Array, kernel
+from streamcolor._kernel import Array
 
 INTERNED = 1 << 31
-DONE, NEEDS_BITS, NEEDS_KEYS, NEEDS_POOL, NEW_LABEL, BAD_LABEL = range(6)
+PADDING = 24
+DONE, NEEDS_BITS, NEEDS_KEYS, NEEDS_POOL, NEW_LABEL = range(5)
+_AHEAD = 8
 _ONE, _SIX, _LOW_SIX = np.uint64(1), np.uint64(6), np.uint64(63)
 _SPREAD = np.uint64(0x9E3779B97F4A7C15)
 
 
-@kernel
+@lean
 def mark_direct(codes: Array, ids: Array, bits: Array, closed: bool) -> int:
     """Number codes for as long as they lie within the bitmap. Returns how many did."""
     size = np.uint64(64 * len(bits))
@@ -34,18 +36,18 @@ def mark_direct(codes: Array, ids: Array, bits: Array, closed: bool) -> int:
     return len(codes)
 
 
-@kernel
+@step
 def _first_bytes(word: np.uint64, count: int) -> np.uint64:
     return word if count >= 8 else word & ((_ONE << np.uint64(8 * max(count, 0))) - _ONE)
 
 
-@kernel
+@step
 def _mix(state: np.uint64, word: np.uint64) -> np.uint64:
     state = (state ^ word) * _SPREAD
     return (state ^ state >> np.uint64(32)) * _SPREAD
 
 
-@kernel
+@step
 def _hash(code: int, text: Array, seed: np.uint64) -> np.uint64:
     if code >= 0:
         return _mix(seed, np.uint64(code)) >> np.uint64(32)
@@ -56,12 +58,35 @@ def _hash(code: int, text: Array, seed: np.uint64) -> np.uint64:
     return state >> np.uint64(32)
 
 
-@kernel
+@lean
+def prepare(codes: Array, text: Array, seed: np.uint64, hashes: Array) -> int:
+    """Hash each code, after making an integer of any text that is a plain one.
+
+    Returns how many were sound: it stops at a span that is too long or outside the text.
+    """
+    for at in range(len(codes)):
+        code = codes[at]
+        if code < 0:
+            start, length = ~code >> LENGTH_BITS, ~code & LENGTH_MASK
+            if length > MAX_LABEL_BYTES or start + length + PADDING > len(text):
+                return at
+            if length < 20 and 48 <= byte_at(text, start) <= 57:
+                value, digits = plain_integer(
+                    _first_bytes(word_at(text, start), length),
+                    _first_bytes(word_at(text, start + 8), length - 8),
+                    _first_bytes(word_at(text, start + 16), length - 16),
+                )
+                if value >= 0 and digits == length:
+                    code = codes[at] = value
+        hashes[at] = _hash(code, text, seed)
+    return len(codes)
+
+
+@lean
 def intern(
     codes: Array,
     start_at: int,
     text: Array,
-    text_size: int,
     ids: Array,
     bits: Array,
     limit: int,
@@ -69,28 +94,24 @@ def intern(
     keys: Array,
     pool: Array,
     used: Array,
-    seed: np.uint64,
     closed: bool,
 ) -> tuple[int, int, int]:
-    """Number codes until room runs out. Returns the status, the position and the size wanted.
+    """Turn the hashes in `ids` into ids, until room runs out.
 
-    `used` holds the number of keys and of bytes in the pool. 24 bytes follow `text[:text_size]`.
+    Returns the status, the position and the size wanted. `used` holds the number of keys and
+    that of the bytes in the pool.
     """
     mask = np.uint64(len(slots) - 1)
     for at in range(start_at, len(codes)):
+        # A lookup is three cache misses in a row, so each is asked for well before the next.
+        if at + 3 * _AHEAD < len(codes):
+            prefetch(slots, ids[at + 3 * _AHEAD] & mask)
+            prefetch(keys, np.int64(slots[ids[at + 2 * _AHEAD] & mask]) - 1)
+            held = slots[ids[at + _AHEAD] & mask]
+            if held:
+                prefetch(pool, max(~keys[np.uint64(held) - _ONE] >> LENGTH_BITS, 0))
         code = codes[at]
         start, length = ~code >> LENGTH_BITS, ~code & LENGTH_MASK
-        if code < 0:
-            if length > MAX_LABEL_BYTES or start + length > text_size:
-                return BAD_LABEL, at, length
-            if 48 <= byte_at(text, start) <= 57 and length < 20:
-                value, digits = plain_integer(
-                    _first_bytes(word_at(text, start), length),
-                    _first_bytes(word_at(text, start + 8), length - 8),
-                    _first_bytes(word_at(text, start + 16), length - 16),
-                )
-                if value >= 0 and digits == length:
-                    code = value
         if 0 <= code < limit:
             bit = _ONE << np.uint64(code & 63)
             if code >> 6 >= len(bits):
@@ -100,7 +121,7 @@ def intern(
             bits[code >> 6] |= bit
             ids[at] = code
             continue
-        slot = _hash(code, text, seed) & mask
+        slot = ids[at] & mask
         while slots[slot]:
             key = keys[np.uint64(slots[slot]) - _ONE]
             if code >= 0:
@@ -133,7 +154,7 @@ def intern(
     return DONE, len(codes), 0
 
 
-@kernel
+@lean
 def fill_slots(slots: Array, keys: Array, pool: Array, seed: np.uint64) -> None:
     mask = np.uint64(len(slots) - 1)
     for index in range(len(keys)):
@@ -143,7 +164,7 @@ def fill_slots(slots: Array, keys: Array, pool: Array, seed: np.uint64) -> None:
         slots[slot] = index + 1
 
 
-@kernel
+@lean
 def renumber(ids: Array, bits: Array, ranks: Array, direct: Array, interned: Array) -> None:
     """A direct id becomes its rank, and then `direct[rank]` unless `direct` is empty."""
     for at in range(len(ids)):

@@ -5,14 +5,14 @@ UTF-8 sorts by code point when it is sorted by byte. Eight spare bytes follow ev
 
 import numpy as np
 
-from streamcolor._input._tokens import byte_at, trailing_zeros, word_at
+from streamcolor._input._tokens import byte_at, lean, step, trailing_zeros, word_at
 from streamcolor._input.records import LENGTH_BITS, LENGTH_MASK
-from streamcolor._kernel import Array, kernel
+from streamcolor._kernel import Array
 
 _MINUS, _ZERO, _NINE = 45, 48, 57
 
 
-@kernel
+@step
 def _compare(text: Array, code: int, other_text: Array, other: int, numeric: bool) -> int:
     """Negative, zero or positive, as the first span sorts before, with or after the second."""
     start, length = ~code >> LENGTH_BITS, ~code & LENGTH_MASK
@@ -33,7 +33,7 @@ def _compare(text: Array, code: int, other_text: Array, other: int, numeric: boo
     return length - other_length
 
 
-@kernel
+@lean
 def spell_out(codes: Array, pool: Array, used: int) -> bool:
     """Turn integer codes into spans, written from `pool[used]` on.
 
@@ -61,10 +61,10 @@ def spell_out(codes: Array, pool: Array, used: int) -> bool:
     return numeric
 
 
-@kernel
-def sort_spans(codes: Array, pool: Array, numeric: bool, order: Array, spare: Array) -> Array:
-    """Merge-sort the indices in `order`. Returns whichever of the two arrays has the result."""
-    count, width = len(codes), 1
+@lean
+def sort_spans(codes: Array, pool: Array, numeric: bool, order: Array, spare: Array) -> bool:
+    """Merge-sort the indices in `order`. Returns whether the result is in `spare` instead."""
+    count, width, swapped = len(codes), 1, False
     while width < count:
         for left in range(0, count, 2 * width):
             middle, stop = min(left + width, count), min(left + 2 * width, count)
@@ -79,11 +79,11 @@ def sort_spans(codes: Array, pool: Array, numeric: bool, order: Array, spare: Ar
                 else:
                     spare[at] = order[second]
                     second += 1
-        order, spare, width = spare, order, 2 * width
-    return order
+        order, spare, width, swapped = spare, order, 2 * width, not swapped
+    return swapped
 
 
-@kernel
+@lean
 def gather(codes: Array, pool: Array, order: Array, text: Array, offsets: Array) -> None:
     """Lay the spans end to end, in order."""
     used = offsets[0] = 0
@@ -95,7 +95,7 @@ def gather(codes: Array, pool: Array, order: Array, text: Array, offsets: Array)
         offsets[vertex + 1] = used
 
 
-@kernel
+@lean
 def search(text: Array, offsets: Array, numeric: bool, codes: Array, wanted: Array) -> None:
     """Replace each span of `wanted` by the vertex that has this label, or by -1."""
     count, guess = len(offsets) - 1, 0

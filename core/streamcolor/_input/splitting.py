@@ -7,9 +7,9 @@ setting, and gives up at anything else. `split_rows` reads any block, and agrees
 
 import numpy as np
 
-from streamcolor._input._tokens import byte_at, plain_integer, trailing_zeros, word_at
+from streamcolor._input._tokens import byte_at, lean, plain_integer, step, trailing_zeros, word_at
 from streamcolor._input.records import LENGTH_BITS, LENGTH_MASK
-from streamcolor._kernel import Array, kernel
+from streamcolor._kernel import Array
 
 PADDING = 32
 BREAK, DELIMITER, BLANK, PUNCTUATION, MARK, BRACE = 1, 2, 4, 8, 16, 32
@@ -20,7 +20,7 @@ _EMPTY = -1
 _PAST_CR, _HIGH_BITS = np.uint64(0x0E0E0E0E0E0E0E0E), np.uint64(0x8080808080808080)
 
 
-@kernel
+@lean
 def scan_pairs(
     text: Array, end: int, classes: Array, shape: Array, codes: Array
 ) -> tuple[int, int]:
@@ -92,7 +92,7 @@ def scan_pairs(
     return count, lines
 
 
-@kernel
+@step
 def _is_mark(word: np.uint64, marks: Array) -> bool:
     """Whether a word begins with one of the marks, which are rows of (mask, bytes)."""
     found = False
@@ -101,7 +101,7 @@ def _is_mark(word: np.uint64, marks: Array) -> bool:
     return found
 
 
-@kernel
+@step
 def _close_quote(text: Array, at: int, end: int, classes: Array) -> tuple[int, int, int, bool]:
     """The closing quote (or `end`), the line breaks and roles on the way, and any doubled quote."""
     breaks = roles = 0
@@ -120,7 +120,7 @@ def _close_quote(text: Array, at: int, end: int, classes: Array) -> tuple[int, i
     return at, breaks, roles, doubled
 
 
-@kernel
+@step
 def _undouble(text: Array, start: int, stop: int) -> int:
     """Make each doubled quote single, in place. Returns the new end."""
     read = write = start
@@ -131,7 +131,7 @@ def _undouble(text: Array, start: int, stop: int) -> int:
     return write
 
 
-@kernel
+@lean
 def split_rows(
     text: Array,
     end: int,

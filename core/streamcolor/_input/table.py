@@ -5,7 +5,7 @@ import os
 import numpy as np
 
 from streamcolor._errors import InputError, PluginError
-from streamcolor._input.records import LENGTH_BITS, MAX_LABEL_BYTES, NO_TEXT, decode_label
+from streamcolor._input.records import MAX_LABEL_BYTES, NO_TEXT, decode_label
 from streamcolor._input.room import require_at_least
 from streamcolor._kernel import Array
 from streamcolor._labels import (
@@ -79,7 +79,7 @@ class LabelTable:
         """Which of these flat codes are labels that it has seen."""
         ids = np.empty(len(codes), np.uint32)
         known = np.ones(len(codes), bool)
-        self._intern(np.require(codes, np.int64, "CW"), 0, text, ids, known)
+        self._intern(np.asarray(codes, np.int64), 0, text, ids, known)
         return known
 
     def _intern(
@@ -87,15 +87,21 @@ class LabelTable:
     ) -> None:
         from streamcolor._input import interning
 
-        padded = np.concatenate([text, np.zeros(24, np.uint8)])
+        text = np.concatenate([text, np.zeros(interning.PADDING, np.uint8)])
+        codes, ids = codes[at:].copy(), ids[at:]
+        if (at := interning.prepare(codes, text, self._seed, ids)) < len(codes):
+            label = str(decode_label(codes[at], text))
+            if len(label.encode("utf-8", "surrogatepass")) <= MAX_LABEL_BYTES:
+                raise PluginError("a format gave a label that lies outside its record's text.")
+            raise LabelError(
+                f"the label {quote(label)} is longer than the limit of {MAX_LABEL_BYTES:,} bytes."
+            )
         if len(self._slots) < 2 * len(self._keys):
             self._rehash()
+        closed, at = self._labels is not None or known is not None, 0
         while True:
-            status, at, wanted = interning.intern(
-                *(codes, at, padded, len(text), ids, self._bits, self._limit),
-                *(self._slots, self._keys, self._pool, self._used, self._seed),
-                self._labels is not None or known is not None,
-            )
+            table = self._bits, self._limit, self._slots, self._keys, self._pool, self._used
+            status, at, wanted = interning.intern(codes, at, text, ids, *table, closed)
             if status == interning.DONE:
                 return
             if known is not None:
@@ -107,15 +113,9 @@ class LabelTable:
                 self._grow_keys()
             elif status == interning.NEEDS_POOL:
                 self._pool = self._grown(self._pool, max(wanted * 5 // 4, 1 << 12))
-            elif (~int(codes[at]) >> LENGTH_BITS) + wanted > len(text) and codes[at] < 0:
-                raise PluginError("a format gave a label that lies outside its record's text.")
             else:
                 shown = quote(decode_label(codes[at], text))
-                raise LabelError(
-                    f"the label {shown} is longer than the limit of {MAX_LABEL_BYTES:,} bytes."
-                    if status == interning.BAD_LABEL
-                    else f"it changed between passes: the vertex {shown} was not there before."
-                )
+                raise LabelError(f"it changed between passes: {shown} was not a vertex before.")
 
     def _grown(self, array: Array, length: int, besides: int = 0) -> Array:
         needed = self.nbytes + (length - len(array)) * array.itemsize + besides
@@ -143,7 +143,7 @@ class LabelTable:
 
         # Probes are the cost of a lookup, so a table that is small anyway is kept sparse.
         size = 1 << (2 * len(self._keys) - 1).bit_length()
-        self._slots = np.zeros(4 * size if 256 * size <= self._budget.total else size, np.uint32)
+        self._slots = np.zeros(2 * size if 128 * size <= self._budget.total else size, np.uint32)
         interning.fill_slots(self._slots, self._keys[: self._used[0]], self._pool, self._seed)
 
     def add_range(self, start: int, stop: int) -> None:
@@ -240,7 +240,9 @@ def _sort_as_text(codes: Array, pool: Array) -> tuple[Labels, Array]:
     spelled = ordering.padded(pool, digits + 8)
     numeric = ordering.spell_out(codes, spelled, len(pool))
     order = np.arange(len(codes), dtype=np.uint32)
-    order = ordering.sort_spans(codes, spelled, numeric, order, np.empty_like(order))
+    spare = np.empty_like(order)
+    if ordering.sort_spans(codes, spelled, numeric, order, spare):
+        order = spare
     text, offsets = np.zeros_like(spelled), np.empty(len(codes) + 1, np.int64)
     ordering.gather(codes, spelled, order, text, offsets)
     return TextLabels(text, offsets, numeric), order
