@@ -1,0 +1,1 @@
+"""The conformance kit. What it tests follows from what a plugin declares."""
