@@ -20,10 +20,9 @@ INSTALLS = "# installs a package"
 
 def script_of(page):
     """One program, so that a page's Python blocks share their names."""
+    shell = "__import__('subprocess').run(['bash', '-eo', 'pipefail', '-c', {!r}], check=True)"
     steps = [
-        code
-        if language == "python"
-        else f"__import__('subprocess').run(['bash', '-eo', 'pipefail', '-c', {code!r}], check=True)"
+        code if language == "python" else shell.format(code)
         for language, code in BLOCK.findall(page.read_text(encoding="utf-8"))
     ]
     return "\n".join(steps)

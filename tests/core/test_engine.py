@@ -153,8 +153,9 @@ def test_one_worker_starts_no_thread(tmp_path, monkeypatch):
 
 def test_threads_are_limited_by_the_memory_for_their_states():
     edges = random_graph(20_000, 100_000)
-    report = streamcolor.color(edges, CountsThrice(), "1MB", workers=16).report
-    assert 1 < report["threads"] < 8
+    algorithm = CountsThrice()
+    streamcolor.color(edges, algorithm, "1MB", workers=16)
+    assert 1 < len(algorithm.threads) / 3 < 8
 
 
 def test_a_fold_algorithm_that_overrides_a_hook_is_run_through_its_hooks():

@@ -16,8 +16,10 @@ from streamcolor._store.keys import pack, slices, sort_distinct
 from streamcolor._store.scratch import Scratch, WordFile
 from streamcolor._threads import each_on_a_thread
 
-_FAN_IN = 128
-_LEAST_CAPACITY = 16 * _FAN_IN
+_FAN_IN = 64
+_LEAST_CAPACITY = 32 * _FAN_IN
+# Ranges that fit the processor's cache sort faster than the largest possible.
+_KEYS_IN_A_RANGE = 1 << 20
 _FIRST_CAPACITY = 1 << 25
 _PAST_ALL_KEYS = 2**64 - 1
 
@@ -43,7 +45,7 @@ class EdgeMerger:
 
     def add(self, edges: Array, room: int) -> None:
         """Take a batch. From now on the buffer may hold `room` bytes."""
-        capacity = max(room // 8, _LEAST_CAPACITY)
+        capacity = max(self._words(room), _LEAST_CAPACITY)
         edges = frozen(edges)
         self.arrivals += len(edges)
         while len(edges):
@@ -56,6 +58,11 @@ class EdgeMerger:
             packed = pack(piece, free)
             self._count += packed
             self.loops += len(piece) - packed
+
+    def _words(self, room: int) -> int:
+        """What the samples leave: each has a place, and is copied twice to find the ranges."""
+        samples = 0 if self._file is None else self._file.length // self._stride
+        return max(room // 8 - 4 * samples, room // 32)
 
     def _shrink(self, capacity: int) -> None:
         if self._count > capacity:
@@ -78,14 +85,14 @@ class EdgeMerger:
     def _spill(self, distinct: Array) -> None:
         if self._file is None:
             self._file = self._scratch.create()
-        # Small enough that a range still fits if labels go on to take most of the budget.
-        stride = max(1, len(self._keys) // (16 * _FAN_IN * self._workers))
-        self._stride = max(self._stride, stride)
+            # Small enough that the ranges still fit if labels go on to take half of the budget.
+            keys_in_a_range = min(len(self._keys) // (2 * min(self._workers, 4)), _KEYS_IN_A_RANGE)
+            self._stride = max(1, keys_in_a_range // (4 * _FAN_IN))
         start = self._file.reserve(len(distinct))
         file = self._file
         pieces = slices(len(distinct), max(1 << 18, -(-len(distinct) // self._workers)))
         each_on_a_thread(lambda piece: file.write(start + piece.start, distinct[piece]), pieces)
-        self._runs.append(_joined([_sampled(distinct, start, stride)], file.length))
+        self._runs.append(_joined([_sampled(distinct, start, self._stride)], file.length))
         self._count = 0
 
     def finish(self, renumber: Callable[[Array], None], room: int) -> Array | WordFile:
@@ -103,9 +110,8 @@ class EdgeMerger:
         del distinct
         self._keys = np.empty(0, np.uint64)
         least = 4 * _FAN_IN * self._stride
-        threads = max(1, min(self._workers, room // 8 // least))
-        # Ranges that fit the processor's cache sort faster than the largest possible.
-        size = max(least, min(room // 8 // threads, 1 << 20))
+        threads = max(1, min(self._workers, self._words(room) // least))
+        size = max(least, min(self._words(room) // threads, _KEYS_IN_A_RANGE))
         buffers = [np.empty(size, np.uint64) for _ in range(threads)]
         while True:
             last = len(self._runs) <= _FAN_IN
