@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from streamcolor import Array, PluginError, UsageError, load_plugin
+from streamcolor_plugins.hashes import aes
 
 SECRET_SIZE = 32
 
@@ -55,6 +56,14 @@ class Hasher:
         if hashed.min() < 0 or hashed.max() >= size:
             raise PluginError(f"the hash {self.name} returned a value outside 0..{size - 1}.")
         return np.require(hashed, np.int64, ["C", "W"])
+
+    def tabulate(self, key: bytes, size: int, table: Array) -> Array:
+        """Fill an int64 table with every vertex's hash. Reusing one spares its page faults."""
+        if type(self.family) is aes.Aes:
+            aes.tabulate(key, size, table)
+        else:
+            table[:] = self.hash(key, np.arange(len(table)), len(table), size)
+        return table
 
     def fingerprint(self) -> list[int]:
         """A few values under a public key, by which a saved session recognizes its hash."""

@@ -4,6 +4,7 @@ A sketch is a read-only `(k, 2)` uint32 array, sorted and free of repeats. It is
 and never changed, so that events can share it. An edge's key is its row, read as one uint64.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -18,6 +19,11 @@ def most_edges(graph: Graph) -> int:
     if graph.num_edges is not None:
         return graph.num_edges
     return graph.num_vertices * graph.max_degree // 2 if graph.num_vertices > 1 else 0
+
+
+def degree_limit(mean: float, num_vertices: int) -> int:
+    """What a vertex's degree over a family of sketches stays within, with high probability."""
+    return math.floor(mean + max(3 * mean, 4 * math.log2(max(num_vertices, 2))))
 
 
 def keys_of(sketch: Array) -> Array:
@@ -35,12 +41,11 @@ def sort_distinct(keys: Array) -> Array:
 
 
 def extended(sketch: Array, keys: Array) -> Array:
-    """A sketch with more edges."""
+    """A sketch with more edges. Their keys are sorted in place."""
     if not len(keys):
         return sketch
-    joined = np.concatenate([keys_of(sketch), keys])
-    distinct = sort_distinct(joined)
-    return frozen(edges_of(distinct if len(distinct) == len(joined) else distinct.copy()))
+    keys.sort()
+    return frozen(_merge(sketch, keys))
 
 
 def chosen_keys(parts: Sequence[tuple[Array, Array]]) -> Array:
@@ -108,3 +113,24 @@ def _squeeze(keys: Array) -> int:
             keys[kept] = keys[index]
             kept += 1
     return kept
+
+
+@kernel
+def _merge(sketch: Array, keys: Array) -> Array:
+    merged = np.empty((len(sketch) + len(keys), 2), np.uint32)
+    old = new = kept = 0
+    while old < len(sketch) or new < len(keys):
+        key = keys[new] if new < len(keys) else np.uint64(0xFFFF_FFFF_FFFF_FFFF)
+        while old < len(sketch):
+            low, high = sketch[old, 0], sketch[old, 1]
+            if np.uint64(high) << np.uint64(32) | np.uint64(low) > key:
+                break
+            merged[kept, 0], merged[kept, 1] = low, high
+            old, kept = old + 1, kept + 1
+        if new < len(keys):
+            low, high = np.uint32(key), np.uint32(key >> np.uint64(32))
+            if kept == 0 or merged[kept - 1, 0] != low or merged[kept - 1, 1] != high:
+                merged[kept, 0], merged[kept, 1] = low, high
+                kept += 1
+            new += 1
+    return merged if kept == len(merged) else merged[:kept].copy()

@@ -98,32 +98,31 @@ class Robust(BufferedAlgorithm):
         self._open(graph, run, plan.capacity)
         run.report.update(beta=plan.beta, hash=self._hasher.name, offline=self._colorer.name)
 
-    def _hash(self, purpose: str, vertices: Array, size: int) -> Array:
-        # Tables of hash values are the nΔ random bits, so each is made anew and dropped.
-        domain = self._graph.num_vertices
-        key = self._hasher.derive(self._secret, purpose, domain, size)
-        return self._hasher.hash(key, vertices, domain, size)
+    def _slow_key(self, epoch: int) -> bytes:
+        """The key of h[epoch]."""
+        domain, size = self._graph.num_vertices, self._plan.slow_blocks
+        return self._hasher.derive(self._secret, f"h {epoch}", domain, size)
 
-    def _slow_hash(self, epoch: int, vertices: Array) -> Array:
-        """h[epoch]."""
-        return self._hash(f"h {epoch}", vertices, self._plan.slow_blocks)
-
-    def _fast_hash(self, level: int, vertices: Array) -> Array:
-        """g[level]."""
-        return self._hash(f"g {level}", vertices, self._plan.fast_blocks)
+    def _fast_key(self, level: int) -> bytes:
+        """The key of g[level]."""
+        domain, size = self._graph.num_vertices, self._plan.fast_blocks
+        return self._hasher.derive(self._secret, f"g {level}", domain, size)
 
     def _flush(self, buffer: Array) -> None:
-        vertices = np.arange(self._graph.num_vertices)
+        plan = self._plan
+        # All the tables together would be the nΔ random bits, so there is one at a time.
+        table = np.empty(self._graph.num_vertices, np.int64)
         self._slow_sketches.pop(self._epoch, None)
         for epoch in range(self._epoch + 1, self._epochs + 1):
-            chosen = sketches.alike(buffer, self._slow_hash(epoch, vertices))
-            _feed(self._slow_sketches, epoch, buffer, chosen)
+            self._hasher.tabulate(self._slow_key(epoch), plan.slow_blocks, table)
+            _feed(self._slow_sketches, epoch, buffer, sketches.alike(buffer, table))
 
         on_arrival = _replay(buffer, self._flushed_degrees)
-        lowest = arithmetic.level_of(int(on_arrival.min()), self._plan.width)
-        for level in range(lowest + 1, self._plan.levels(self._graph) + 1):
-            chosen = sketches.alike(buffer, self._fast_hash(level, vertices))
-            chosen &= arithmetic.is_below_level(on_arrival, level, self._plan.width)
+        lowest = arithmetic.level_of(int(on_arrival.min()), plan.width)
+        for level in range(lowest + 1, plan.levels(self._graph) + 1):
+            self._hasher.tabulate(self._fast_key(level), plan.fast_blocks, table)
+            chosen = sketches.alike(buffer, table)
+            chosen &= arithmetic.is_below_level(on_arrival, level, plan.width)
             _feed(self._fast_sketches, level, buffer, chosen)
 
         self._count_sketches()
@@ -156,12 +155,16 @@ class Robust(BufferedAlgorithm):
         levels[fast] = arithmetic.level_of(self._flushed_degrees[fast] + gained[fast], plan.width)
         del gained
 
-        blocks = self._slow_hash(self._epoch, np.arange(len(levels))).copy()
+        blocks = self._hasher.tabulate(
+            self._slow_key(self._epoch), plan.slow_blocks, np.empty_like(levels)
+        )
         slow_sketch = self._current_sketch()
         stored = [buffer, slow_sketch]
         for level in np.unique(levels[fast]).tolist():
             members = fast[levels[fast] == level]
-            hashed = self._fast_hash(level, members)
+            hashed = self._hasher.hash(
+                self._fast_key(level), members, len(levels), plan.fast_blocks
+            )
             blocks[members] = arithmetic.fast_block(
                 level, hashed, plan.slow_blocks, plan.fast_blocks
             )

@@ -10,7 +10,7 @@ from streamcolor_plugins.algorithms._one_pass.blocks import (
     QUERY_BYTES_PER_EDGE,
     QUERY_BYTES_PER_VERTEX,
 )
-from streamcolor_plugins.algorithms._one_pass.sketches import most_edges
+from streamcolor_plugins.algorithms._one_pass.sketches import degree_limit, most_edges
 
 _BETA_STEPS = 100
 _BYTES_PER_SKETCH = 400
@@ -19,11 +19,6 @@ _BYTES_PER_SKETCH = 400
 def _round_up(power: float) -> int:
     # Floats give 27^(2/3) as a hair off 9, and that must not become 10.
     return max(1, math.ceil(power * (1 - 1e-12)))
-
-
-def degree_limit(mean: float, num_vertices: int) -> int:
-    """What a vertex's degree over a family of sketches stays within, with high probability."""
-    return math.floor(mean + max(3 * mean, 4 * math.log2(max(num_vertices, 2))))
 
 
 @attrs.frozen

@@ -1,0 +1,143 @@
+"""The paper's game: an adversary adds edges, and sees the algorithm's answer after each move.
+
+The referee keeps the true graph, outside the algorithm's budget, and checks every answer.
+"""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+
+from streamcolor._algorithm import declared
+from streamcolor._errors import (
+    AlgorithmError,
+    ContractError,
+    ImproperColoringError,
+    InputError,
+    PluginError,
+)
+from streamcolor._kernel import Array
+from streamcolor._memory import Budget
+from streamcolor._registry import find, is_factory, load_plugin, name_of, parameters
+from streamcolor._session import Session, batches
+
+SURVIVED = "survived"
+
+
+def duel(
+    algorithm: object,
+    adversary: object,
+    num_vertices: int,
+    max_degree: int,
+    *,
+    seed: int | None = None,
+    **options: Any,
+) -> dict[str, Any]:
+    """Play one game, and return its report. `options` go to the `Session`.
+
+    `outcome` is "survived", or the way in which the adversary won: "improper", "refused",
+    "over-space" or "broken-contract". `reason` then has the details.
+    """
+    player = load_plugin("adversaries", adversary)
+    if not all(callable(getattr(player, verb, None)) for verb in ("start", "move")):
+        raise PluginError(f"the adversary {name_of(adversary)} needs the methods start and move.")
+    taken = _options_of(algorithm)
+    if "beta" in taken:
+        # With memory to spare β would be 1, where nothing is sketched.
+        options.setdefault("beta", 0)
+    if "seed" in taken and seed is not None:
+        options["seed"] = seed
+    session = Session(num_vertices, max_degree, algorithm, **options)
+    most_edges = num_vertices * min(max_degree, num_vertices) // 2
+    Budget().require(32 * most_edges, "the true graph of this duel")
+
+    referee = _Referee(session, name_of(adversary))
+    player.start(num_vertices, max_degree, _generator(seed))
+    try:
+        while referee.play(player.move(referee.ask())):
+            pass
+        outcome, reason = SURVIVED, None
+    except (AlgorithmError, ContractError, ImproperColoringError) as error:
+        outcome = next(name for kind, name in _OUTCOMES if isinstance(error, kind))
+        reason = str(error)
+    return session.report | {
+        "adversary": name_of(adversary),
+        "outcome": outcome,
+        "reason": reason,
+        "verified": outcome == SURVIVED,
+        "max_colors": max(referee.record["colors"], default=0),
+        "duel": referee.record | referee.bounds,
+    }
+
+
+class _OverSpaceError(AlgorithmError):
+    """The algorithm has stored more edges than it declared."""
+
+
+_OUTCOMES = [
+    (_OverSpaceError, "over-space"),
+    (AlgorithmError, "refused"),
+    (ImproperColoringError, "improper"),
+    (ContractError, "broken-contract"),
+]
+
+
+def _options_of(algorithm: object) -> list[str]:
+    target: Any = find("algorithms", algorithm) if isinstance(algorithm, str) else algorithm
+    return parameters(target)[0] if is_factory("algorithms", target) else []
+
+
+def _generator(seed: int | None) -> np.random.Generator:
+    if seed is None:
+        return np.random.default_rng()
+    # Hashed, so that it shares no stream with an algorithm that seeds numpy directly.
+    digest = hashlib.sha256(f"adversary {seed}".encode()).digest()
+    return np.random.default_rng(int.from_bytes(digest, "little"))
+
+
+class _Referee:
+    def __init__(self, session: Session, adversary: str) -> None:
+        self._session, self._adversary = session, adversary
+        # The ends of the edges so far, as two rows with room to grow.
+        self._ends, self._count = np.empty((2, 0), np.uint32), 0
+        self.record: dict[str, list[Any]] = {"edges": [], "colors": [], "stored_edges": []}
+        self.bounds = {
+            name: declared(session._plugins.algorithm, name)(session._graph)
+            for name in ("color_bound", "stored_edges_bound")
+        }
+
+    def ask(self) -> Array:
+        """Query the algorithm, and return its answer if it holds."""
+        answer = self._session.query()
+        name, stored = answer.report["algorithm"], answer.report["stored_edges"]
+        self.record["edges"].append(self._count)
+        self.record["colors"].append(answer.report["colors"])
+        self.record["stored_edges"].append(stored)
+
+        ends = self._ends[:, : self._count]
+        if (clashes := answer.colors[ends[0]] == answer.colors[ends[1]]).any():
+            u, v = ends[:, clashes.argmax()].tolist()
+            raise ImproperColoringError(f"{name} gave both ends of the edge ({u}, {v}) one color.")
+        bound = self.bounds["stored_edges_bound"]
+        if stored is not None and bound is not None and stored > bound:
+            raise _OverSpaceError(f"{name} stored {stored:,} edges, past its bound of {bound:,}.")
+        return answer.colors
+
+    def play(self, move: Any) -> bool:
+        """Make the adversary's move, if it has one."""
+        try:
+            edges = batches.as_batch(() if move is None else move, self._session.num_vertices)
+            # Loops use up no degree, so a game of them would never end.
+            if (loops := edges[:, 0] == edges[:, 1]).any():
+                raise InputError(f"it joins vertex {edges[loops.argmax(), 0]} to itself.")
+            self._session.add_edges(edges)
+        except InputError as error:
+            raise PluginError(
+                f"the adversary {self._adversary} made an illegal move: {error}"
+            ) from error
+        total = self._count + len(edges)
+        if total > self._ends.shape[1]:
+            self._ends = np.pad(self._ends, [(0, 0), (0, total)])
+        self._ends[:, self._count : total] = edges.T
+        self._count = total
+        return len(edges) > 0

@@ -1,0 +1,107 @@
+"""Adversaries for `streamcolor duel`.
+
+An adversary is any class with two methods. `start(num_vertices, max_degree, random)` is
+called once, with a numpy generator. `move(colors)` gets the latest answer, and returns
+the next edges, or None to end the game. It sees nothing else of the algorithm.
+
+These three never repeat an edge, and play until they find no legal one.
+"""
+
+import math
+
+import numpy as np
+
+from streamcolor import Array, kernel
+
+# Random pairings of the open vertices that must all be illegal before the game is given up.
+_TRIES = 4
+
+
+class Random:
+    """Joins random pairs, and ignores the answers."""
+
+    def start(self, num_vertices: int, max_degree: int, random: np.random.Generator) -> None:
+        self._random = random
+        self._max_degree = min(max_degree, max(num_vertices - 1, 0))
+        self._degrees = np.zeros(num_vertices, np.int64)
+        self._neighbors = np.empty((num_vertices, self._max_degree), np.uint32)
+        # Most of an epoch at β = 0, so that queries fall at all points of one.
+        self._move_size = max(1, 3 * num_vertices // 5)
+
+    def move(self, colors: Array) -> Array | None:
+        edges = self._play(self._aim(colors), self._move_size)
+        # With little to aim at, random edges take the game on to new answers.
+        for _ in range(_TRIES):
+            if len(edges) > self._move_size // 8:
+                break
+            pairs = _consecutive_pairs(self._open_vertices())
+            edges = np.concatenate([edges, self._play(pairs, self._move_size - len(edges))])
+        return edges if len(edges) else None
+
+    def _aim(self, colors: Array) -> Array:
+        """The pairs that this adversary would like to join, best first."""
+        return np.empty((0, 2), np.int64)
+
+    def _open_vertices(self) -> Array:
+        """The vertices with degree to spare, in random order."""
+        return self._random.permutation(np.flatnonzero(self._degrees < self._max_degree))
+
+    def _play(self, pairs: Array, limit: int) -> Array:
+        return _join(np.ascontiguousarray(pairs, np.int64), limit, self._neighbors, self._degrees)
+
+
+class LikeColored(Random):
+    """Joins vertices that share a color."""
+
+    def _aim(self, colors: Array) -> Array:
+        vertices = self._open_vertices()
+        pairs = _consecutive_pairs(vertices[np.argsort(colors[vertices], kind="stable")])
+        return self._random.permutation(pairs[colors[pairs[:, 0]] == colors[pairs[:, 1]]])
+
+
+class Hub(Random):
+    """Drives a few degrees up fast, to make fast vertices."""
+
+    def _aim(self, colors: Array) -> Array:
+        vertices = self._open_vertices()
+        if not len(vertices):
+            return super()._aim(colors)
+        # Bursts pass the fast threshold of any β now and then, and stop at various levels.
+        least = math.isqrt(self._max_degree - 1) + 1
+        burst = int(self._random.integers(least, self._max_degree + 1)) + 1
+        # Hubs that are neighbors already test whether their old edges were sketched.
+        around = self._neighbors[vertices[0], : self._degrees[vertices[0]]]
+        hubs = np.concatenate([vertices[:1], around, vertices[1:]])
+        hubs = hubs[self._degrees[hubs] < self._max_degree][: self._move_size // burst + 2]
+
+        # Each hub takes a run of the vertices sorted by color, from its own color on.
+        by_color = vertices[np.argsort(colors[vertices], kind="stable")]
+        starts = np.searchsorted(colors[by_color], colors[hubs])
+        spokes = by_color[(starts[:, None] + np.arange(burst)) % len(vertices)]
+        spokes[:, 0] = np.roll(hubs, 1)
+        return np.column_stack([np.repeat(hubs, burst), spokes.ravel()])
+
+
+def _consecutive_pairs(vertices: Array) -> Array:
+    return np.column_stack([vertices[:-1], vertices[1:]])
+
+
+@kernel
+def _join(pairs: Array, limit: int, neighbors: Array, degrees: Array) -> Array:
+    """Record and return the first `limit` pairs that are new edges within the degree bound."""
+    joined = np.empty((min(limit, len(pairs)), 2), np.int64)
+    count = 0
+    for index in range(len(pairs)):
+        u, v = pairs[index, 0], pairs[index, 1]
+        if count == limit or u == v or max(degrees[u], degrees[v]) == neighbors.shape[1]:
+            continue
+        known = False
+        for place in range(degrees[u]):
+            known |= neighbors[u, place] == v
+        if not known:
+            neighbors[u, degrees[u]], neighbors[v, degrees[v]] = v, u
+            degrees[u] += 1
+            degrees[v] += 1
+            joined[count, 0], joined[count, 1] = u, v
+            count += 1
+    return joined[:count]

@@ -1,0 +1,205 @@
+"""Robust coloring from few random bits: Theorem 4 of the paper.
+
+It uses at most (Δ+1)·ℓ² ≤ (Δ+1)·Δ² colors, where ℓ is Δ rounded down to a power of two,
+and Õ(n) bits of space, its random bits included. It needs n and a bound Δ on the degrees
+in advance, and a 4-independent hash. It rests on no cipher.
+
+As in Algorithm 2, each epoch's hash splits the vertices into blocks, and is used only once
+its sketch is complete. The trick is to do without concentration: 4-independence keeps a
+sketch small with probability 1/2 only, so each epoch has ⌈10 log n⌉ copies, and one that
+outgrows 7n/Δ edges is thrown away. Any survivor holds all earlier edges inside its blocks.
+If none survives, the query raises.
+
+Assadi, Chakrabarti, Ghosh and Stoeckl, "Coloring in Graph Streams via Deterministic and
+Adversarially Robust Algorithms", Algorithm 3.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from streamcolor import AlgorithmError, Array, Graph, Run, UsageError, frozen, hookimpl
+from streamcolor_plugins.algorithms._one_pass import arithmetic, sketches
+from streamcolor_plugins.algorithms._one_pass.blocks import (
+    QUERY_BYTES_PER_EDGE,
+    QUERY_BYTES_PER_VERTEX,
+    BlockColorer,
+)
+from streamcolor_plugins.algorithms._one_pass.buffered import BufferedAlgorithm
+from streamcolor_plugins.algorithms._one_pass.hashing import Hasher, checked_seed, random_bytes
+from streamcolor_plugins.algorithms.lowrandom.collisions import Collisions
+from streamcolor_plugins.events.robust import CopiesFlushed, CopyColored
+
+# The arrays around one copy's edges.
+_BYTES_PER_COPY = 400
+
+
+class Sizes(NamedTuple):
+    """The paper's parameters."""
+
+    capacity: int
+    epochs: int
+    copies: int
+    """P."""
+    blocks: int
+    """ℓ²."""
+    copy_capacity: int
+
+    @classmethod
+    def of(cls, graph: Graph) -> "Sizes":
+        count, degree = max(graph.num_vertices, 1), max(graph.max_degree, 1)
+        return cls(
+            capacity=count,
+            epochs=arithmetic.epoch_count(sketches.most_edges(graph), count),
+            copies=max(1, (count**10 - 1).bit_length()),
+            blocks=4 ** (degree.bit_length() - 1),
+            copy_capacity=arithmetic.copy_capacity(count, degree),
+        )
+
+
+class LowRandom(BufferedAlgorithm):
+    """One pass, O(Δ³) colors and Õ(n) random bits, against an adaptive adversary."""
+
+    name = "robust-lowrandom"
+
+    def __init__(
+        self,
+        seed: int | None = None,
+        hash: object = "polynomial",
+        offline: object = "smallest-last",
+    ) -> None:
+        self._seed = checked_seed(seed)
+        self._hasher = Hasher(hash)
+        if self._hasher.independence < 4:
+            raise UsageError(
+                f"robust-lowrandom needs a 4-independent hash to bound the variance of a "
+                f"sketch's size, and {self._hasher.name} declares independence "
+                f"{self._hasher.independence}. Use polynomial."
+            )
+        self._colorer = BlockColorer(offline)
+
+    def memory_needed(self, graph: Graph) -> int:
+        sizes = Sizes.of(graph)
+        # After e epochs, each copy of the other epochs has seen e buffers. The product is
+        # largest halfway, and there is room for twice its mean.
+        buffers_seen = sizes.epochs**2 // 4
+        mean = sizes.copies * buffers_seen * sizes.capacity / sizes.blocks
+        sketched = min(math.ceil(2 * mean), self.stored_edges_bound(graph))
+        per_copy = _BYTES_PER_COPY + self._hasher.key_size(graph.num_vertices, sizes.blocks)
+        queried = sizes.capacity + min(sizes.copy_capacity, sketched)
+        return (
+            graph.num_vertices * QUERY_BYTES_PER_VERTEX
+            + queried * (QUERY_BYTES_PER_EDGE + 8)
+            + sizes.epochs * sizes.copies * per_copy
+            + 8 * sketched
+        )
+
+    def color_bound(self, graph: Graph) -> int:
+        return min(graph.num_vertices, (graph.max_degree + 1) * Sizes.of(graph).blocks)
+
+    def stored_edges_bound(self, graph: Graph) -> int:
+        sizes = Sizes.of(graph)
+        return sizes.capacity + (sizes.epochs - 1) * sizes.copies * sizes.copy_capacity
+
+    def pass_bound(self, graph: Graph) -> int:
+        return 1
+
+    @hookimpl
+    def on_pass_start(self, graph: Graph, run: Run) -> None:
+        self._sizes = sizes = Sizes.of(graph)
+        self._open(graph, run, sizes.capacity)
+        shape = sizes.epochs, sizes.copies, self._hasher.key_size(graph.num_vertices, sizes.blocks)
+        drawn = random_bytes(self._seed, math.prod(shape))
+        self._keys = np.frombuffer(drawn, np.uint8).reshape(shape)
+        self._sketches: dict[int, list[Array | None]] = {
+            epoch: [sketches.NO_EDGES] * sizes.copies for epoch in range(1, sizes.epochs + 1)
+        }
+        run.report.update(
+            random_bits=8 * len(drawn),
+            copies=sizes.copies,
+            invalidated_copies=0,
+            hash=self._hasher.name,
+            offline=self._colorer.name,
+        )
+
+    def _key(self, epoch: int, copy: int) -> bytes:
+        """The key of h[epoch, copy]."""
+        return bytes(self._keys[epoch - 1, copy].tobytes())
+
+    def _flush(self, buffer: Array) -> None:
+        del self._sketches[self._epoch]
+        collisions = Collisions(self._hasher, buffer, self._graph.num_vertices, self._sizes.blocks)
+        for epoch, copies in self._sketches.items():
+            alive = [(copy, sketch) for copy, sketch in enumerate(copies) if sketch is not None]
+            found = collisions.under([self._key(epoch, copy) for copy, _ in alive])
+            for (copy, sketch), keys in zip(alive, found, strict=True):
+                copies[copy] = self._kept(sketches.extended(sketch, keys))
+                self._run.report["invalidated_copies"] += copies[copy] is None
+        self._count_sketched(sum(map(len, self._numbered_sketches().values())))
+        self._run.announce(
+            CopiesFlushed(
+                epoch=self._epoch,
+                stored_edges=len(buffer) + self._sketched,
+                buffer=buffer,
+                sketches={epoch: tuple(copies) for epoch, copies in self._sketches.items()},
+            )
+        )
+
+    def _kept(self, sketch: Array) -> Array | None:
+        return sketch if len(sketch) <= self._sizes.copy_capacity else None
+
+    def _numbered_sketches(self) -> dict[int, Array]:
+        return {
+            epoch * self._sizes.copies + copy: sketch
+            for epoch, copies in self._sketches.items()
+            for copy, sketch in enumerate(copies)
+            if sketch is not None
+        }
+
+    def _survivor(self) -> tuple[int, Array]:
+        for copy, sketch in enumerate(self._sketches[self._epoch]):
+            if sketch is not None:
+                return copy, sketch
+        raise AlgorithmError(
+            f"robust-lowrandom cannot answer in epoch {self._epoch}: all {self._sizes.copies} "
+            f"copies of its sketch outgrew {self._sizes.copy_capacity:,} edges. With a "
+            "4-independent hash, the chance of that is at most 1/n^10. Run it again with new keys."
+        )
+
+    def _blocks(self, copy: int) -> Array:
+        table = np.empty(self._graph.num_vertices, np.int64)
+        return self._hasher.tabulate(self._key(self._epoch, copy), self._sizes.blocks, table)
+
+    @hookimpl
+    def on_query(self) -> Array:
+        copy, sketch = self._survivor()
+        blocks = self._blocks(copy)
+        colors = self._colorer.color(blocks, [self._buffer(), sketch])
+        if self._run.audited:
+            self._run.announce(
+                CopyColored(self._epoch, copy, frozen(blocks), self._buffer(), sketch)
+            )
+        return colors
+
+    def save_state(self) -> tuple[dict[str, Any], dict[str, Array]]:
+        fields = self._saved_counters() | {
+            "hash": self._hasher.fingerprint(),
+            "invalidated_copies": self._run.report["invalidated_copies"],
+        }
+        arrays = {"buffer": self._buffer(), "keys": self._keys}
+        return fields, arrays | sketches.pack(self._numbered_sketches(), "copies")
+
+    def load_state(self, fields: Mapping[str, Any], arrays: Mapping[str, Array]) -> None:
+        self._hasher.require_fingerprint(fields["hash"])
+        self._load_buffer(fields, arrays["buffer"])
+        self._keys = arrays["keys"].reshape(self._keys.shape)
+        numbered = sketches.unpack(arrays, "copies", self._graph.num_vertices)
+        copies = self._sizes.copies
+        self._sketches = {
+            epoch: [numbered.get(epoch * copies + copy) for copy in range(copies)]
+            for epoch in range(self._epoch, self._epochs + 1)
+        }
+        self._count_sketched(sum(map(len, numbered.values())))
+        self._run.report["invalidated_copies"] = int(fields["invalidated_copies"])

@@ -1,0 +1,146 @@
+"""Palette sparsification, for streams that are fixed in advance.
+
+One pass, Δ+1 colors and O(n log² n) stored edges, with high probability. It is not
+robust: its answers show colors on the lists, and an adversary that joins vertices of one
+color makes it run out of room. It then raises, and never answers wrongly.
+
+Each vertex draws a list of O(log n) of the Δ+1 colors. Only an edge whose ends share a
+listed color can ever be monochromatic, so only those are stored. The theorem is that the
+lists almost surely admit a proper coloring. To find one, vertices take a free listed
+color, and one that has none shifts its neighbors' colors along an augmenting path. In a
+clique that is bipartite matching, and so exact; in general it is a heuristic, tried in
+several orders before the query raises.
+
+Assadi, Chen and Khanna, "Sublinear Algorithms for (Δ+1) Vertex Coloring", 2019.
+"""
+
+import math
+
+import numpy as np
+
+from streamcolor import Array, Graph, UsageError, hookimpl, kernel
+from streamcolor_plugins.adjacency import fill_rows
+from streamcolor_plugins.algorithms._one_pass.blocks import QUERY_BYTES_PER_VERTEX, ranks
+from streamcolor_plugins.algorithms._one_pass.oblivious import ObliviousAlgorithm
+
+_ATTEMPTS = 8
+_FREE, _SHARED = -1, -2
+
+
+def _palette_size(graph: Graph) -> int:
+    # Repeats can take the degrees past n, but not the number of neighbors.
+    return min(graph.max_degree + 1, max(graph.num_vertices, 1))
+
+
+def _list_size(graph: Graph) -> int:
+    # A clique on Δ+1 vertices needs every color listed, and misses each with chance e^-size.
+    return min(_palette_size(graph), math.ceil(2 * math.log(graph.num_vertices + 1)) + 2)
+
+
+class Palette(ObliviousAlgorithm):
+    """One pass and Δ+1 colors by palette sparsification. Not robust."""
+
+    name = "palette"
+
+    def __init__(self, seed: int | None = None, hash: object = "aes") -> None:
+        super().__init__(seed, hash)
+        if not self._hasher.keyed_cipher:
+            raise UsageError(
+                "palette needs a keyed cipher, since its theorem takes all lists to be "
+                f"independent, and the hash {self._hasher.name} is not one. Use aes."
+            )
+
+    def memory_needed(self, graph: Graph) -> int:
+        per_vertex = QUERY_BYTES_PER_VERTEX + 5 * _list_size(graph)
+        return graph.num_vertices * per_vertex + 16 * self.stored_edges_bound(graph)
+
+    def color_bound(self, graph: Graph) -> int:
+        return min(graph.num_vertices, graph.max_degree + 1)
+
+    def _chance(self, graph: Graph) -> float:
+        colors, size = _palette_size(graph), _list_size(graph)
+        return 1 - math.comb(colors - size, size) / math.comb(colors, size)
+
+    def _draw(self) -> None:
+        count = self._graph.num_vertices
+        colors, size = _palette_size(self._graph), _list_size(self._graph)
+        self._lists = np.empty((count, size), np.int32)
+        drawn = np.empty(count, np.int64)
+        # Floyd's sampling without replacement, a column at a time.
+        for column, last in enumerate(range(colors - size, colors)):
+            key = self._hasher.derive(self._secret, f"list {column}", count, last + 1)
+            self._hasher.tabulate(key, last + 1, drawn)
+            repeated = (self._lists[:, :column] == drawn[:, None]).any(axis=1)
+            self._lists[:, column] = np.where(repeated, last, drawn)
+        self._lists.sort(axis=1)
+        self._run.report.update(list_size=size)
+
+    def _chosen(self, edges: Array) -> Array:
+        return _share_a_color(edges, self._lists)
+
+    @hookimpl
+    def on_query(self) -> Array:
+        self._require_room()
+        offsets, neighbors = fill_rows(self._graph.num_vertices, self._stored())
+        order = np.argsort(offsets[:-1] - offsets[1:], kind="stable")
+        for attempt in range(_ATTEMPTS):
+            colors = _list_color(order, offsets, neighbors, self._lists, _palette_size(self._graph))
+            if colors.min(initial=0) >= 0:
+                return ranks(colors)
+            order = np.random.default_rng(attempt).permutation(order)
+        raise self._refusal("it found no coloring from the lists that it drew")
+
+
+@kernel
+def _share_a_color(edges: Array, lists: Array) -> Array:
+    shared = np.zeros(len(edges), np.bool_)
+    size = lists.shape[1]
+    for index in range(len(edges)):
+        u, v = edges[index, 0], edges[index, 1]
+        left = right = 0
+        while left < size and right < size:
+            at_u, at_v = lists[u, left], lists[v, right]
+            shared[index] |= at_u == at_v
+            left += at_u <= at_v
+            right += at_v <= at_u
+    return shared
+
+
+@kernel
+def _list_color(order: Array, offsets: Array, neighbors: Array, lists: Array, size: int) -> Array:
+    """Listed colors for the vertices, in order, up to the first for which none is found."""
+    colors = np.full(len(order), -1, np.int64)
+    # For each color: the one neighbor of the vertex at hand that has it, _FREE or _SHARED.
+    holder = np.empty(size, np.int64)
+    # A search claims each color once, so no two vertices on its path move to the same one.
+    claimed_by = np.full(size, -1, np.int64)
+    # The search tree: each vertex, and the place of the one that wants its color.
+    queue, wanted_by = np.empty(size + 1, np.int64), np.empty(size + 1, np.int64)
+    for start in order:
+        queue[0], wanted_by[0] = start, -1
+        head, tail, free = -1, 1, -1
+        while free < 0:
+            head += 1
+            if head == tail:
+                return colors
+            vertex = queue[head]
+            for color in lists[vertex]:
+                holder[color] = _FREE
+            for neighbor in neighbors[offsets[vertex] : offsets[vertex + 1]]:
+                color = colors[neighbor]
+                if color >= 0:
+                    holder[color] = np.int64(neighbor) if holder[color] == _FREE else _SHARED
+            for color in lists[vertex]:
+                if claimed_by[color] == start or holder[color] == _SHARED:
+                    continue
+                if holder[color] == _FREE:
+                    free = color
+                    break
+                claimed_by[color] = start
+                queue[tail], wanted_by[tail] = holder[color], head
+                tail += 1
+        while head >= 0:
+            released = colors[queue[head]]
+            colors[queue[head]] = free
+            free, head = released, wanted_by[head]
+    return colors

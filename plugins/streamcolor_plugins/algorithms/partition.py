@@ -1,0 +1,75 @@
+"""Coloring by a random partition, for streams that are fixed in advance.
+
+One pass, O(Δ) colors and O(n log n) stored edges, with high probability. It is not
+robust: its answers show the blocks, and an adversary that joins vertices of one block
+makes it run out of room. It then raises, and never answers wrongly.
+
+A hash splits the vertices into about Δ/log n blocks, each with a palette of its own. Only
+edges inside a block are stored, and a vertex has O(log n) of those.
+
+Bera, Chakrabarti and Ghosh, "Graph Coloring via Degeneracy in Streaming and Other
+Space-Conscious Models", 2020.
+"""
+
+import numpy as np
+
+from streamcolor import Array, Graph, UsageError, frozen, hookimpl
+from streamcolor_plugins.algorithms._one_pass.blocks import (
+    QUERY_BYTES_PER_EDGE,
+    QUERY_BYTES_PER_VERTEX,
+    BlockColorer,
+)
+from streamcolor_plugins.algorithms._one_pass.oblivious import ObliviousAlgorithm
+from streamcolor_plugins.algorithms._one_pass.sketches import alike, degree_limit
+
+
+def _block_count(graph: Graph) -> int:
+    return max(1, graph.max_degree // max(graph.num_vertices - 1, 1).bit_length())
+
+
+class Partition(ObliviousAlgorithm):
+    """One pass and O(Δ) colors by random blocks. Not robust."""
+
+    name = "partition"
+
+    def __init__(
+        self, seed: int | None = None, hash: object = "aes", offline: object = "smallest-last"
+    ) -> None:
+        super().__init__(seed, hash)
+        if not self._hasher.keyed_cipher and self._hasher.independence < 4:
+            raise UsageError(
+                "partition needs a keyed cipher or a 4-independent hash to bound its stored "
+                f"edges, and {self._hasher.name} is neither. Use aes or polynomial."
+            )
+        self._colorer = BlockColorer(offline)
+
+    def memory_needed(self, graph: Graph) -> int:
+        edges = self.stored_edges_bound(graph)
+        return graph.num_vertices * (QUERY_BYTES_PER_VERTEX + 8) + edges * (
+            QUERY_BYTES_PER_EDGE + 8
+        )
+
+    def color_bound(self, graph: Graph) -> int:
+        blocks = _block_count(graph)
+        inside = min(graph.max_degree, degree_limit(graph.max_degree / blocks, graph.num_vertices))
+        return min(graph.num_vertices, blocks * (inside + 1))
+
+    def _chance(self, graph: Graph) -> float:
+        return 1 / _block_count(graph)
+
+    def _draw(self) -> None:
+        count, blocks = self._graph.num_vertices, _block_count(self._graph)
+        key = self._hasher.derive(self._secret, "blocks", count, blocks)
+        self._blocks = self._hasher.tabulate(key, blocks, np.empty(count, np.int64))
+        self._run.report.update(blocks=blocks, offline=self._colorer.name)
+
+    def _chosen(self, edges: Array) -> Array:
+        return alike(edges, self._blocks)
+
+    @hookimpl
+    def on_query(self) -> Array:
+        self._require_room()
+        colors = self._colorer.color(self._blocks, [frozen(self._stored())])
+        if colors.max(initial=-1) >= (bound := self.color_bound(self._graph)):
+            raise self._refusal(f"its blocks need more than {bound:,} colors")
+        return colors
