@@ -49,12 +49,13 @@ def write(coloring: Coloring, output: str | None, report: str | None, raw_labels
     path = None if output == "-" else output
     notice = logging.getLogger("streamcolor").warning
     terminal = path is None and sys.stdout.isatty()
-    writers = {path or "-": coloring_writer(coloring, path, raw_labels, notice, terminal)}
+    writers: dict[StrPath, Writer] = {
+        path or "-": coloring_writer(coloring, path, raw_labels, notice, terminal)
+    }
     if report is not None:
         writers[report] = options.report_writer(coloring.report)
     to_terminal = writers.pop("-", None)
-    files: dict[StrPath, Writer] = {**writers}
-    write_whole(files, before_publishing=lambda: _to_standard_output(to_terminal))
+    write_whole(writers, before_publishing=lambda: _to_standard_output(to_terminal))
 
 
 def _to_standard_output(writer: Writer | None) -> None:

@@ -190,6 +190,7 @@ class Engine:
         if plugins.checking and not contracts:
             settings.notice(f"no contract applied to {plugins.name}, so none was checked.")
         stored = declared(self._algorithm, "stored_edges")
+        holds_all = None if stored is None else bool(stored >= (graph.num_edges or 1))
         ours = {
             "format_version": REPORT_VERSION,
             "algorithm": plugins.name,
@@ -203,7 +204,8 @@ class Engine:
             "scratch_bytes": 0,
             **self._runner.outline.report,
             "stored_edges": None if stored is None else int(stored),
-            "holds_all_edges": None if stored is None else bool(stored >= (graph.num_edges or 1)),
+            # Only the algorithm knows whether what it stores are copies of the same few edges.
+            "holds_all_edges": plugins.run.report.get("holds_all_edges", holds_all),
             "memory": settings.budget.total,
             "workers": settings.workers,
             "verified": True,

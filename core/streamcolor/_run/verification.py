@@ -101,8 +101,8 @@ def _check_edges(edges: Array, colors: Array, members: Array) -> tuple[int, int,
         one, other = edges[index, 0], edges[index, 1]
         if colors[one] == colors[other] and colors[one] >= 0:
             clashes += 1
-            least = min(least, np.int64(min(one, other)) << 32 | np.int64(max(one, other)))
-        inside += np.int64(members[one] & members[other])
+            least = min(least, int(np.int64(min(one, other)) << 32 | np.int64(max(one, other))))
+        inside += int(np.int64(members[one] & members[other]))
     return clashes, least, inside
 
 
