@@ -9,8 +9,9 @@ import sys
 from pathlib import Path
 from typing import IO
 
-import graphs
 import numpy as np
+
+import graphs
 from harness import color_command, compare, measure, print_table
 
 

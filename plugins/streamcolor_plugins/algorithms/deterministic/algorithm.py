@@ -1,6 +1,7 @@
 """What Algorithm 1 and list coloring share: the options, the loop of epochs, the last pass."""
 
 import numbers
+from typing import Any
 
 import numpy as np
 
@@ -60,8 +61,8 @@ class EpochAlgorithm(FoldAlgorithm):
             )
         self.extra_bits = int(extra_bits)
         self._exhaustive = search == "exhaustive"
-        self._family = load_plugin("hashes", hash)
-        self._offline = load_plugin("offline", offline)
+        self._family = _backend("hashes", hash, "hash")
+        self._offline = _backend("offline", offline, "color")
         self._bound_kept = True
 
     def passes(self, graph: Graph, run: Run) -> Passes[Array]:
@@ -177,6 +178,13 @@ def unfinished_edges(partial: Partial) -> CollectEdges:
     """The fold that stores every edge at an uncolored vertex."""
     tags = (partial.colors >= 0).astype(np.uint32)
     return CollectEdges("collecting the last edges", tags, UNFINISHED, partial.degree_sum)
+
+
+def _backend(kind: str, selected: object, method: str) -> Any:
+    backend = load_plugin(kind, selected)
+    if not callable(getattr(backend, method, None)):
+        raise UsageError(f"{selected!r} is not such a backend: it has no method {method!r}.")
+    return backend
 
 
 def _presets(graph: Graph) -> Array:

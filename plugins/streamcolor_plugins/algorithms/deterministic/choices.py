@@ -44,7 +44,7 @@ class Choices:
         entries, ends = np.empty(len(allowed), np.int64), np.empty(len(allowed), np.int64)
         costs_before = np.empty(len(offsets) - 1, np.int64)
         named = np.zeros(0, np.int64) if patterns is None else patterns
-        inputs = map(frozen, (offsets, allowed, used, named))
+        inputs = frozen(offsets), frozen(allowed), frozen(used), frozen(named)
         numbers = plan.prime, plan.scale, plan.cost_bits
         if not _weigh(entries, ends, costs_before, *inputs, *numbers):
             raise AlgorithmError(

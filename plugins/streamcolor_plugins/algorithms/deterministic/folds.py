@@ -120,7 +120,7 @@ def count_held(used: Array, edges: Array, colors: Array, slots: Array, held: Row
 def select_edges(edges: Array, tags: Array, wanted: tuple[int, int]) -> Array:
     """The edges that pass a filter."""
     kept = np.empty(len(edges), np.uint64)
-    return kept[: _filter(_words(edges), tags, *wanted, kept)].view(np.uint32).reshape(-1, 2)
+    return kept[: _filter(_words(edges), tags, wanted, kept)].view(np.uint32).reshape(-1, 2)
 
 
 def _words(edges: Array) -> Array:
@@ -129,7 +129,8 @@ def _words(edges: Array) -> Array:
 
 
 @kernel
-def _filter(words: Array, tags: Array, mask: int, difference: int, kept: Array) -> int:
+def _filter(words: Array, tags: Array, wanted: tuple[int, int], kept: Array) -> int:
+    mask, difference = wanted
     count = np.uint64(0)
     for index in range(len(words)):
         kept[count] = word = words[index]
@@ -144,9 +145,8 @@ def _filter(words: Array, tags: Array, mask: int, difference: int, kept: Array) 
 def _count_used(used: Array, words: Array, tags: Array, places: Array) -> None:
     buffer = np.empty(BLOCK, np.uint64)
     kept = buffer.view(np.uint32).reshape(BLOCK, 2)
-    mask, difference = np.int64(BLOCKERS[0]), np.int64(BLOCKERS[1])
     for start in range(0, len(words), BLOCK):
-        for index in range(_filter(words[start : start + BLOCK], tags, mask, difference, buffer)):
+        for index in range(_filter(words[start : start + BLOCK], tags, BLOCKERS, buffer)):
             side = tags[kept[index, 0]] & np.uint32(1)
             vertex, neighbor = kept[index, side], kept[index, side ^ np.uint32(1)]
             counts = places[neighbor, 1] < places[vertex, 1]
@@ -160,10 +160,9 @@ def _score(
 ) -> None:
     buffer = np.empty(BLOCK, np.uint64)
     rows = buffer.view(np.uint32)
-    mask, difference = np.int64(RIVALS[0]), np.int64(RIVALS[1])
     cost_mask, width = (1 << cost_bits) - 1, np.uint64(LANES)
     for start in range(0, len(words), BLOCK):
-        count = _filter(words[start : start + BLOCK], tags, mask, difference, buffer)
+        count = _filter(words[start : start + BLOCK], tags, RIVALS, buffer)
         for index in range(2 * count):
             rows[index] = slots[rows[index]]
         # The last lane has no patterns. Its short loop goes first, so that the misses of

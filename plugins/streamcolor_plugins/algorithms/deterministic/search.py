@@ -66,7 +66,8 @@ class HashSearch:
 
     def batched(self, family: HashFamily, epoch: int, stage: int) -> Passes[Found]:
         """The default search, with its fallbacks."""
-        size = family.key_size(len(self.tags), self.plan.prime)
+        key_size = getattr(family, "key_size", HashFamily().key_size)
+        size = key_size(len(self.tags), self.plan.prime)
         for attempt in range(self.plan.attempts):
             context = len(self.tags), epoch, stage, attempt
             keys = [fixed_bytes(size, "hash", *context, lane) for lane in range(CANDIDATES)]

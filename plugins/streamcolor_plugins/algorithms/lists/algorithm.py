@@ -33,7 +33,7 @@ class ListColoring(EpochAlgorithm):
     name = "list"
     takes_lists = True
     palette = "list"
-    _bytes_per_vertex = 216
+    _bytes_per_vertex = 168
     _searches_per_stage = 2
     _other_passes_per_stage = 7
 

@@ -93,10 +93,9 @@ class Sieve:
 
     def sift(self, vertices: Array, offsets: Array, colors: Array) -> tuple[Array, Rows]:
         """A batch's uncolored vertices, as places in U, and L_x ∩ P_x for each."""
-        batch = map(frozen, (vertices, offsets, colors, self.partial.colors, self.partial.slots))
-        slots, kept_offsets, kept = _sift(
-            *batch, self.degrees, self.paths, self.coefficients, self.bits
-        )
+        batch = frozen(vertices), frozen(offsets), frozen(colors)
+        known = self.partial.colors, self.partial.slots, self.degrees, self.paths
+        slots, kept_offsets, kept = _sift(*batch, *known, self.coefficients, self.bits)
         return slots, Rows(kept_offsets, kept)
 
     def default_lists(self) -> Iterator[tuple[Array, Array, Array]]:
