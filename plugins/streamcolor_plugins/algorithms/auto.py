@@ -31,6 +31,7 @@ class Auto(Greedy):
         if greedy_passes is not None:
             self._most_passes = whole_number("--greedy-passes", greedy_passes, 0)
             self._successor = load_plugin("algorithms", "deterministic")
+            self.announces_epochs = True
 
     def memory_needed(self, graph: Graph) -> int:
         needed = super().memory_needed(graph)
