@@ -216,7 +216,7 @@ class Session:
                 state = fold.empty()
                 for edges in log if fold.reads_edges else ():
                     fold.add_edges(state, edges)
-                then(fold.finish(state))
+                then(fold.finish(fold.seal(state)))
         for edges in log:
             if (clashes := colors[edges[:, 0]] == colors[edges[:, 1]]).any():
                 u, v = edges[clashes.argmax()].tolist()
@@ -224,6 +224,8 @@ class Session:
                     f"{self._plugins.name} gave both ends of the edge ({u}, {v}) one color.", (u, v)
                 )
         self._verified = True
+        if not self._queries and not self._plugins.contracts_report():
+            _notice(f"no contract applied to {self._plugins.name}, so none was checked.")
 
     @property
     def report(self) -> dict[str, Any]:

@@ -1,0 +1,127 @@
+"""`streamcolor live`."""
+
+import os
+import sys
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from streamcolor._cli import options
+from streamcolor._cli.console import count, print_contracts, say, showing_notices
+from streamcolor._cli.options import FILE, Decorator, option, together
+from streamcolor._errors import UsageError
+
+if TYPE_CHECKING:
+    from streamcolor._session import Session
+
+_EXAMPLES = """\b
+Examples:
+  printf '0 1\\n1 2\\n?\\n' | streamcolor live --vertices 3 --max-degree 2
+  streamcolor live --vertices 100000 --max-degree 64 --state graph.session
+"""
+
+
+def session_flags(group: str, required: bool) -> Decorator[Any]:
+    """The flags that set up a session."""
+    size: dict[str, Any] = {"type": click.IntRange(min=0), "required": required}
+    return together(
+        click.option(
+            "--vertices",
+            "num_vertices",
+            cls=options.Option,
+            group=group,
+            metavar="N",
+            help="The vertices are 0..N-1.",
+            **size,
+        ),
+        click.option(
+            "--max-degree",
+            cls=options.Option,
+            group=group,
+            metavar="D",
+            help="The most edges at any vertex, repeats included.",
+            **size,
+        ),
+        options.plugin_option(
+            "Algorithm",
+            "--algorithm",
+            "algorithms",
+            help="robust, robust-lowrandom, palette, partition, or a one-pass plugin.  "
+            "[default: robust]",
+        ),
+        options.beta,
+        options.seed,
+        options.backends,
+        options.contracts,
+        options.memory,
+    )
+
+
+@click.command("live", cls=options.Command, epilog=_EXAMPLES)
+@session_flags("Session", required=False)
+@option(
+    "Session",
+    "--state",
+    type=FILE,
+    metavar="FILE",
+    help="Go on from this file if it is there, and save to it at the end.",
+)
+@options.general
+def command(state: str | None, quiet: bool, **flags: Any) -> int:
+    """Color a graph as its edges arrive on standard input.
+
+    A line "u v" adds an edge, and "?" prints every vertex's color on one line. A bad line
+    is reported and skipped, and makes the exit status 2.
+    """
+    if state is not None and (
+        state == "-" or (os.path.exists(state) and not os.path.isfile(state))
+    ):
+        raise UsageError(f"{state}: --state must name a regular file.")
+    options.check_outputs([state], ["-"])
+    with showing_notices(quiet):
+        from streamcolor._session.lines import LineProtocol
+        from streamcolor._session.signals import uninterrupted
+
+        session = _open(state, options.given(flags))
+        protocol = LineProtocol(session, sys.stdout, lambda text: say(f"error: {text}"))
+        try:
+            protocol.serve(sys.stdin.buffer)
+        finally:
+            # A session that broke in mid-batch must not replace a sound file.
+            if state is not None and session._why_unusable() is None:
+                with uninterrupted():
+                    session.save(state)
+        report = session.report
+    if not quiet:
+        print_contracts(report["contracts"])
+        skipped = f", {count(protocol.bad_lines, 'bad line')}" if protocol.bad_lines else ""
+        say(
+            f"{count(report['edges'], 'edge')}, {count(report['queries'], 'query', 'queries')}"
+            f"{skipped}, by {report['algorithm']}."
+        )
+    return 2 if protocol.bad_lines else 0
+
+
+def _open(state: str | None, given: dict[str, Any]) -> "Session":
+    from streamcolor._session import Session
+
+    sizes = {"--vertices": given.pop("num_vertices", None)}
+    sizes["--max-degree"] = given.pop("max_degree", None)
+    if state is not None and os.path.exists(state):
+        session = Session.load(state, **given)
+        for (flag, value), saved in zip(
+            sizes.items(), (session.num_vertices, session.max_degree), strict=True
+        ):
+            if value not in (None, saved):
+                raise UsageError(
+                    f"{state}: this session has {flag} {saved}, not {value}. "
+                    "Leave the flag out, or choose another file."
+                )
+        return session
+    for flag, value in sizes.items():
+        if value is None:
+            raise UsageError(f"a new session needs {flag}.")
+    session = Session(*sizes.values(), **given)
+    if state is not None:
+        session._require_savable()
+    return session
