@@ -92,9 +92,9 @@ class _Matcher:
             self._unescape(rows, colors, vertices, keep)
         missing = np.flatnonzero(keep & (vertices < 0))
         if rows.text and len(missing):
-            vertices[missing] = self._find([_respell(rows.labels[i]) for i in missing])
+            vertices[missing] = self._find([_respell(rows.labels[i]) for i in missing.tolist()])
             missing = missing[vertices[missing] < 0]
-        for index in missing[: _UNKNOWN_SHOWN - len(self.unknown)]:
+        for index in missing[: _UNKNOWN_SHOWN - len(self.unknown)].tolist():
             place = "" if rows.places is None else f" ({self._where(rows, index)})"
             self.unknown.append(quote(rows.labels[index]) + place)
         self._assign(rows, np.flatnonzero(keep & (vertices >= 0)), vertices, colors)

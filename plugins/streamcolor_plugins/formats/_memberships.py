@@ -33,10 +33,13 @@ class Memberships:
         needed = _BYTES_A_MEMBERSHIP * memberships + _BYTES_AN_ITEM * items + beside
         self._budget.require(needed, self._what)
 
-    def add(self, sets: Array, items: Array, beside: int = 0) -> None:
-        """`beside` is other memory that the reader holds."""
+    def add(self, sets: Array, items: Array) -> None:
         self._size += len(items)
-        self.reserve(self._size, 0, int(sets.max(initial=0)) + 1, beside)
+        if self._budget.given and _BYTES_A_MEMBERSHIP * self._size > self._budget.total:
+            # They are only counted from here on, so that `graph` can say what budget would do.
+            self._batches.clear()
+            return
+        self.reserve(self._size, 0, int(sets.max(initial=0)) + 1)
         self._batches.append((sets.astype(np.uint32), items.astype(np.uint32)))
 
     def renumber(self, table: LabelTable) -> None:

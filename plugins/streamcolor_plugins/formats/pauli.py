@@ -64,6 +64,7 @@ class Pauli(GeneratedFormat):
                 place = f"{file.name}, line"
                 for text, line in _from_json(file) if is_json else _from_lines(file):
                     strings.add(text, place, line)
+        inputs.budget.require(strings.size, "the Pauli strings")
         if strings.repeats:
             inputs.notice(f"merged repeated Pauli strings: {strings.repeats:,}.")
 
@@ -77,7 +78,7 @@ class _Strings:
 
     def __init__(self, inputs: Inputs) -> None:
         self._budget = inputs.budget
-        self._size = 0
+        self.size = 0
         self.distinct: dict[str, None] = {}
         self.qubits = self.repeats = 0
 
@@ -94,9 +95,12 @@ class _Strings:
         if text in self.distinct:
             self.repeats += 1
             return
-        self.distinct[str(text)] = None
-        self._size += sys.getsizeof(text) + self.qubits // 2 + _BYTES_A_STRING
-        self._budget.require(self._size, "the Pauli strings")
+        self.size += sys.getsizeof(text) + self.qubits // 2 + _BYTES_A_STRING
+        if not self._budget.given:
+            self._budget.require(self.size, "the Pauli strings")
+        # Past a given budget they are only counted, so that the refusal can say what would do.
+        if self.size <= self._budget.total:
+            self.distinct[str(text)] = None
 
 
 def _fault(text: Any) -> str:

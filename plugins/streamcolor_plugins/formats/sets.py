@@ -38,7 +38,7 @@ class Sets(GeneratedFormat):
                     keep &= sets != done
                     skip = False
                 items = table.ids(codes[keep], rows.text)
-                memberships.add(sets[keep], items, table.nbytes)
+                memberships.add(sets[keep], items)
                 done += len(rows)
             comments.report()
         labels = table.finish()

@@ -154,7 +154,7 @@ def test_bad_objects_and_options_are_refused():
         streamcolor.color(["terms.json"], pauli="commuting")
     with pytest.raises(UsageError, match="'qwc' is unknown"):
         streamcolor.color(STRINGS, pauli="qwc")
-    with pytest.raises(UsageError, match="too small"):
+    with pytest.raises(UsageError, match=r"too small for the Pauli strings\. --memory 5\d\dKB"):
         streamcolor.color(random_strings(3000, 40), pauli="commuting", memory="100KB")
 
 

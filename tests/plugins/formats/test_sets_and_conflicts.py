@@ -108,6 +108,14 @@ def test_a_dense_row_costs_no_quadratic_memory():
     assert peak < 16 << 20
 
 
+def test_a_small_budget_is_refused_with_the_size_for_all_the_sets(tmp_path):
+    path = tmp_path / "students.stu"
+    path.write_text("1 2 3 4 5 6 7 8\n" * 100_000)
+    with pytest.raises(UsageError, match="19MB would do"):
+        streamcolor.color(path, memory="8MB")
+    assert streamcolor.color(path, memory="19MB").num_colors == 8
+
+
 def test_what_cannot_be_read_is_refused(tmp_path):
     path = tmp_path / "huge.mtx"
     banner = "%%MatrixMarket matrix coordinate pattern general\n"
@@ -146,6 +154,8 @@ def test_the_exam_figures_are_reproduced(row):
 def test_the_column_figures_are_reproduced(name, figures):
     path = CORPUS / "mtx" / f"{name}.mtx"
     report = streamcolor.color(path, "greedy", conflicts="columns", order="largest-first").report
-    assert [report["vertices"], report["edges"], report["colors"], len(report["clique"])] == figures
+    densest = len(open_input(path, Reading(options=InputOptions(conflicts="columns"))).clique)
+    assert [report["vertices"], report["edges"], report["colors"], densest] == figures
+    assert len(report["clique"]) >= densest
     peer = group_columns(scipy.io.mmread(path, spmatrix=False)).max() + 1
     assert streamcolor.color(path, conflicts="columns").num_colors <= peer

@@ -1,0 +1,66 @@
+"""`streamcolor plot`."""
+
+import functools
+import logging
+from pathlib import Path
+from typing import Any
+
+import click
+
+from streamcolor._cli import inputs, options
+from streamcolor._cli.console import showing_notices
+from streamcolor._cli.options import FILE, option
+from streamcolor._errors import UsageError, import_extra
+from streamcolor._files import write_whole
+
+_EXAMPLES = """\b
+Examples:
+  streamcolor plot report.json -o run.png
+  streamcolor plot graph.txt --coloring colors.tsv -o graph.svg
+"""
+
+
+@click.command("plot", cls=options.Command, epilog=_EXAMPLES)
+@click.argument("paths", metavar="REPORT | INPUT...", nargs=-1, required=True, type=FILE)
+@click.option(
+    "-o",
+    "--output",
+    cls=options.Option,
+    group="Output",
+    type=FILE,
+    metavar="FILE",
+    required=True,
+    help="A .png or .svg file.",
+)
+@option("Input", "--coloring", type=FILE, metavar="FILE", help="Draw INPUT in these colors.")
+@inputs.how_to_read
+@inputs.implied
+@options.general
+def command(paths: tuple[str, ...], output: str, quiet: bool, **flags: Any) -> None:
+    """Draw a run against its bounds, or a small graph in its colors."""
+    given = options.given(flags)
+    format = Path(output).suffix[1:].lower()
+    if format not in ("png", "svg"):
+        raise UsageError(f"{output}: the name of a picture ends in .png or .svg.")
+    if "coloring" not in given and (given or len(paths) > 1):
+        raise UsageError("plot takes one report, or a graph with --coloring FILE.")
+    options.check_outputs([output], inputs.files_read(paths, given))
+    import_extra("matplotlib", "plot", "plotting")
+    from streamcolor._plot.canvas import picture_writer
+
+    with showing_notices(quiet):
+        if "coloring" in given:
+            from streamcolor._input.feed import InputOptions, Reading
+            from streamcolor._plot.graphs import draw_graph, read_colored
+
+            coloring = given.pop("coloring")
+            notice = logging.getLogger("streamcolor").warning
+            reading = Reading(options=InputOptions(**given), notice=notice)
+            graph = read_colored(inputs.source(paths), coloring, reading)
+            draw = functools.partial(draw_graph, graph=graph)
+        else:
+            from streamcolor._plot.reports import draw_report, load_report
+
+            name = "standard input" if paths[0] == "-" else paths[0]
+            draw = functools.partial(draw_report, report=load_report(paths[0], name), name=name)
+        write_whole({output: picture_writer(draw, format)})

@@ -1,0 +1,39 @@
+"""The three example programs on conflict graphs give right answers."""
+
+import json
+import runpy
+
+from support import ROOT
+
+
+def run_example(name, monkeypatch, *arguments):
+    monkeypatch.setattr("sys.argv", [name, *map(str, arguments)])
+    return runpy.run_path(str(ROOT / "examples" / name), run_name="__main__")
+
+
+def test_a_heisenberg_ring_needs_three_circuits(monkeypatch, capsys):
+    run_example("group_hamiltonian.py", monkeypatch)
+    first, *circuits = capsys.readouterr().out.splitlines()
+    assert first == "48 terms need 3 circuits"
+    assert sorted(line.split()[2] for line in circuits) == [f"{c * 12}:" for c in "XYZ"]
+
+
+def test_a_hamiltonian_may_come_from_a_file(monkeypatch, capsys, tmp_path):
+    (tmp_path / "terms.json").write_text(json.dumps({"XI": 1, "IZ": 2}))
+    run_example("group_hamiltonian.py", monkeypatch, tmp_path / "terms.json")
+    assert "measure in XZ: 2 terms" in capsys.readouterr().out
+
+
+def test_a_few_differences_recover_the_jacobian(monkeypatch):
+    names = run_example("sparse_jacobian.py", monkeypatch)
+    assert len(names["differences"]) <= 8
+    assert abs(names["estimate"] - names["exact"]).max() < 1e-5
+
+
+def test_no_student_has_two_exams_at_once(monkeypatch):
+    names = run_example("exam_timetable.py", monkeypatch)
+    sitting = names["timetable"].to_dict()
+    for student in names["STUDENTS"].splitlines():
+        exams = student.split(", ")
+        assert len({sitting[exam] for exam in exams}) == len(exams)
+    assert names["timetable"].num_colors <= 4
