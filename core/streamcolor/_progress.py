@@ -5,7 +5,7 @@ class Progress:
     """Ignores all that it is told. The command line's subclass draws a bar."""
 
     def start(self, title: str, total: int | None, unit: str) -> None:
-        """A step begins, with `total` "bytes" or "edges" to go through, if that is known."""
+        """A step begins, with `total` units, such as "bytes" or "edges", if that is known."""
 
     def update(self, done: int, total: int | None = None) -> None:
         """The step has come this far. Any thread may call it."""

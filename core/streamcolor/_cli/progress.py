@@ -34,11 +34,11 @@ def _display() -> "rich.progress.Progress":
 
     class Rate(progress.ProgressColumn):
         def render(self, task: progress.Task) -> Text:
-            if not task.speed:
+            if not task.speed or task.fields["unit"] not in ("bytes", "edges"):
                 return Text("")
             if task.fields["unit"] == "bytes":
                 return Text(f"{task.speed / 2**20:,.0f} MB/s")
-            return Text(f"{task.speed / 1e6:,.1f} M {task.fields['unit']}/s")
+            return Text(f"{task.speed / 1e6:,.1f} M edges/s")
 
     return progress.Progress(
         progress.TextColumn("{task.description}", markup=False),

@@ -12,7 +12,7 @@ from streamcolor._output import read_coloring
 from streamcolor._plugins import Plugins
 from streamcolor._progress import Progress
 from streamcolor._run.engine import Engine
-from streamcolor._run.opening import open_runner
+from streamcolor._run.opening import on_cluster, open_runner
 from streamcolor._run.runner import Runner
 from streamcolor._run.settings import OPTION_NAMES, Settings, split_options
 from streamcolor._run.survey import read_presets, source_name
@@ -32,6 +32,10 @@ def color_job(
     """`deliver` writes the result while a checkpoint still stands to make up for a failure."""
     settings, algorithm_options = split_options(options, progress)
     plugins = select_plugins(algorithm, algorithm_options, contracts, settings)
+    if on_cluster(source, settings):
+        from streamcolor._cluster import refuse_plain_hooks
+
+        refuse_plain_hooks([plugins.algorithm])
     embedded_lists = bool(declared(plugins.algorithm, "takes_lists"))
     opened: contextlib.AbstractContextManager[Runner]
     if settings.checkpoint is None:
