@@ -10,10 +10,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO
 
-import graphs
-import harness
 import numpy as np
 
+import graphs
+import harness
 from streamcolor import Array
 
 NUM_VERTICES = 100_000

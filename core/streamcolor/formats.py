@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from streamcolor._input.columns import choose_columns, well_known_columns
 from streamcolor._input.file import InputFile
 from streamcolor._input.inputs import Inputs
-from streamcolor._input.lists import lists_in
+from streamcolor._input.list_sources import lists_in
 from streamcolor._input.objects_columns import arrow_edges, encode_integers
 from streamcolor._input.records import (
     Edges,

@@ -29,7 +29,7 @@ def well_known_columns(names: Sequence[str], surely: bool = False) -> tuple[int,
 
     `surely` leaves out pairs such as "node1" and "node2", which could also be labels.
     """
-    if len(names) > 4096:
+    if len(names) > 4096 or all(name.isdigit() for name in names):
         return None
     exact = [name.strip().lower() for name in names]
     stems = ["" if name.strip().isdigit() else _stem(name[:64]) for name in names]

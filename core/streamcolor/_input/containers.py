@@ -55,6 +55,11 @@ class Bytes:
         self._ahead = data[size:]
         return data[:size]
 
+    def copy_to(self, file: IO[bytes]) -> None:
+        while data := self.read_some(CHUNK):
+            file.write(data)
+        file.seek(0)
+
 
 class Origin:
     """A path, "-" or a file object, checked but not yet opened."""
@@ -148,7 +153,7 @@ def temporary_file(name: str, stack: contextlib.ExitStack) -> Iterator[IO[bytes]
     import tempfile
 
     try:
-        yield stack.enter_context(tempfile.TemporaryFile())
+        yield stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
     except OSError as error:
         raise StorageError(
             f"{name}: cannot make a temporary copy of it: {error.strerror or error}. "
@@ -210,13 +215,11 @@ def _archive_errors(name: str, kind: str) -> Iterator[None]:
 def _open_zip(
     stream: Bytes, file: IO[bytes] | None, name: str, stack: contextlib.ExitStack
 ) -> tuple[str, Iterator[bytes]]:
-    import shutil
     import zipfile
 
     if file is None:
         with temporary_file(name, stack) as file:
-            shutil.copyfileobj(stream, file)
-            file.flush()
+            stream.copy_to(file)
     with _archive_errors(name, "zip"):
         archive = stack.enter_context(zipfile.ZipFile(file))
         files = [entry for entry in archive.infolist() if not entry.is_dir()]

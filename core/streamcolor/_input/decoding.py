@@ -15,6 +15,8 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _BEYOND_ASCII = re.compile(rb"[\x80-\xff][^\r\n]*")
+# Accents, Cyrillic and punctuation in UTF-8, which mean nothing in Windows-1252.
+_SURELY_UTF8 = re.compile(rb"[\xc3\xc5\xd0][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 _LOOKAHEAD = 4096
 
 
@@ -38,11 +40,12 @@ def _marked_encoding(start: bytes, given: str | None) -> str | None:
     # Without a mark, UTF-16 shows in the zero bytes of its separators and line breaks.
     start = start[:_LOOKAHEAD]
     even, odd = start[::2].count(0), start[1::2].count(0)
-    if given or (max(even, odd) > max(len(start) // 64, 4 * min(even, odd))):
-        name = "utf-16-be" if even > odd else "utf-16-le"
-        if given or not re.search("[\0-\x08]", start.decode(name, "ignore")):
-            return name
-    return None
+    name = "utf-16-be" if even > odd else "utf-16-le"
+    if given or max(even, odd) <= max(len(start) // 64, 2 * min(even, odd), 1):
+        return name if given else None
+    text = start.decode(name, "ignore")
+    keeps_lines = "\n" in text or "\r" in text or b"\n" not in start
+    return name if keeps_lines and not re.search("[\0-\x08]", text) else None
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -57,14 +60,19 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def decode_sample(data: bytes, given: str | None) -> str:
-    """The start of a file, decoded as it will be, but with no errors. Empty if it is binary."""
+    """The start of a file, decoded as it will be, but with no errors.
+
+    It stops before the first line that has a zero byte.
+    """
     encoding = _marked_encoding(data, given)
     encoding = encoding or ("utf-8" if data.isascii() or _is_utf8(data) else "cp1252")
     try:
         text = data.decode(encoding, "replace")
     except UnicodeError:
         return ""
-    return "" if "\0" in text[:_LOOKAHEAD] else text.lstrip("\ufeff")
+    if (zero := text.find("\0")) >= 0:
+        text = text[: max(text.rfind("\n", 0, zero), text.rfind("\r", 0, zero)) + 1]
+    return text.lstrip("\ufeff")
 
 
 class Utf8Stream:
@@ -74,6 +82,8 @@ class Utf8Stream:
         self._source = source
         self._notice = notice
         self._fault: TextFault | None = None
+        self._guessed = False
+        self._last_bytes = b""
         self._encoding = _marked_encoding(source.peek(_LOOKAHEAD), given)
         self._decoder = codecs.getincrementaldecoder(self._encoding or "utf-8")()
 
@@ -94,10 +104,17 @@ class Utf8Stream:
 
     def _convert(self, raw: bytes) -> bytes:
         plain = self._encoding in (None, "utf-8", "cp1252") and not self._decoder.getstate()[0]
+        before, self._last_bytes = self._last_bytes, (self._last_bytes + raw[-2:])[-2:]
         if plain and raw.isascii():
             return raw
         if self._encoding is None:
             self._choose(raw)
+        if self._guessed and (mixed := _SURELY_UTF8.search(before + raw)):
+            raw = raw[: max(mixed.start() - len(before), 0)]
+            self._fault = TextFault(
+                "this line looks like UTF-8, but the text before it is not. "
+                "Name the encoding with --encoding, or save it all again as UTF-8."
+            )
         state = self._decoder.getstate()
         try:
             text = self._decoder.decode(raw, final=not raw)
@@ -121,7 +138,7 @@ class Utf8Stream:
         if _is_utf8(raw + ahead + (b"\n" if len(ahead) < _LOOKAHEAD else b"")):
             self._encoding = "utf-8"
             return
-        self._encoding = "cp1252"
+        self._encoding, self._guessed = "cp1252", True
         self._decoder = codecs.getincrementaldecoder("cp1252")()
         self._notice(
             "the text is not UTF-8, so it was read as Windows-1252. "

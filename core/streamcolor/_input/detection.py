@@ -100,7 +100,10 @@ class Detector:
             problem = entry.problem
             if problem is None:
                 try:
-                    formats.append(Chosen(entry.name, named_format(entry.target).plugin))
+                    is_factory = _registry.is_factory("formats", entry.target)
+                    formats.append(
+                        Chosen(entry.name, entry.target() if is_factory else entry.target)
+                    )
                 except Exception as error:
                     problem = f"{type(error).__name__}: {error}"
             if problem is not None:
@@ -117,7 +120,8 @@ class Detector:
         if len(claims) > 1:
             names = " or ".join(chosen.name for chosen in claims)
             raise file.error(f"this could be read as {names}. Say which with --format.")
-        return claims[0] if claims else named_format(_FALLBACK)
+        claims = claims or [chosen for chosen in self._formats if chosen.name == _FALLBACK]
+        return claims[0] if len(claims) == 1 else named_format(_FALLBACK)
 
 
 def _refuse_foreign(file: InputFile) -> None:

@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import re
-import shutil
 from collections.abc import Iterator
 from pathlib import PurePath
 from typing import IO, Self, cast
@@ -94,7 +93,7 @@ class InputFile:
 
     @functools.cached_property
     def sample(self) -> list[str]:
-        """The first lines, through any opening comments and some way on. Empty if not text.
+        """The first lines, through any opening comments and some way on. Binary data ends it.
 
         Ask for it before reading.
         """
@@ -107,7 +106,7 @@ class InputFile:
             if not lines[-1] or (not whole and len(lines) > 1):
                 lines.pop()
             enough = len(lines) > 8 and not _PREAMBLE.match(lines[-8])
-            if whole or enough or not text or size >= _LONGEST_SAMPLE:
+            if whole or enough or len(text) < len(data) // 5 or size >= _LONGEST_SAMPLE:
                 return lines
             size *= 4
 
@@ -156,8 +155,7 @@ class InputFile:
             self._plain.seek(0)
             return self._plain
         with temporary_file(self.name, self._stack) as copy:
-            shutil.copyfileobj(self._bytes, copy)
-            copy.seek(0)
+            self._bytes.copy_to(copy)
         return copy
 
     def _finish(self) -> None:

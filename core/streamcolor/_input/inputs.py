@@ -15,7 +15,8 @@ def is_file(source: object) -> bool:
     """Whether this is a path, "-" or a file object."""
     if isinstance(source, str | os.PathLike):
         return True
-    return callable(getattr(type(source), "read", None)) or hasattr(source, "readline")
+    # Arrow's readers of tables have a `read` too.
+    return callable(getattr(source, "read", None)) and not hasattr(type(source), "schema")
 
 
 def files_in(source: Any) -> list[Any] | None:

@@ -16,6 +16,7 @@ PADDING = 24
 DONE, NEEDS_BITS, NEEDS_KEYS, NEEDS_POOL, NEW_LABEL = range(5)
 _AHEAD = 8
 _ONE, _SIX, _LOW_SIX = np.uint64(1), np.uint64(6), np.uint64(63)
+_KEEP = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
 _SPREAD = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -37,25 +38,30 @@ def mark_direct(codes: Array, ids: Array, bits: Array, closed: bool) -> int:
 
 
 @step
-def _first_bytes(word: np.uint64, count: int) -> np.uint64:
-    return word if count >= 8 else word & ((_ONE << np.uint64(8 * max(count, 0))) - _ONE)
+def _part(text: Array, start: int, length: int, done: int) -> np.uint64:
+    """The word at `done` bytes into a span, with zeros past its end."""
+    word: np.uint64 = word_at(text, start + done) & _KEEP[np.uint64(min(max(length - done, 0), 8))]
+    return word
 
 
 @step
 def _mix(state: np.uint64, word: np.uint64) -> np.uint64:
     state = (state ^ word) * _SPREAD
-    return (state ^ state >> np.uint64(32)) * _SPREAD
+    return state ^ state >> np.uint64(32)
 
 
 @step
 def _hash(code: int, text: Array, seed: np.uint64) -> np.uint64:
     if code >= 0:
-        return _mix(seed, np.uint64(code)) >> np.uint64(32)
+        return _mix(seed, np.uint64(code)) * _SPREAD >> np.uint64(32)
     start, length = ~code >> LENGTH_BITS, ~code & LENGTH_MASK
-    state = seed + np.uint64(length)
-    for done in range(0, length, 8):
-        state = _mix(state, _first_bytes(word_at(text, start + done), length - done))
-    return state >> np.uint64(32)
+    state, done = seed + np.uint64(length), 0
+    # Three words a turn: a loop that ends at a different turn for each label is slower.
+    while done < length:
+        for word in range(3):
+            state = _mix(state, _part(text, start, length, done + 8 * word))
+        done += PADDING
+    return state * _SPREAD >> np.uint64(32)
 
 
 @lean
@@ -72,9 +78,9 @@ def prepare(codes: Array, text: Array, seed: np.uint64, hashes: Array) -> int:
                 return at
             if length < 20 and 48 <= byte_at(text, start) <= 57:
                 value, digits = plain_integer(
-                    _first_bytes(word_at(text, start), length),
-                    _first_bytes(word_at(text, start + 8), length - 8),
-                    _first_bytes(word_at(text, start + 16), length - 16),
+                    _part(text, start, length, 0),
+                    _part(text, start, length, 8),
+                    _part(text, start, length, 16),
                 )
                 if value >= 0 and digits == length:
                     code = codes[at] = value
@@ -109,7 +115,9 @@ def intern(
             prefetch(keys, np.int64(slots[ids[at + 2 * _AHEAD] & mask]) - 1)
             held = slots[ids[at + _AHEAD] & mask]
             if held:
-                prefetch(pool, max(~keys[np.uint64(held) - _ONE] >> LENGTH_BITS, 0))
+                place = max(~keys[np.uint64(held) - _ONE] >> LENGTH_BITS, 0)
+                prefetch(pool, place)
+                prefetch(pool, place + PADDING - 1)
         code = codes[at]
         start, length = ~code >> LENGTH_BITS, ~code & LENGTH_MASK
         if 0 <= code < limit:
@@ -128,10 +136,12 @@ def intern(
                 if key == code:
                     break
             elif key < 0 and ~key & LENGTH_MASK == length:
-                other, differing = ~key >> LENGTH_BITS, np.uint64(0)
-                for done in range(0, length, 8):
-                    words = word_at(text, start + done) ^ word_at(pool, other + done)
-                    differing |= _first_bytes(words, length - done)
+                other, differing, done = ~key >> LENGTH_BITS, np.uint64(0), 0
+                while done < length:
+                    for word in range(3):
+                        ours = _part(text, start, length, done + 8 * word)
+                        differing |= ours ^ _part(pool, other, length, done + 8 * word)
+                    done += PADDING
                 if not differing:
                     break
             slot = (slot + _ONE) & mask
@@ -141,8 +151,8 @@ def intern(
             if used[0] == len(keys):
                 return NEEDS_KEYS, at, used[0] + 1
             if code < 0:
-                if used[1] + length + 8 > len(pool):
-                    return NEEDS_POOL, at, used[1] + length + 8
+                if used[1] + length + PADDING > len(pool):
+                    return NEEDS_POOL, at, used[1] + length + PADDING
                 for done in range(length):
                     pool[used[1] + done] = byte_at(text, start + done)
                 code = ~(used[1] << LENGTH_BITS | length)

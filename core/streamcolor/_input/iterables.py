@@ -9,7 +9,8 @@ import numpy as np
 
 from streamcolor._errors import InputError, UsageError
 from streamcolor._input.feed import ListBatch, Reading
-from streamcolor._input.lists import ListChecker, labels_of
+from streamcolor._input.list_sources import labels_of
+from streamcolor._input.lists import ListChecker
 from streamcolor._input.reader import RecordFeed
 from streamcolor._input.records import Lists, decode_labels
 from streamcolor._input.room import require_at_least
@@ -86,7 +87,7 @@ class IterableFeed(RecordFeed):
         for label in fresh:
             if self._labels is not None:
                 raise InputError(
-                    f"the edges changed between passes: the vertex {quote(label)} was not there before."
+                    f"the edges changed between passes: {quote(label)} was not a vertex before."
                 )
             if _is_missing(label):
                 raise InputError(f"the edges: {quote(label)} cannot be a vertex. Drop its edges.")
@@ -98,7 +99,7 @@ class IterableFeed(RecordFeed):
 
     def _all_ids(self) -> dict[Any, int]:
         if self._ids is None:
-            integers = self._table.integers()
+            integers = self._table._integers()
             self._ids = dict(
                 zip(integers.tolist(), self._table.ids(integers).tolist(), strict=True)
             )
@@ -129,6 +130,9 @@ class IterableFeed(RecordFeed):
             return super()._knows(codes, text)
         labels = self._resolve(decode_labels(codes, text), written=True)
         return np.array([label in self._ids for label in labels], bool)
+
+    def _num_labels(self) -> int:
+        return len(self._table if self._ids is None else self._ids)
 
     def _list_ids(self, record: Lists) -> Array:
         return self._number(self._resolve(labels_of(record), written=type(record) is Lists))
@@ -223,35 +227,49 @@ def _is_batch(item: Any) -> bool:
 
 def _batches(items: Iterable[Any]) -> Iterator[Array | list[Any]]:
     """The ends of the edges, in flat integer arrays or lists."""
-    remaining, done = iter(items), 0
-    # A generator may refill one array or list, so only tuples are gathered before they are read.
+    done = 0
     ends: list[Any] = []
-    for kind, run in itertools.groupby(remaining, type):
-        if issubclass(kind, tuple):
-            while pairs := list(itertools.islice(run, _BATCH)):
-                ends += _ends_of(pairs, done)
-                done += len(pairs)
-                if len(ends) >= _BATCH:
-                    yield ends
-                    ends = []
-            continue
-        for item in run:
-            if not _is_batch(item):
-                ends += _ends_of([item], done)
-                done += 1
-            elif hasattr(item, "ndim") and len(item):
-                yield from _array_batches(item)
-                done += len(item)
-            else:
-                rest = iter(item)
-                while pairs := list(itertools.islice(rest, _BATCH)):
-                    ends += _ends_of(pairs, done)
-                    done += len(pairs)
-            if len(ends) >= _BATCH:
-                yield ends
-                ends = []
+    for piece in _pieces(items):
+        if isinstance(piece, list):
+            ends += _ends_of(piece, done)
+        if ends and (len(ends) >= _BATCH or not isinstance(piece, list)):
+            yield ends
+            ends = []
+        if not isinstance(piece, list):
+            yield from _array_batches(piece)
+        done += len(piece)
     if ends:
         yield ends
+
+
+def _pieces(items: Iterable[Any]) -> Iterator[Any]:
+    """Lists of pairs, and arrays."""
+    # A generator may refill one list, so its lists are read one by one, and its tuples in bulk.
+    settled = isinstance(items, list | tuple)
+    for kind, run in itertools.groupby(items, type):
+        if issubclass(kind, tuple):
+            yield from _in_lists(run)
+        elif kind is list and settled:
+            for some in _in_lists(run):
+                are_pairs = set(map(len, some)) == {2} and not _has_pairs(_flatten(some))
+                yield from [some] if are_pairs else _flatten(map(_unpack, some))
+        else:
+            yield from _flatten(map(_unpack, run))
+
+
+def _in_lists(items: Iterable[Any]) -> Iterator[list[Any]]:
+    rest = iter(items)
+    return iter(lambda: list(itertools.islice(rest, _BATCH)), [])
+
+
+def _has_pairs(parts: Iterable[Any]) -> bool:
+    return any(issubclass(kind, tuple | list | np.ndarray) for kind in set(map(type, parts)))
+
+
+def _unpack(item: Any) -> Iterable[Any]:
+    if not _is_batch(item):
+        return [[item]]
+    return [item] if hasattr(item, "ndim") and len(item) else _in_lists(item)
 
 
 def _ends_of(pairs: list[Any], done: int) -> list[Any]:
@@ -262,7 +280,7 @@ def _ends_of(pairs: list[Any], done: int) -> list[Any]:
     ends = []
     for index, pair in enumerate(pairs, done):
         sized = hasattr(pair, "__len__") and not isinstance(pair, str | bytes | Mapping)
-        parts = list(pair) if sized and getattr(pair, "ndim", 1) else []
+        parts = list(pair) if sized and getattr(pair, "ndim", 1) > 0 else []
         # NetworkX's edges(data=True) adds a dict.
         if len(parts) != 2 and not (len(parts) == 3 and isinstance(parts[2], dict)):
             hint = " Leave out weights: (edge[:2] for edge in edges)." if len(parts) > 2 else ""

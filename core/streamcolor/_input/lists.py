@@ -1,205 +1,24 @@
-"""Color lists, from a file or a mapping to checked batches."""
+"""From records of color lists to checked batches."""
 
-import re
-from collections.abc import Callable, Collection, Iterator, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Iterator
+from typing import Any
 
 import attrs
 import numpy as np
 
-from streamcolor._errors import InputError, PluginError, UsageError
-from streamcolor._input.containers import Origin
+from streamcolor._errors import InputError, PluginError
 from streamcolor._input.feed import Feed, ListBatch, Reading
-from streamcolor._input.file import InputFile
-from streamcolor._input.inputs import is_file
-from streamcolor._input.records import Lists, decode_label, decode_labels, encode_labels
+from streamcolor._input.list_sources import (
+    COLOR_LIMIT,
+    COLORS_ARE,
+    ListSource,
+    MappedLists,
+    labels_of,
+)
+from streamcolor._input.records import Lists, decode_label, decode_labels
 from streamcolor._input.room import plan
-from streamcolor._input.rows import Dialect, Rows
 from streamcolor._kernel import Array
 from streamcolor._labels import Labels, quote
-
-COLOR_LIMIT = 2**61 - 1
-_COLORS_ARE = "Colors are whole numbers from 0 to 2^61 - 2."
-_Knows: TypeAlias = Callable[[Array, Array], Array]
-
-
-def lists_in(file: InputFile, rows: Rows, skip: int = 0) -> Lists:
-    """The lists in rows that have `skip` fields, then a vertex, then its colors."""
-    starts = rows.offsets[:-1]
-    if len(short := np.flatnonzero(rows.widths <= skip)):
-        raise file.error("this list names no vertex.", int(rows.lines[short[0]]))
-    is_color = np.ones(len(rows.codes), bool)
-    for column in range(skip + 1):
-        is_color[starts + column] = False
-    colors = rows.integers(rows.codes[is_color])
-    if len(colors) and colors.view(np.uint64).max() >= COLOR_LIMIT:
-        bad = int(np.flatnonzero(is_color)[np.argmax(colors.view(np.uint64) >= COLOR_LIMIT)])
-        raise file.error(
-            f"{quote(rows.field(rows.codes[bad]))} is not a color. {_COLORS_ARE} "
-            "Put a label that has spaces or commas in double quotes.",
-            rows.line_of(bad),
-        )
-    offsets = rows.offsets - (skip + 1) * np.arange(len(rows) + 1)
-    return Lists(rows.column(skip), offsets, colors, rows.lines, rows.text)
-
-
-class _MappedLists(Lists):
-    """Lists from a mapping, whose keys may be any objects."""
-
-    keys: list[Any]
-
-
-def labels_of(record: Lists) -> list[Any]:
-    if isinstance(record, _MappedLists):
-        return record.keys
-    return decode_labels(record.codes, record.text)
-
-
-class ListSource:
-    """What `--lists` or `lists=` names."""
-
-    def __init__(self, lists: Any) -> None:
-        self._mapping = lists
-        self.origin = Origin(lists) if is_file(lists) else None
-        if self.origin is None and not isinstance(lists, Mapping):
-            raise UsageError(
-                "lists= takes a path, or a mapping from each vertex to its colors, "
-                f"not a {type(lists).__name__}."
-            )
-        self.name = self.origin.name if self.origin else "lists"
-        self.rereadable = self.origin is None or self.origin.rereadable
-
-    def records(self, reading: Reading, knows: _Knows) -> Iterator[Lists]:
-        """`knows` says which codes are labels of the graph."""
-        if self.origin is None:
-            yield from _from_mapping(self._mapping, plan(reading).block_size // 8)
-            return
-        with InputFile(self.origin, reading) as file:
-            yield from _from_file(file, knows)
-
-
-def _from_mapping(mapping: Mapping[Any, Any], batch_size: int) -> Iterator[Lists]:
-    keys: list[Any] = []
-    rows: list[Array] = []
-    size = 0
-
-    def batch() -> Lists:
-        codes, text = encode_labels(keys)
-        offsets = np.cumsum([0, *map(len, rows)])
-        record = _MappedLists(codes, offsets, np.concatenate(rows), np.zeros(len(keys), int), text)
-        record.keys = keys
-        return record
-
-    for key, colors in mapping.items():
-        keys.append(key)
-        rows.append(_as_colors(key, colors))
-        size += len(rows[-1]) + 16
-        if size >= batch_size:
-            yield batch()
-            keys, rows, size = [], [], 0
-    if keys:
-        yield batch()
-
-
-def _as_colors(key: Any, colors: Any) -> Array:
-    is_collection = isinstance(colors, Collection) and getattr(colors, "ndim", 1)
-    if isinstance(colors, str | bytes) or not is_collection:
-        raise InputError(
-            f"lists: vertex {quote(key)} has {quote(colors)}. Give it a list, set or array of colors."
-        )
-    listed = colors if isinstance(colors, list | tuple | np.ndarray) else list(colors)
-    try:
-        row = np.asarray(listed)
-    except (ValueError, OverflowError):
-        row = np.array(None)
-    if row.ndim == 1 and row.dtype.kind in "iu":
-        row = row.astype(np.int64, copy=False)
-        if row.view(np.uint64).max(initial=0) < COLOR_LIMIT:
-            return row
-    for color in listed:
-        if isinstance(color, bool) or not (
-            isinstance(color, int | np.integer) and 0 <= color < COLOR_LIMIT
-        ):
-            raise InputError(
-                f"lists: {quote(color)}, in the list of vertex {quote(key)}, is not a color. "
-                + _COLORS_ARE
-            )
-    return np.array([int(color) for color in listed], np.int64)
-
-
-def _from_file(file: InputFile, knows: _Knows) -> Iterator[Lists]:
-    if _is_dimacs(file.sample, knows):
-        for rows in file.rows(Dialect(comments=("c", "C", "#", "%"), long_lines=True)):
-            kinds = rows.column(0)
-            listed = rows.equal(kinds, "f") | rows.equal(kinds, "F")
-            if len(stray := np.flatnonzero(rows.lengths(kinds) != 1)):
-                raise file.error("expected a line such as 'f 3 1 2'.", int(rows.lines[stray[0]]))
-            record = lists_in(file, rows.select(listed), skip=1)
-            yield record._replace(codes=rows.integers(record.codes))
-        return
-    marks = file.comment_marks("#", "%")
-    sample = [(n, line.strip()) for n, line in enumerate(file.sample[:4096], 1)]
-    sample = [(n, line) for n, line in sample if line and not line.startswith(marks)][:256]
-    if sample and _is_header(sample[0][1], knows):
-        while file.line < sample[0][0]:
-            file.readline()
-        file.notice(f"took {quote(sample.pop(0)[1])} for a header.", file.line)
-    dialect = Dialect(
-        delimiter=_after_label([line for _, line in sample], knows),
-        comments=marks,
-        trailing_comments=1,
-        quoting=True,
-        numbers_follow=True,
-        long_lines=True,
-    )
-    skipped, started = 0, False
-    for rows in file.rows(dialect):
-        if started or len(rows):
-            skipped += int(np.count_nonzero(rows.comment_lines > (0 if started else rows.lines[0])))
-            started = True
-        if len(empty := np.flatnonzero(rows.lengths(rows.column(0)) == 0)):
-            raise file.error("this list names no vertex.", int(rows.lines[empty[0]]))
-        yield lists_in(file, rows)
-    if skipped:
-        file.notice(
-            f"comment lines among the lists: {skipped:,}. If they are lists, pass --comment none."
-        )
-
-
-def _any_known(labels: list[str], knows: _Knows) -> bool:
-    return bool(labels) and bool(knows(*encode_labels(labels)).any())
-
-
-def _is_dimacs(sample: list[str], knows: _Knows) -> bool:
-    rows = [line.lower().split(None, 2) for line in sample[:65536] if line.strip()]
-    rows = [row for row in rows if not row[0].startswith(("#", "%")) and row[0] != "c"][:256]
-    if rows and rows[0][0] == "p" and len(rows[0]) > 1 and rows[0][1].isalpha():
-        return True
-    return {row[0] for row in rows} == {"f"} and not _any_known(["f", "F"], knows)
-
-
-def _is_header(line: str, knows: _Knows) -> bool:
-    words = re.findall(r'[^\s,;|"]+', line)
-    if len(words) < 2 or any(re.fullmatch(r"[\[({]?[-+.\d]+[\])}]?", word) for word in words):
-        return False
-    return not _any_known([words[0], line, re.split("[\t,;|]", line)[0].strip('"')], knows)
-
-
-def _after_label(lines: list[str], knows: _Knows) -> str | None:
-    """The character that ends labels, if they may hold spaces: "Room 1,2,3" is ambiguous."""
-    lines = [re.sub(r'^"(?:[^"]|"")*"', "label", line[:1024]) for line in lines]
-    for mark in "\t;|,":
-        heads = [line.partition(mark)[0].strip() for line in lines if mark in line]
-        if 2 * len(heads) <= len(lines):
-            continue
-        if mark != ",":
-            heads = [head for head in heads if not re.fullmatch(r".*,\s*\d+", head)]
-        spaced = [head for head in heads if len(head.split()) > 1]
-        worded = any(re.search(r"\s[^\s\d\[({\"]", head) for head in spaced)
-        if heads and (not spaced or worded or _any_known(spaced, knows)):
-            return mark
-    colons = all(re.match(r"[^\s:]+:(\s|$)", line) for line in lines)
-    return ":" if colons and not _any_known([line.split()[0] for line in lines], knows) else None
 
 
 class ListChecker:
@@ -231,17 +50,17 @@ class ListChecker:
         if again.any():
             raise _fault(record, int(np.argmax(again)), name, "has a second list. Keep only one")
         offsets = np.array(record.offsets, np.int64)
-        colors = np.require(record.colors, np.int64, "CW")
+        colors = np.require(record.colors, np.int64, ["C", "W"])
         bounds = np.concatenate([[0], offsets, [len(colors)]])
         if len(offsets) != len(ids) + 1 or offsets[0] or (np.diff(bounds) < 0).any():
             raise PluginError("Lists.offsets must rise from 0, and be one longer than Lists.codes.")
         if colors.view(np.uint64).max(initial=0) >= COLOR_LIMIT:
-            raise InputError(f"{name}: a list holds something that is not a color. {_COLORS_ARE}")
+            raise InputError(f"{name}: a list holds something that is not a color. {COLORS_ARE}")
         return ListBatch(ids, offsets, tidy(offsets, colors))
 
 
 def _fault(record: Lists, row: int, name: str, problem: str) -> InputError:
-    mapped = isinstance(record, _MappedLists)
+    mapped = isinstance(record, MappedLists)
     label = labels_of(record)[row] if mapped else decode_label(record.codes[row], record.text)
     place = name if mapped else f"{name}, line {record.lines[row]}"
     return InputError(f"{place}: vertex {quote(label)} {problem}.")
@@ -264,7 +83,7 @@ def read_lists(lists: Any, labels: Labels, reading: Reading) -> Iterator[ListBat
 def _written(record: Lists) -> list[Any]:
     """A file's labels as text, which finds both the vertex 1 and the vertex "1"."""
     labels = labels_of(record)
-    return labels if isinstance(record, _MappedLists) else list(map(str, labels))
+    return labels if isinstance(record, MappedLists) else list(map(str, labels))
 
 
 class FeedWithLists(Feed):

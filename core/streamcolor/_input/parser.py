@@ -68,14 +68,10 @@ class Parser:
         self._text = np.zeros(0, np.uint8)
         self._codes = self._offsets = self._lines = self._comments = np.zeros(0, np.int64)
 
-    @property
-    def nbytes(self) -> int:
-        arrays = (self._text, self._codes, self._offsets, self._lines, self._comments)
-        return sum(array.nbytes for array in arrays)
-
     def _load(self, block: bytes) -> None:
         end = len(block)
-        if len(self._text) < end + splitting.PADDING:
+        # The room for one very long line is given back.
+        if not end + splitting.PADDING <= len(self._text) <= 2 * end + (1 << 20):
             size = end + min(end // 8, 1 << 12) + splitting.PADDING
             self._text = np.empty(size, np.uint8)
             self._codes = np.empty(size // 2, np.int64)

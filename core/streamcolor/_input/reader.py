@@ -12,7 +12,8 @@ from streamcolor._input.detection import Chosen, Detector
 from streamcolor._input.feed import Feed, ListBatch, Reading
 from streamcolor._input.file import InputFile
 from streamcolor._input.inputs import Inputs
-from streamcolor._input.lists import ListChecker, ListSource
+from streamcolor._input.list_sources import ListSource
+from streamcolor._input.lists import ListChecker
 from streamcolor._input.records import Edges, Lists, Record, VertexRange, Vertices
 from streamcolor._input.room import plan
 from streamcolor._input.table import LabelError, LabelTable
@@ -40,12 +41,12 @@ class RecordFeed(Feed):
         self.rereadable = rereadable and (self._lists is None or self._lists.rereadable)
         self._place = name
         self._buffers = plan(reading).nbytes
-        self._was_read = False
+        self._was_read = self._finished = False
         self._range: VertexRange | None = None
 
     @property
     def nbytes(self) -> int:  # type: ignore[override]
-        return self._table.nbytes + self._buffers
+        return self._table.nbytes + self._table.headroom + self._buffers
 
     def read(self) -> Iterator[Array | ListBatch]:
         if self._was_read:
@@ -90,12 +91,18 @@ class RecordFeed(Feed):
 
     def _given_lists(self, lists: ListSource, checker: ListChecker) -> Iterator[ListBatch]:
         fixed = self.declares_order or self._reading.options.num_vertices is not None
+        before = self._num_labels()
         for record in lists.records(self._reading, self._knows):
             if fixed:
-                checker.refuse_unknown(
-                    record, self._table.has(record.codes, record.text), lists.name
-                )
+                checker.refuse_unknown(record, self._knows(record.codes, record.text), lists.name)
             yield checker.batch(record, self._list_ids(record), lists.name)
+        if added := self._num_labels() - before:
+            self._reading.notice(
+                f"{lists.name}: added the vertices that have a list and no edge: {added:,}."
+            )
+
+    def _num_labels(self) -> int:
+        return len(self._table)
 
     def _knows(self, codes: Array, text: Array) -> Array:
         return self._table.has(codes, text)
@@ -114,6 +121,10 @@ class RecordFeed(Feed):
             labels = self._table.finish()
         except LabelError as error:
             raise InputError(f"{self.name}: {error}") from None
+        if not self._finished:
+            self._finished = True
+            for remark in self._table.remarks():
+                self._reading.notice(f"{self.name}: {remark}")
         return self._counted(labels)
 
     def _counted(self, labels: Labels) -> Labels:

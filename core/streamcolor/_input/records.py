@@ -61,7 +61,8 @@ Record: TypeAlias = Edges | Vertices | VertexRange | Lists
 def spans(starts: Array, lengths: Array) -> Array:
     """The codes of the labels `text[start : start + length]`."""
     capped = np.minimum(np.asarray(lengths, np.int64), LENGTH_MASK)
-    return ~(np.asarray(starts, np.int64) << LENGTH_BITS | capped)
+    codes: Array = ~(np.asarray(starts, np.int64) << LENGTH_BITS | capped)
+    return codes
 
 
 def encode_labels(labels: Iterable[object]) -> tuple[Array, Array]:

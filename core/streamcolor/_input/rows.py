@@ -115,16 +115,6 @@ class Rows:
         matches[found] = True
         return matches
 
-    def non_integers(self, codes: Array) -> Array:
-        """The places of the flat codes that begin or end unlike an integer, or have a point."""
-        found = np.flatnonzero(codes < 0)
-        starts, lengths = ~codes[found] >> LENGTH_BITS, ~codes[found] & LENGTH_MASK
-        first, last = self.text[starts], self.text[starts + lengths - 1]
-        numeric = ((first - np.uint8(48) < 10) | (first == ord("-"))) & (last - np.uint8(48) < 10)
-        numeric &= self.text[starts + np.maximum(lengths - 2, 0)] != ord(".")
-        places: Array = found[~numeric]
-        return places
-
     def integers(self, codes: Array) -> Array:
         """Flat codes as numbers, "007" as 7. What is not digits alone stays negative."""
         if not len(codes) or codes.min() >= 0:

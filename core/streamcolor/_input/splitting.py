@@ -205,7 +205,7 @@ def split_rows(
             )
             if stop < 0:
                 at += digits
-                if delimited and all_integers and value >= 0 and field >= trailing - 1:
+                if field >= trailing - 1 and all_integers and value >= 0 and not stops & BLANK:
                     while byte_at(classes, byte_at(text, at)) & BLANK:
                         at += 1
                     if at > start + digits and _is_mark(word_at(text, at), marks):

@@ -44,6 +44,7 @@ class LabelTable:
         self._seed = np.uint64(int.from_bytes(os.urandom(8)))
         self._labels: Labels | None = None
         self._shift: int | None = None
+        self._num_integers = 0
         self._ranks = self._direct = self._interned = _NO_IDS
 
     @property
@@ -51,6 +52,11 @@ class LabelTable:
         """The memory that it holds, apart from the labels that `finish` returns."""
         table = (self._bits, self._slots, self._keys, self._pool)
         return sum(array.nbytes for array in (*table, self._ranks, self._direct, self._interned))
+
+    @property
+    def headroom(self) -> int:
+        """About how much more it takes for a moment, to grow or to sort its interned labels."""
+        return 0 if self._labels is not None else int(2 * self._used[1] + 32 * self._used[0])
 
     def __len__(self) -> int:
         return int(np.bitwise_count(self._bits).sum(dtype=np.int64) + self._used[0])
@@ -62,7 +68,7 @@ class LabelTable:
         """
         from streamcolor._input import interning
 
-        flat = np.require(codes, np.int64, "CW").reshape(-1)
+        flat = np.require(codes, np.int64, ["C", "W"]).reshape(-1)
         ids = np.empty(len(flat), np.uint32)
         closed = self._labels is not None
         at = interning.mark_direct(flat, ids, self._bits, closed)
@@ -163,7 +169,7 @@ class LabelTable:
         for chunk in range(max(start, self._limit), stop, 1 << 16):
             self.ids(np.arange(chunk, min(chunk + (1 << 16), stop)))
 
-    def integers(self) -> Array:
+    def _integers(self) -> Array:
         """The labels so far that are codes of their own."""
         keys = self._keys[: self._used[0]]
         return np.concatenate([self._direct_values(), keys[keys >= 0]])
@@ -186,6 +192,14 @@ class LabelTable:
             self._labels = self._as_range() or self._in_order()
         return self._labels
 
+    def remarks(self) -> list[str]:
+        """After `finish`: what to tell the user about labels that look like mistakes."""
+        if not isinstance(self._labels, TextLabels):
+            return []
+        from streamcolor._input.remarks import remarks
+
+        return list(remarks(self._labels, self._num_integers))
+
     def _as_range(self) -> Labels | None:
         words = np.flatnonzero(self._bits)
         if self._used[0] or not len(words):
@@ -200,11 +214,12 @@ class LabelTable:
     def _in_order(self) -> Labels:
         count, keys = len(self), self._keys[: self._used[0]]
         is_text = bool(len(keys) and keys.min() < 0)
-        peak = 3 * int(self._used[1]) + 48 * count if is_text else 16 * count + 8 * len(keys)
+        num_direct = count - len(keys)
+        self._num_integers = num_direct + int(np.count_nonzero(keys >= 0))
+        peak = self.headroom + 16 * num_direct + 40 * self._num_integers * is_text
         require_at_least(self._budget, self.nbytes + peak, f"sorting {count:,} labels")
         self._ranks = np.zeros(len(self._bits), np.uint32)
         np.cumsum(np.bitwise_count(self._bits[:-1]), dtype=np.uint32, out=self._ranks[1:])
-        num_direct = count - len(keys)
         if is_text:
             labels, order = _sort_as_text(
                 np.concatenate([self._direct_values(), keys]), self._pool[: self._used[1]]

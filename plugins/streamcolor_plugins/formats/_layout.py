@@ -26,6 +26,7 @@ class Layout(NamedTuple):
     """The lines above the first edge."""
     header: list[str] | None
     columns: tuple[int, int]
+    """In rising order, since direction is ignored."""
     body: list[Row]
     """The first rows of edges."""
 
@@ -54,16 +55,17 @@ def find_layout(file: InputFile, is_csv: bool) -> Layout:
     header = rows[titles].fields if has_header else None
     if not has_header and file.options.header is not False:
         header = _commented_header(file, body[0], delimiter, marks)
-    # R leaves the column of row names out of its header.
+    # R, and pandas between spaces, leave the column of row names out of the header.
     if header and body and all(len(row.fields) == len(header) + 1 for row in body):
-        if not _are_row_names(body) and file.options.columns is None:
+        if not _are_row_names(file, body) and file.options.columns is None:
             raise file.error(
                 f"the header has {len(header)} columns, and the rows have {len(header) + 1}. "
                 "Give the numbers of the two ends with --columns A,B.",
                 body[0].line,
             )
-        header = ["", *header] if _are_row_names(body) else header
-    columns = _choose(file, header, body, rows[titles].line)
+        header = ["", *header] if _are_row_names(file, body) else header
+    one, other = _choose(file, header, body, rows[titles].line)
+    columns = min(one, other), max(one, other)
     if file.options.columns is None and header is None:
         _refuse_lookalikes(file, body)
     if not has_header and file.options.header is None and not header:
@@ -81,6 +83,9 @@ def _find_start(file: InputFile, rows: list[Row], delimiter: str) -> tuple[int, 
                 rows, index
             ):
                 return index, True
+    one_wider = {len(row.fields) for row in rows[1:]} == {len(rows[0].fields) + 1}
+    if wanted is None and one_wider and _are_row_names(file, rows[1:]):
+        return 0, True
     titles = 0
     while titles < min(TITLE_ROWS, len(rows) - 1) and _is_title(file, rows, titles, delimiter):
         titles += 1
@@ -147,7 +152,9 @@ def _may_be_titles(rows: list[Row], count: int) -> bool:
         return False
     if not above or above[-1].last_line + 1 < header.line or _are_integer_rows(rows[count + 1 :]):
         return True
-    return all(len(row.fields) != len(header.fields) for row in above)
+    labels = {label for row in rows[count + 1 :] for label in row.fields}
+    strangers = labels and labels.isdisjoint(f for row in rows[: count + 1] for f in row.fields[:2])
+    return bool(strangers) or all(len(row.fields) != len(header.fields) for row in above)
 
 
 def _is_title(file: InputFile, rows: list[Row], index: int, delimiter: str) -> bool:
@@ -175,7 +182,7 @@ def _is_likely_header(row: Row, below: list[Row]) -> bool:
     if (known := well_known_columns(row.fields)) is None or not below:
         return False
     names = [row.fields[index] for index in known]
-    if any(len(name) == 1 for name in names):
+    if any(len(re.sub(r"\W", "", name)) == 1 for name in names):
         return False
 
     def make(label: str) -> str:
@@ -201,8 +208,13 @@ def _commented_header(
     return None
 
 
-def _are_row_names(body: list[Row]) -> bool:
-    return [row.fields[0] for row in body] == [str(n) for n in range(1, len(body) + 1)]
+def _are_row_names(file: InputFile, body: list[Row]) -> bool:
+    """R quotes row numbers from 1. pandas counts from 0, and leaves a blank above them."""
+    lines = [file.sample[row.line - 1] for row in body]
+    if all(line.startswith(f'"{number}"') for number, line in enumerate(lines, 1)):
+        return True
+    counts = all(row.fields[0] == str(number) for number, row in enumerate(body))
+    return counts and file.sample[body[0].line - 2].startswith(SPACE)
 
 
 def _choose(

@@ -9,6 +9,8 @@ from streamcolor.formats import InputFile, Rows, well_known_columns
 SPACE = " "
 TITLE_ROWS = 8
 _ROWS = 100
+_COLUMNS = 4096
+_BLANKS = " \t\xa0\v\f\x1a"
 _NAMES = {"\t": "tab", ";": "';'", "|": "'|'", ",": "','", SPACE: "space"}
 _INTEGER = re.compile(r"[-+]?[0-9]+")
 
@@ -31,44 +33,67 @@ def split(
     lines: list[str], delimiter: str, marks: tuple[str, ...], start: int = 0, limit: int = _ROWS
 ) -> list[Row]:
     """The first rows from `lines[start]` on, as the compiled reader will find them."""
-    if delimiter == SPACE:
-        pattern = r'[ \t]*(?:"((?:[^"]|"")*+)"(?![^ \t])|([^ \t]*))([ \t]|$)'
-    else:
-        mark, blank = re.escape(delimiter), " " if delimiter == "\t" else r"[ \t]"
-        pattern = rf'{blank}*(?:"((?:[^"]|"")*+)"{blank}*(?={mark}|\Z)|([^{mark}]*))({mark}|$)'
-    field_pattern = re.compile(pattern)
     rows: list[Row] = []
     at = start
     while at < len(lines) and len(rows) < limit:
         text, first = lines[at].removeprefix("\ufeff"), at
         at += 1
-        if text.lstrip(" \xa0" if delimiter == "\t" else " \t\xa0").startswith(marks):
+        if text.lstrip(_BLANKS.replace(delimiter.strip(SPACE) or "\0", "")).startswith(marks):
             continue
-        fields: list[str] = []
-        position = 0
-        while len(fields) < 4096 and (match := field_pattern.match(text, position)):
-            if re.fullmatch(r'\s*"(?:[^"]|"")*+', text[position:]) and at < len(lines):
-                more = next((end for end in range(at, len(lines)) if '"' in lines[end]), None)
-                if more is not None:
-                    text, at = "\n".join([text, *lines[at : more + 1]]), more + 1
-                    continue
-            quoted, bare = match[1], (match[2] or "").strip(" \t\xa0\v\f\x1a")
-            if len(fields) >= 2 and bare.startswith(("{", *marks) if delimiter == SPACE else "{"):
-                break
-            fields.append(bare if quoted is None else quoted.replace('""', '"'))
-            if len(fields) > 1 and is_integer(fields[0]) and quoted is None:
-                number, _, remark = bare.partition(" ")
-                if is_integer(number) and remark.lstrip().startswith(marks):
-                    fields[-1] = number
-                    break
-            if not match[3]:
-                break
-            position = match.end()
-        while fields and not fields[-1]:
-            fields.pop()
-        if fields:
+        if '"' in text:
+            cells, at = _split_quoted(text, lines, at, delimiter)
+        elif delimiter == SPACE:
+            cells = [(cell, False) for cell in text.replace("\t", SPACE).split(SPACE, _COLUMNS)]
+        else:
+            cells = [(cell, False) for cell in text.split(delimiter, _COLUMNS)]
+        if fields := _fields(cells, delimiter, marks):
             rows.append(Row(fields, first + 1, at))
     return rows
+
+
+def _split_quoted(
+    text: str, lines: list[str], at: int, delimiter: str
+) -> tuple[list[tuple[str, bool]], int]:
+    """Each cell and whether it was quoted, and the next line's index, since cells may run on."""
+    if delimiter == SPACE:
+        pattern = r'[ \t]*(?:"((?:[^"]|"")*+)"(?![^ \t])|([^ \t]*))([ \t]|\Z)'
+    else:
+        mark, blank = re.escape(delimiter), " " if delimiter == "\t" else r"[ \t]"
+        pattern = rf'{blank}*(?:"((?:[^"]|"")*+)"{blank}*(?={mark}|\Z)|([^{mark}]*))({mark}|\Z)'
+    cell, unclosed = re.compile(pattern), re.compile(r'\s*"(?:[^"]|"")*+')
+    cells: list[tuple[str, bool]] = []
+    position = 0
+    while len(cells) < _COLUMNS and (match := cell.match(text, position)):
+        if unclosed.fullmatch(text, position):
+            end = next((end for end in range(at, len(lines)) if '"' in lines[end]), None)
+            if end is not None:
+                text, at = "\n".join([text, *lines[at : end + 1]]), end + 1
+                continue
+        cells.append((match[2], False) if match[1] is None else (match[1].replace('""', '"'), True))
+        if not match[3]:
+            break
+        position = match.end()
+    return cells, at
+
+
+def _fields(cells: list[tuple[str, bool]], delimiter: str, marks: tuple[str, ...]) -> list[str]:
+    """The cells up to a comment or NetworkX's attributes, trimmed."""
+    fields: list[str] = []
+    endings = ("{", *marks) if delimiter == SPACE else ("{",)
+    for cell, quoted in cells:
+        field = cell if quoted else cell.strip(_BLANKS)
+        if not quoted and delimiter == SPACE and not field:
+            continue
+        if not quoted and len(fields) > 1 and field.startswith(endings):
+            break
+        number, _, remark = field.partition(SPACE)
+        has_remark = fields and not quoted and remark.lstrip().startswith(marks)
+        if has_remark and all(map(is_integer, [*fields, number])):
+            return [*fields, number]
+        fields.append(field)
+    while fields and not fields[-1]:
+        fields.pop()
+    return fields
 
 
 def usual_width(rows: list[Row]) -> int:
@@ -97,13 +122,14 @@ def choose_delimiter(file: InputFile, marks: tuple[str, ...], start: int, is_csv
             below = [len(other.fields) > 1 for other in rows[index:]]
             # The words of a title may be "from" and "to".
             fits = delimiter != SPACE or len(row.fields) == usual_width(rows[index:])
-            known = fits and well_known_columns(row.fields, surely=True)
-            if (
-                known
-                and 2 * sum(below) > len(below)
-                and (delimiter != SPACE or len(tables) == 1 or not index)
-            ):
+            # Below a title, spaces count only if nothing else could split the rows.
+            fits &= delimiter != SPACE or len(tables) == 1 or not index
+            if fits and 2 * sum(below) > len(below) and well_known_columns(row.fields, surely=True):
                 return delimiter
+    # Spaces would close up an empty cell between tabs.
+    by_tabs = tables.get("\t", [])
+    if any("" in row.fields for row in by_tabs) and count("\t") == len(by_tabs):
+        return "\t"
     best = max(tables, key=lambda delimiter: count(delimiter, integers=True))
     if 2 * count(best, integers=True) >= len(tables[best]) > 0:
         return best

@@ -63,7 +63,7 @@ def _delimiter(file: InputFile, lines: list[str]) -> str:
         fields = [field.strip() for line in having for field in line.split(mark)]
         if len(spaced) >= len(having) or any(re.fullmatch(r"\d+( +\d+)+", f) for f in fields):
             raise file.error(
-                f"cannot tell whether spaces or {mark!r} split its rows. Say which with --delimiter."
+                f"cannot tell whether spaces or {mark!r} split its rows. Pass --delimiter."
             )
         return mark
     return " "

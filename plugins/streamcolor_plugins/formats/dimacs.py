@@ -89,7 +89,7 @@ def check_edge_count(file: InputFile, problem: Problem, found: int) -> None:
 
 
 def _read_problem(file: InputFile) -> tuple[Problem, str | None]:
-    titles = []
+    titles: list[tuple[int, str]] = []
     for text in file.lines():
         plain = _plain(text)
         if not plain or text.lstrip().startswith(_COMMENTS):
@@ -111,7 +111,8 @@ def _read_problem(file: InputFile) -> tuple[Problem, str | None]:
 
 def _kinds(rows: Rows, letters: str) -> Array:
     first = rows.column(0)
-    return np.logical_or.reduce([rows.equal(first, one) for one in letters + letters.upper()])
+    found: Array = np.any([rows.equal(first, one) for one in letters + letters.upper()], axis=0)
+    return found
 
 
 class Dimacs(Format):
@@ -132,7 +133,10 @@ class Dimacs(Format):
         size = problem.num_vertices
         yield VertexRange(1, size + 1)
         dialect = Dialect(
-            delimiter=delimiter, comments=_COMMENTS, quoting=bool(delimiter), long_lines=True
+            delimiter=delimiter,
+            comments=_COMMENTS,
+            quoting=bool(delimiter),
+            long_lines=file.wants_lists,
         )
         prefix = letters[0] if letters else "e" if self._flavor == "dimacs" else ""
         # A third number on a bare line would make it a hyperedge or a row of neighbors.

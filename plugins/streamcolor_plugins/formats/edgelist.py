@@ -17,6 +17,7 @@ from streamcolor_plugins.formats._sniffing import SPACE, CommentCount, is_intege
 
 _LONGEST_LABEL = 1 << 16
 _ADJLIST = "If each row is a vertex and its neighbors, pass --format adjlist."
+_SNAP_COUNTS = re.compile(r"# Nodes: \d+\s+Edges: ([0-9]{1,19})")
 _FRACTION = re.compile(r"[-+]?(\d+[.,]\d*|\.\d+|\d+(?=[eE]))([eE][-+]?\d+)?")
 
 
@@ -45,28 +46,21 @@ class _Table:
         self._width = len(layout.body[0].fields) if layout.body else None
         self._first_line = layout.body[0].line if layout.body else None
         self._count = self._repeated_headers = self._highest = 0
-        self._said: set[str] = set()
+        self._saw_break = False
 
     def read(self) -> Iterator[Record]:
         file, layout = self._file, self._layout
         self._skip_preamble()
-        first, second = sorted(layout.columns)
         free = self._chosen or layout.header is not None
         dialect = Dialect(
             delimiter=None if layout.delimiter == SPACE else layout.delimiter,
             comments=layout.marks,
-            trailing_comments=second + 1,
+            trailing_comments=layout.columns[1] + 1,
             attributes=layout.delimiter == SPACE or not free,
             quoting=True,
         )
-        blocks: Iterator[Edges | Rows]
-        if second == first + 1 and self._width is not None and self._width > second:
-            extra = None if self._chosen else self._width - second - 1
-            too_wide = layout.header is not None and self._width > len(layout.header)
-            plain = PlainRows(skip=first, extra=0 if too_wide and extra else extra)
-            blocks = file.edges(dialect, plain)
-        else:
-            blocks = file.rows(dialect)
+        plain = self._plain_rows()
+        blocks = file.rows(dialect) if plain is None else file.edges(dialect, plain)
         counts = self._declared_counts()
         for block in blocks:
             edges = block if isinstance(block, Edges) else self._edges(block)
@@ -79,13 +73,34 @@ class _Table:
                 yield edges
         self._report(counts)
 
+    def _plain_rows(self) -> PlainRows | None:
+        """The first row's shape, if rows like it need no more checks than their being integers."""
+        (first, second), header, width = self._layout.columns, self._layout.header, self._width
+        if width is None or not first + 1 == second < width:
+            return None
+        if self._chosen:
+            return PlainRows(skip=first, extra=None)
+        if header is not None and self._unlike_header(np.array(width), header):
+            return None
+        return PlainRows(skip=first, extra=width - second - 1)
+
+    def _unlike_header(self, widths: Array, header: list[str]) -> Array:
+        """A row may leave out its last values, unless spaces split it and so hide which."""
+        shifts = self._layout.delimiter == SPACE and self._layout.columns[1] > 1
+        unlike: Array = widths != len(header) if shifts else widths > len(header)
+        return unlike
+
     def _skip_preamble(self) -> None:
         file, layout = self._file, self._layout
         while file.line < layout.skip and file.readline() is not None:
             pass
+        if layout.header is not None:
+            self._comments.start()
         # Where labels begin with the mark, so may the first edges.
         ends = [row.fields[i] for row in layout.body for i in layout.columns if i < len(row.fields)]
-        if not layout.body or any(label.startswith(layout.marks) for label in ends):
+        if not (layout.body or layout.header) or any(
+            label.startswith(layout.marks) for label in ends
+        ):
             above = enumerate(file.sample[: layout.skip], 1)
             self._comments.count([n for n, line in above if line.lstrip().startswith(layout.marks)])
             self._comments.start()
@@ -106,8 +121,14 @@ class _Table:
             file.notice(f"skipped rows that repeat the header: {self._repeated_headers:,}.")
         if counts and counts[1] == self._count - 1 > 2 and 0 <= counts[0] - self._highest <= 1:
             file.notice(
-                "took the first row for an edge. If it counts the vertices and edges, pass --header.",
+                "took this row for an edge. If it counts the vertices and edges, pass --header.",
                 self._first_line,
+            )
+        declared = next(filter(None, map(_SNAP_COUNTS.match, file.sample[:8])), None)
+        # Shards of one download keep its comments, so a shortfall is not refused.
+        if declared and 2 * self._count != int(declared[1]) > self._count:
+            file.notice(
+                f"it declares {int(declared[1]):,} edges, and has {self._count:,}. Is it cut off?"
             )
         unnamed = layout.header is None and not self._chosen and layout.columns == (0, 1)
         if unnamed and self._width is not None and self._width > 2:
@@ -124,18 +145,17 @@ class _Table:
         if widths.min() <= max(columns):
             raise self._too_short(rows, int(np.argmax(widths <= max(columns))))
         if widths.min() == widths.max():
-            codes = rows.codes.reshape(len(rows), -1).take(columns, axis=1)
+            table = rows.codes.reshape(len(rows), -1)
+            codes = table if table.shape[1] == 2 else table.take(columns, axis=1)
         else:
             codes = np.stack([rows.column(index) for index in columns], axis=1)
         if codes.min() < 0:
-            lengths = rows.lengths(codes)
-            self._check_labels(rows, codes, lengths)
+            self._check_labels(rows, codes, rows.lengths(codes))
             if self._layout.header is not None and (repeats := self._headers_in(rows, codes)).any():
                 self._repeated_headers += int(repeats.sum())
                 rows, codes = rows.select(~repeats), codes[~repeats]
-            self._remark_on_text(rows, codes)
         if not self._chosen:
-            self._check_widths(rows, codes)
+            self._check_widths(rows)
         return Edges(codes, rows.text)
 
     def _headers_in(self, rows: Rows, codes: Array) -> Array:
@@ -167,45 +187,27 @@ class _Table:
             if lengths[row, side]:
                 problem = f"a label is longer than the limit of {_LONGEST_LABEL:,} bytes."
             raise self._file.error(problem, int(rows.lines[row]))
-        if "break" not in self._said:
-            # Only a row that is followed by a gap in the line numbers can hold a line break.
+        # Only a row that is followed by a gap in the line numbers can hold a line break.
+        if not self._saw_break and self._file.line - rows.lines[0] >= len(rows):
             tall = np.flatnonzero(np.diff(rows.lines, append=self._file.line + 1) > 1)
             for row in tall[(codes[tall] < 0).any(axis=1)][:256].tolist():
                 for label in map(rows.field, codes[row].tolist()):
-                    if re.search("[\r\n]", label):
-                        message = f"the quoted label {self._file.quote(label)} has a line break."
-                        self._say("break", f"{message} Is a quote astray?", rows.lines[row])
+                    if not self._saw_break and re.search("[\r\n]", label):
+                        self._saw_break = True
+                        self._file.notice(
+                            f"the label {self._file.quote(label)} has a line break. "
+                            "Is a quote astray?",
+                            int(rows.lines[row]),
+                        )
 
-    def _say(self, topic: str, message: str, line: int) -> None:
-        if topic not in self._said:
-            self._said.add(topic)
-            self._file.notice(message, int(line))
-
-    def _remark_on_text(self, rows: Rows, codes: Array) -> None:
-        """A total, a stray remark or "2.0" among integers is a label, which may be a surprise."""
-        if "text" in self._said or not len(rows):
-            return
-        first = self._layout.body[0].fields if self._layout.body else []
-        if not all(is_integer(first[i]) for i in self._layout.columns if i < len(first)):
-            self._said.add("text")
-            return
-        for place in rows.non_integers(codes.reshape(-1))[:1].tolist():
-            label = self._file.quote(rows.field(codes.flat[place]))
-            message = (
-                f"the label {label} is no integer, unlike those above it. All are kept as text."
-            )
-            self._say("text", message, rows.lines[place // 2])
-
-    def _check_widths(self, rows: Rows, codes: Array) -> None:
+    def _check_widths(self, rows: Rows) -> None:
         widths, header = rows.widths, self._layout.header
         if not len(rows):
             return
         if self._width is None:
             self._width, self._first_line = int(widths[0]), int(rows.lines[0])
         if header is not None:
-            # A row may leave out its last values, unless spaces split it and hide which.
-            shifted = self._layout.delimiter == SPACE and max(self._layout.columns) > 1
-            wrong = widths != len(header) if shifted else widths > len(header)
+            wrong = self._unlike_header(widths, header)
             expected = f"the header has {len(header)}"
         else:
             wrong = widths != self._width

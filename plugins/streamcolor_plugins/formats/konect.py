@@ -57,7 +57,7 @@ class Konect(Format):
 
 def _two_sided(ends: Array) -> Edges:
     """Write each number at the right of a cell of its own, after its side's letter."""
-    rest = ends.reshape(-1).astype(np.uint64 if ends.max() >> 32 else np.uint32)
+    rest: Array = ends.reshape(-1).astype(np.uint64 if ends.max() >> 32 else np.uint32)
     width = len(str(rest.max())) + 1
     cells = np.empty((len(rest), width), np.uint8)
     lengths = np.full(len(rest), 2)

@@ -37,13 +37,15 @@ def _parse_header(text: str) -> _Header | None:
 
 
 def _evidence(file: InputFile) -> int | None:
-    """How many entries of the first rows are mirrored, or None if one contradicts the format."""
+    """The mirrored entries in the first rows, or None if one of those contradicts the format.
+
+    Many rows of uneven length count as one more: their neighbors may all lie further on.
+    """
     lines = [line for line in file.sample[: 4 * _SAMPLE_ROWS] if line.lstrip()[:1] not in _COMMENTS]
     start = next((index for index, line in enumerate(lines) if line.strip()), len(lines))
     if start == len(lines) or (header := _parse_header(lines[start])) is None:
         return None
     lines = lines[start + 1 :]
-    # The sample's last line may be cut short, if it is also its first.
     if any(line.strip() for line in lines[header.num_vertices :]):
         return None
     neighbors = []
@@ -61,7 +63,8 @@ def _evidence(file: InputFile) -> int | None:
         for other in row
         if other <= len(neighbors)
     ]
-    return len(mirrored) if all(mirrored) else None
+    uneven = len(neighbors) >= 16 and len(set(map(len, neighbors)) - {0}) > 2
+    return len(mirrored) + uneven if all(mirrored) else None
 
 
 class Metis(Format):
@@ -70,9 +73,10 @@ class Metis(Format):
     suffixes = (".graph", ".metis", ".mgraph", ".chaco")
 
     def detect(self, file: InputFile) -> bool:
-        if _numbered.is_plain_edge_list(file) or mtx.has_banner(file) or konect.kind(file):
+        evidence = _evidence(file)
+        if not evidence or mtx.has_banner(file) or konect.kind(file):
             return False
-        return bool(_evidence(file))
+        return evidence >= 6 or not _numbered.is_plain_edge_list(file)
 
     def detect_name(self, file: InputFile) -> bool:
         if not super().detect_name(file):

@@ -1,0 +1,69 @@
+"""Reading an input to plain Python values, for the tests of formats."""
+
+import contextlib
+import io
+from types import SimpleNamespace
+from unittest import mock
+
+import numpy as np
+
+from streamcolor._input import open_input, room
+from streamcolor._input.feed import InputOptions, ListBatch, Reading
+from streamcolor._memory import Budget
+
+
+def upload(data, name="graph"):
+    """A file object with a name, which counts toward detection as a path's does."""
+    file = io.BytesIO(data.encode() if isinstance(data, str) else data)
+    file.name = name
+    return file
+
+
+@contextlib.contextmanager
+def blocks_of(size):
+    with mock.patch.object(room, "_block_size", size):
+        yield
+
+
+def circumstances(notices, memory=None, workers=1, embedded_lists=False, **options):
+    return Reading(
+        options=InputOptions(**options),
+        budget=Budget.of(memory),
+        workers=workers,
+        embedded_lists=embedded_lists,
+        notice=notices.append,
+    )
+
+
+def drain(feed):
+    """One reading: the labels, the edges in order, and the lists."""
+    batches, listed = [np.zeros((0, 2), np.uint32)], []
+    for batch in feed.read():
+        if isinstance(batch, ListBatch):
+            listed.append(ListBatch(*(array.copy() for array in batch)))
+        else:
+            assert batch.dtype == np.uint32
+            assert batch.flags.c_contiguous
+            batches.append(batch.copy())
+    labels = list(feed.finish())
+    ends = np.concatenate(batches)
+    feed.renumber(ends.reshape(-1))
+    lists = {}
+    for vertices, offsets, colors in listed:
+        feed.renumber(vertices)
+        for row, vertex in enumerate(vertices):
+            lists[labels[vertex]] = colors[offsets[row] : offsets[row + 1]].tolist()
+    edges = [(labels[u], labels[v]) for u, v in ends.tolist()]
+    return SimpleNamespace(labels=labels, edges=edges, lists=lists, format=feed.format)
+
+
+def read(source, block_size=None, **options):
+    notices = []
+    with blocks_of(block_size):
+        graph = drain(open_input(source, circumstances(notices, **options)))
+    graph.notices = "\n".join(notices)
+    return graph
+
+
+def parse(data, name="graph", **options):
+    return read(upload(data, name), **options)
