@@ -88,4 +88,5 @@ class Pipes(io.RawIOBase):
     def _deliver(self, data: bytes) -> None:
         while not self.closed:
             with contextlib.suppress(queue.Full):
-                return self._inbox.put(data, timeout=0.2)
+                self._inbox.put(data, timeout=0.2)
+                break
