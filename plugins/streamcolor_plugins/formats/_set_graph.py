@@ -4,6 +4,9 @@ The rows of a Jacobian are sets of columns, and a student is a set of exams. Onl
 memberships are stored, once by set and once by item. An item's edges come from walking
 its sets and stamping each later member that it meets, so a pair that shares many sets is
 still given once, and a set of k items costs k words rather than k² edges.
+
+Where one set dwarfs an item's others, as a dense row does, its members are copied out with
+no stamps, and the few members of the others are looked up in it.
 """
 
 import os
@@ -17,6 +20,7 @@ from streamcolor import Array, Source, kernel
 _BATCH = 1 << 15
 _PAIRS_A_PART = 1 << 21
 _MAX_PARTS = 256
+_DWARFS = 32
 _HALF = np.uint64(32)
 
 
@@ -77,8 +81,44 @@ def _split(keys: Array) -> tuple[Array, Array]:
 
 
 @kernel
+def _size(set_starts: Array, which: int) -> int:
+    return int(set_starts[which + 1] - set_starts[which])
+
+
+@kernel
+def _dwarfing(members: Array, set_starts: Array, sets: Array, item: int) -> tuple[int, int]:
+    """Where the item's later neighbors lie in its largest set, if that dwarfs the rest."""
+    rest = 1
+    for which in sets[1:]:
+        rest += _size(set_starts, which)
+    start, stop = set_starts[sets[0]], set_starts[sets[0] + 1]
+    if stop - start < _DWARFS * rest:
+        return 0, 0
+    return _place(members, start, stop, item) + 1, stop
+
+
+@kernel
+def _place(members: Array, low: int, high: int, item: int) -> int:
+    """Where an item is, or would be, in the rising `members[low:high]`."""
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if members[middle] < item else (low, middle)
+    return low
+
+
+@kernel
+def _stamp_shared(members: Array, end: int, low: int, high: int, item: int, stamps: Array) -> None:
+    """Stamp an item's later neighbors in a set, from `end` down, that `low:high` has too."""
+    while members[end] != item:
+        place = _place(members, low, high, int(np.int64(members[end])))
+        if place < high and members[place] == members[end]:
+            stamps[members[end]] = item + 1
+        end -= 1
+
+
+@kernel
 def _transpose(members: Array, set_starts: Array, count: int) -> tuple[Array, Array, Array]:
-    """Where each item's sets start, those sets, and the steps that all earlier items take."""
+    """Where each item's sets start, those sets (largest first), and all earlier items' steps."""
     starts = np.zeros(count + 1, np.int64)
     pairs = np.zeros(count + 1, np.int64)
     for item in members:
@@ -94,6 +134,10 @@ def _transpose(members: Array, set_starts: Array, count: int) -> tuple[Array, Ar
             pairs[item + 1] += set_starts[which + 1] - position
     for item in range(count):
         pairs[item + 1] += pairs[item]
+        first = starts[item]
+        for entry in range(first + 1, starts[item + 1]):
+            if _size(set_starts, sets[entry]) > _size(set_starts, sets[first]):
+                sets[entry], sets[first] = sets[first], sets[entry]
     return starts, sets, pairs
 
 
@@ -116,20 +160,36 @@ def _generate(
     """
     count, room = np.uint64(0), np.uint64(len(edges))
     while item < stop:
-        stamp = np.uint32(item + 1)
-        while entry < item_starts[item + 1]:
+        stamp, first, last = np.uint32(item + 1), item_starts[item], item_starts[item + 1]
+        low = high = 0
+        if first < last and _size(set_starts, item_sets[first]) >= _DWARFS:
+            low, high = _dwarfing(members, set_starts, item_sets[first:last], item)
+        if high and entry == first:
+            position = high if position < 0 else position
+            size = min(position - low, len(edges) - int(np.int64(count)))
+            position -= size
+            for step in range(size):
+                other = members[np.uint64(position + step)]
+                edges[count + np.uint64(step)] = np.uint64(item) | (np.uint64(other) << _HALF)
+            count += np.uint64(size)
+            if position > low:
+                return len(edges), item, entry, position
+            entry, position = entry + 1, -1
+        while entry < last:
             if position < 0:
                 position = set_starts[item_sets[entry] + 1] - 1
+                if high:
+                    _stamp_shared(members, position, low, high, item, stamps)
             while True:
                 other = members[np.uint64(position)]
                 if other == item:
                     break
                 if count == room:
                     return len(edges), item, entry, position
-                # Written always and kept only if new, which leaves nothing to mispredict.
-                edges[count] = np.uint64(item) | (np.uint64(other) << _HALF)
-                count += np.uint64(stamps[other] != stamp)
-                stamps[other] = stamp
+                if stamps[other] != stamp:
+                    stamps[other] = stamp
+                    edges[count] = np.uint64(item) | (np.uint64(other) << _HALF)
+                    count += np.uint64(1)
                 position -= 1
             entry, position = entry + 1, -1
         item += 1

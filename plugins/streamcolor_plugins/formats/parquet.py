@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from streamcolor import UsageError
 from streamcolor.formats import Format, InputFile, Record, arrow_edges, choose_columns
 
-_BATCH = 1 << 15
+_BATCH = 1 << 14
 _BUFFER = 1 << 18
 
 
@@ -43,6 +43,8 @@ class Parquet(Format):
             yield from arrow_edges((batch.select(ends) for batch in batches), file.name)
         except (pyarrow.ArrowException, OSError, UnicodeError) as error:
             raise file.error(f"cannot read it as Parquet. Is it cut off? {error}") from error
+        # Arrow's allocator would keep its freed pages through all the passes.
+        pyarrow.default_memory_pool().release_unused()
 
 
 def _choose_ends(file: InputFile, names: list[str]) -> list[str]:

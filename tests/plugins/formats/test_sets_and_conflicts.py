@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize._numdiff import group_columns
 
@@ -69,6 +69,19 @@ def test_matrix_market_files_count_from_one(tmp_path, sets, symmetric):
     scipy.io.mmwrite(path, matrix, symmetry="symmetric" if symmetric else "general")
     for side, dense in ("columns", matrix.toarray()), ("rows", matrix.toarray().T):
         assert generated(path, conflicts=side) == implied(np.flatnonzero(r) + 1 for r in dense)
+
+
+@settings(max_examples=25)
+@given(sets=families, dense=st.lists(st.sets(st.integers(0, 15)), min_size=1, max_size=2))
+def test_a_set_that_dwarfs_the_rest_gives_each_edge_once(monkeypatch, sets, dense):
+    monkeypatch.setattr(_set_graph, "_BATCH", 100)
+    # Two long rows share only small items, so each dwarfs some items' other sets.
+    long = [[*one, *range(20 + 300 * i, 200 + 300 * i)] for i, one in enumerate(dense)]
+    sets = [[*one[:2], 20 + sum(one)] for one in sets] + long
+    matrix = np.zeros((len(sets), 500), bool)
+    for row, one in zip(matrix, sets, strict=True):
+        row[one] = True
+    assert generated(matrix, conflicts="columns") == implied(sets)
 
 
 def test_a_stored_zero_counts_and_the_matrix_is_unchanged():
