@@ -3,6 +3,7 @@
 The peer is the plain edge list with small integer ids. `formats.py 1000000` takes fewer edges.
 """
 
+import functools
 import gzip
 import shutil
 import sys
@@ -33,6 +34,7 @@ def _write_rows(file: IO[bytes], edges: Array, firsts: list[str], seconds: list[
 def _files(num_edges: int) -> dict[str, tuple[Path, float | None]]:
     """Each way of saving the graph, and the ratio that it should stay within."""
     plain = graphs.uniform_file(NUM_VERTICES, num_edges)
+    edges = functools.cache(lambda: graphs.uniform(NUM_VERTICES, num_edges))
     random = np.random.default_rng(2)
     numbers = range(1, NUM_VERTICES + 1)
     letters = random.integers(ord("a"), ord("z") + 1, (NUM_VERTICES, 12), np.uint8)
@@ -47,7 +49,7 @@ def _files(num_edges: int) -> dict[str, tuple[Path, float | None]]:
         def write(file: IO[bytes]) -> None:
             file.write(header.encode())
             columns = ([form.format(label) for label in labels] for form in (first, second))
-            _write_rows(file, graphs.uniform(NUM_VERTICES, num_edges), *columns)
+            _write_rows(file, edges(), *columns)
 
         return saved(suffix, write)
 
@@ -78,7 +80,7 @@ def _files(num_edges: int) -> dict[str, tuple[Path, float | None]]:
 def main(num_edges: int = 10_000_000) -> None:
     files = _files(num_edges)
     commands = {name: harness.color_command(path) for name, (path, _) in files.items()}
-    harness.compare(commands)  # Compiles the kernels, and brings the files into the cache.
+    # The median leaves out a first run that compiles.
     results = harness.compare(commands, repeats=3)
     peer = next(iter(results.values()))
     rows = []
@@ -86,10 +88,13 @@ def main(num_edges: int = 10_000_000) -> None:
         path, target = files[name]
         if any(result.report[key] != peer.report[key] for key in ("vertices", "edges")):
             sys.exit(f"{path} gave another graph.")
-        times = f"{result.seconds:.2f}", f"{result.seconds / peer.seconds:.2f}"
+        ratios = result.seconds / peer.seconds, result.cpu_seconds / peer.cpu_seconds
+        times = (f"{figure:.2f}" for figure in (result.seconds, *ratios))
         size = f"{path.stat().st_size / 2**20:.0f}"
         rows.append((name, size, *times, target or "", f"{result.peak_mb:.0f}"))
-    harness.print_table(("input", "file MB", "seconds", "ratio", "target", "peak MB"), rows)
+    harness.print_table(
+        ("input", "file MB", "seconds", "ratio", "CPU ratio", "target", "peak MB"), rows
+    )
 
 
 if __name__ == "__main__":

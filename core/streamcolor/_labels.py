@@ -140,14 +140,14 @@ class TextLabels(Labels):
         from streamcolor._input import ordering
         from streamcolor._input.records import encode_labels
 
-        found = np.empty(len(labels), np.int64)
+        found = np.zeros(len(labels), np.int64)
         for start in range(0, len(labels), _CHUNK):
-            some = labels[start : start + _CHUNK]
+            some, vertices = labels[start : start + _CHUNK], found[start : start + _CHUNK]
             codes, text = encode_labels(some)
-            ordering.search(self.text, self.offsets, self.numeric, codes, ordering.padded(text))
+            wanted = ordering.padded(text)
+            ordering.search(self.text, self.offsets, self.numeric, codes, wanted, vertices)
             if not set(map(type, some)) <= {str, int}:
-                codes[[not isinstance(label, str | int | np.integer) for label in some]] = -1
-            found[start : start + _CHUNK] = codes
+                vertices[[not isinstance(label, str | int | np.integer) for label in some]] = -1
         return found
 
 

@@ -76,14 +76,15 @@ class IterableFeed(RecordFeed):
     def _number_objects(self, labels: list[Any]) -> Array:
         ids = self._all_ids()
         try:
-            with contextlib.suppress(KeyError):
-                return np.fromiter(map(ids.__getitem__, labels), np.uint32, len(labels))
-            fresh = list(itertools.filterfalse(ids.__contains__, dict.fromkeys(labels)))
+            found = np.fromiter(map(ids.get, labels, itertools.repeat(-1)), np.int64, len(labels))
         except TypeError:
             bad = next((label for label in labels if not _is_hashable(label)), None)
             raise InputError(
                 f"the edges: {quote(bad)} cannot be a vertex: it is not hashable."
             ) from None
+        unknown = found < 0
+        labels = list(itertools.compress(labels, unknown.tolist())) if unknown.any() else []
+        fresh = dict.fromkeys(labels)
         for label in fresh:
             if self._labels is not None:
                 raise InputError(
@@ -95,7 +96,8 @@ class IterableFeed(RecordFeed):
         require_at_least(self._reading.budget, size, f"the first {len(ids) + len(fresh):,} labels")
         ids.update(zip(fresh, itertools.count(self._next_id, -1)))
         self._next_id -= len(fresh)
-        return np.fromiter(map(ids.__getitem__, labels), np.uint32, len(labels))
+        found[unknown] = list(map(ids.__getitem__, labels))
+        return found.astype(np.uint32)
 
     def _all_ids(self) -> dict[Any, int]:
         if self._ids is None:

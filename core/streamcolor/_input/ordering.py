@@ -5,11 +5,12 @@ UTF-8 sorts by code point when it is sorted by byte. Eight spare bytes follow ev
 
 import numpy as np
 
-from streamcolor._input._tokens import byte_at, lean, step, trailing_zeros, word_at
+from streamcolor._input._tokens import byte_at, lean, prefetch, step, trailing_zeros, word_at
 from streamcolor._input.records import LENGTH_BITS, LENGTH_MASK
 from streamcolor._kernel import Array
 
 _MINUS, _ZERO, _NINE = 45, 48, 57
+_AHEAD = 8
 
 
 @step
@@ -96,25 +97,25 @@ def gather(codes: Array, pool: Array, order: Array, text: Array, offsets: Array)
 
 
 @lean
-def search(text: Array, offsets: Array, numeric: bool, codes: Array, wanted: Array) -> None:
-    """Replace each span of `wanted` by the vertex that has this label, or by -1."""
-    count, guess = len(offsets) - 1, 0
-    for index in range(len(codes)):
-        low, high, found = 0, count, -1
-        # Colorings list their vertices in order, so the next one is tried first.
-        middle = guess if guess < count else count // 2
-        while low < high:
+def search(
+    text: Array, offsets: Array, numeric: bool, codes: Array, wanted: Array, found: Array
+) -> None:
+    """Put in `found`, which starts as zeros, the vertex that has each span of `wanted`, or -1.
+
+    All the binary searches take each step together, so that their cache misses overlap.
+    """
+    size = len(offsets) - 1
+    while size:
+        half = size // 2
+        for index in range(len(codes)):
+            if index + 2 * _AHEAD < len(codes):
+                prefetch(offsets, found[index + 2 * _AHEAD] + half)
+                prefetch(text, offsets[found[index + _AHEAD] + half])
+            middle = found[index] + half
             code = ~(offsets[middle] << LENGTH_BITS | offsets[middle + 1] - offsets[middle])
             side = _compare(text, code, wanted, codes[index], numeric)
-            if side == 0:
-                found = middle
-                break
-            if side < 0:
-                low = middle + 1
-            else:
-                high = middle
-            middle = (low + high) // 2
-        codes[index], guess = found, found + 1
+            found[index] = (middle if side <= 0 else found[index]) if half or not side else -1
+        size = size - half if half else 0
 
 
 def padded(text: Array, size: int = 8) -> Array:

@@ -12,6 +12,7 @@ from streamcolor_plugins.formats._sniffing import (
     choose_delimiter,
     has_integer_ends,
     is_integer,
+    names_the_ends,
     split,
     usual_width,
 )
@@ -79,7 +80,7 @@ def _find_start(file: InputFile, rows: list[Row], delimiter: str) -> tuple[int, 
     wanted = file.options.header
     if wanted is not False:
         for index, row in enumerate(rows[: TITLE_ROWS + 1]):
-            if _names_the_ends(file, row, rows[index + 1 :], delimiter) and _may_be_titles(
+            if _is_named_header(file, row, rows[index + 1 :], delimiter) and _may_be_titles(
                 rows, index
             ):
                 return index, True
@@ -133,16 +134,14 @@ def _are_integer_rows(rows: list[Row], columns: tuple[int, int] = (0, 1)) -> boo
     return bool(plain) and plain[0] and 3 * sum(plain) >= 2 * len(plain)
 
 
-def _names_the_ends(file: InputFile, row: Row, below: list[Row], delimiter: str) -> bool:
-    if delimiter == SPACE and below and abs(len(row.fields) - usual_width(below)) > 1:
-        return False
+def _is_named_header(file: InputFile, row: Row, below: list[Row], delimiter: str) -> bool:
     given = file.options.columns
     if given is not None:
         parts = given.split(",") if isinstance(given, str) else list(map(str, given))
         names = {part.strip().casefold() for part in parts if not is_integer(part.strip())}
         if names & {field.casefold() for field in row.fields}:
             return True
-    return well_known_columns(row.fields, surely=True) is not None
+    return names_the_ends(row, below, delimiter)
 
 
 def _may_be_titles(rows: list[Row], count: int) -> bool:
@@ -203,7 +202,7 @@ def _commented_header(
     text = file.sample[first.line - 2].strip() if first.line > 1 else ""
     if mark := next((mark for mark in marks if text.startswith(mark)), None):
         for row in split([text.removeprefix(mark).strip(" ")], delimiter, ()):
-            if len(row.fields) == len(first.fields) and _names_the_ends(file, row, [], delimiter):
+            if len(row.fields) == len(first.fields) and _is_named_header(file, row, [], delimiter):
                 return row.fields
     return None
 
@@ -255,12 +254,12 @@ def _refuse_lookalikes(file: InputFile, body: list[Row]) -> None:
     """Rows that split cleanly, into labels that cannot be what was meant."""
     first = body[0]
     width = len(first.fields)
-    if width > 2 and len(body) >= min(width, 100) and (len(body) == width or len(body) == 100):
-        numbers = all(len(r.fields) == width and all(map(_is_number, r.fields)) for r in body)
-        if numbers and len(body) <= width:
-            zeros = all(float(row.fields[index]) == 0 for index, row in enumerate(body))
-            if zeros or all(float(field) in (0, 1) for row in body for field in row.fields):
-                raise _matrix_error(file, first.line)
+    # The sample holds only a few rows of a large matrix.
+    is_square = len(body) == width > 2 or width > max(len(body), 16)
+    if is_square and all(len(r.fields) == width and all(map(_is_number, r.fields)) for r in body):
+        zeros = len(body) > 2 and all(float(r.fields[i]) == 0 for i, r in enumerate(body))
+        if zeros or all(float(field) in (0, 1) for row in body for field in row.fields):
+            raise _matrix_error(file, first.line)
     if width > 1 and all(row.fields[0].endswith(":") or row.fields[1:2] == [":"] for row in body):
         raise file.error(
             "each row's first label ends in a colon. If the rows list neighbors, pass "

@@ -12,6 +12,8 @@ _ROWS = 100
 _COLUMNS = 4096
 _BLANKS = " \t\xa0\v\f\x1a"
 _NAMES = {"\t": "tab", ";": "';'", "|": "'|'", ",": "','", SPACE: "space"}
+# Quoted fields, NetworkX's attributes, and a comment after two words say nothing of delimiters.
+_ASIDES = re.compile(r'(?<![^\s,;|])"[^"]*"| \{.*\}$|^(\S+ +\S+) +[#%] .*', re.MULTILINE)
 _INTEGER = re.compile(r"[-+]?[0-9]+")
 
 
@@ -105,50 +107,22 @@ def usual_width(rows: list[Row]) -> int:
 def choose_delimiter(file: InputFile, marks: tuple[str, ...], start: int, is_csv: bool) -> str:
     """A well-known header decides, then columns of integers, then columns of even width."""
     by_spaces = split(file.sample, SPACE, marks, start)
-    text = "\n".join(file.sample[start : by_spaces[-1].last_line]) if by_spaces else ""
+    lines = file.sample[start : by_spaces[-1].last_line] if by_spaces else []
+    text = "\n".join(line for line in lines if not line.lstrip().startswith(marks))
+    text = _ASIDES.sub(r"\1", text)
     tables = {d: split(file.sample, d, marks, start) for d in "\t;|," if d in text}
-    if not tables:
-        return SPACE
     if "\t" in tables and _only_aligns(tables["\t"], by_spaces):
         del tables["\t"]
+    if not tables:
+        return SPACE
     tables[SPACE] = by_spaces
-
-    def count(delimiter: str, integers: bool = False) -> int:
-        rows = tables[delimiter]
-        return sum(has_integer_ends(r.fields) if integers else len(r.fields) > 1 for r in rows)
-
-    for delimiter, rows in tables.items():
-        for index, row in enumerate(rows[: TITLE_ROWS + 1]):
-            below = [len(other.fields) > 1 for other in rows[index:]]
-            # The words of a title may be "from" and "to".
-            fits = delimiter != SPACE or len(row.fields) == usual_width(rows[index:])
-            # Below a title, spaces count only if nothing else could split the rows.
-            fits &= delimiter != SPACE or len(tables) == 1 or not index
-            if fits and 2 * sum(below) > len(below) and well_known_columns(row.fields, surely=True):
-                return delimiter
-    # Spaces would close up an empty cell between tabs.
-    by_tabs = tables.get("\t", [])
-    if any("" in row.fields for row in by_tabs) and count("\t") == len(by_tabs):
-        return "\t"
-    best = max(tables, key=lambda delimiter: count(delimiter, integers=True))
-    if 2 * count(best, integers=True) >= len(tables[best]) > 0:
-        return best
-    likely = [d for d, rows in tables.items() if d != SPACE and 2 * count(d) >= len(rows) > 0]
-    likely = [d for d in likely if len(tables[d][-1].fields) > 1 or 2 * count(d) > len(tables[d])]
-    if "\t" in likely:
-        return "\t"
+    if chosen := _by_header(tables) or _by_integers(tables):
+        return chosen
+    likely = _by_widths(tables, text)
     if not likely:
-        return max(tables, key=count) if is_csv or not count(SPACE) else SPACE
-    if len(likely) > 1:
-        likely = [d for d in likely if _is_even(tables[d])] or likely
-    # A comma before a space is prose, and one between digits a decimal point.
-    if len(likely) > 1 and not re.search(r"(?<!\d),(?! )|,(?![ \d])", re.sub('"[^"]*"', "", text)):
-        likely = [d for d in likely if d != ","]
-    if (
-        len(likely) == 1
-        and not is_csv
-        and _spaces_fit_too(by_spaces, likely[0], len(tables[likely[0]]))
-    ):
+        fullest = max(tables, key=lambda delimiter: _count_split(tables[delimiter]))
+        return fullest if is_csv or not _count_split(by_spaces) else SPACE
+    if likely != ["\t"] and len(likely) == 1 and not is_csv and _spaces_fit_too(by_spaces, *likely):
         likely.append(SPACE)
     if len(likely) > 1:
         raise file.error(
@@ -157,6 +131,55 @@ def choose_delimiter(file: InputFile, marks: tuple[str, ...], start: int, is_csv
             tables[likely[0]][0].line,
         )
     return likely[0]
+
+
+def _count_split(rows: list[Row]) -> int:
+    return sum(len(row.fields) > 1 for row in rows)
+
+
+def names_the_ends(row: Row, below: list[Row], delimiter: str) -> bool:
+    """Whether a row has well-known names, and is no sentence such as "Roads from A to B"."""
+    if (known := well_known_columns(row.fields, surely=True)) is None:
+        return False
+    is_even = not below or len(row.fields) == usual_width(below)
+    return delimiter != SPACE or is_even or abs(known[0] - known[1]) == 1
+
+
+def _by_header(tables: dict[str, list[Row]]) -> str | None:
+    for delimiter, rows in tables.items():
+        # Below a first line, spaces are more likely to split a title than a header.
+        for index, row in enumerate(rows[: 1 if delimiter == SPACE else TITLE_ROWS + 1]):
+            splits_most = 2 * _count_split(rows[index:]) > len(rows) - index
+            if splits_most and names_the_ends(row, rows[index + 1 :], delimiter):
+                return delimiter
+    return None
+
+
+def _by_integers(tables: dict[str, list[Row]]) -> str | None:
+    # Spaces would close up an empty cell between tabs.
+    by_tabs = tables.get("\t", [])
+    if any("" in row.fields for row in by_tabs) and _count_split(by_tabs) == len(by_tabs):
+        return "\t"
+    counts = {d: sum(has_integer_ends(row.fields) for row in rows) for d, rows in tables.items()}
+    best = max(counts, key=counts.__getitem__)
+    return best if 2 * counts[best] >= len(tables[best]) > 0 else None
+
+
+def _by_widths(tables: dict[str, list[Row]], text: str) -> list[str]:
+    """The delimiters that split most rows. In a tie between rows, the last counts twice."""
+    likely = [
+        delimiter
+        for delimiter, rows in tables.items()
+        if delimiter != SPACE and 2 * _count_split(rows) + _count_split(rows[-1:]) > len(rows)
+    ]
+    if "\t" in likely:
+        return ["\t"]
+    if len(likely) > 1:
+        likely = [delimiter for delimiter in likely if _is_even(tables[delimiter])] or likely
+    # A comma before a space is prose, and one between digits a decimal point.
+    if len(likely) > 1 and not re.search(r"(?<!\d),(?! )|,(?![ \d])", text):
+        likely = [delimiter for delimiter in likely if delimiter != ","]
+    return likely
 
 
 def _is_even(rows: list[Row]) -> bool:
@@ -171,17 +194,18 @@ def _only_aligns(by_tabs: list[Row], by_spaces: list[Row]) -> bool:
     return any(len(row.fields) < 2 or "" in row.fields[:2] for row in rows)
 
 
-def _spaces_fit_too(by_spaces: list[Row], delimiter: str, count: int) -> bool:
-    """Whether the delimiter may lie inside labels ("0,1 0,2") or in later columns only."""
+def _spaces_fit_too(by_spaces: list[Row], delimiter: str) -> bool:
+    """Whether the delimiter may lie inside both labels ("0,1 0,2"), or in later columns only."""
     if len({len(row.fields) for row in by_spaces}) != 1 or len(by_spaces[0].fields) < 2:
         return False
-    inside = {
-        (delimiter in row.fields[0].strip(delimiter), delimiter in row.fields[1].strip(delimiter))
-        for row in by_spaces
-        if not any(field.endswith(delimiter) for field in row.fields[:2])
-    }
-    bare = all(delimiter not in "".join(row.fields[:2]) for row in by_spaces)
-    return inside == {(True, True)} or (bare and count > 1)
+
+    def within_labels(first: str, second: str, *rest: str) -> bool:
+        alike = first.count(delimiter) == second.count(delimiter) > 0
+        return alike and not first.endswith(delimiter) and delimiter not in "".join(rest)
+
+    if all(within_labels(*row.fields) for row in by_spaces):
+        return True
+    return len(by_spaces) > 1 and all(delimiter not in "".join(r.fields[:2]) for r in by_spaces)
 
 
 class CommentCount:
