@@ -115,6 +115,9 @@ def graphs(draw: st.DrawFn, max_vertices: int = 24) -> SmallGraph:
     return SmallGraph(count, tuple(sorted({(min(edge), max(edge)) for edge in renamed})))
 
 
+_ANY_GRAPH = graphs()
+
+
 @st.composite
 def edge_orders(draw: st.DrawFn, edges: Sequence[Edge]) -> Edges:
     """These edges in any order, each with either end first."""
@@ -140,7 +143,7 @@ def batchings(draw: st.DrawFn, edges: Sequence[Edge]) -> tuple[Edges, ...]:
 
 @st.composite
 def streams(
-    draw: st.DrawFn, graphs: st.SearchStrategy[SmallGraph] = graphs(), repeats: bool = False
+    draw: st.DrawFn, graphs: st.SearchStrategy[SmallGraph] = _ANY_GRAPH, repeats: bool = False
 ) -> Stream:
     """One of `graphs` in any order and batches. With `repeats`, an edge may come again."""
     graph = draw(graphs)

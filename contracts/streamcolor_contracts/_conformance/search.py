@@ -1,6 +1,7 @@
 """Looking for an input on which a check fails, and making it as small as it will go."""
 
 import contextlib
+import itertools
 import logging
 import numbers
 import random
@@ -95,12 +96,19 @@ def _draw_failure(check: Check[Case], fails: Callable[[Case], bool], seed: int) 
 def _shrink(
     case: Case, smaller: Callable[[Case], Iterable[Case]], fails: Callable[[Case], bool]
 ) -> Case:
-    candidates = iter(smaller(case))
+    """Sweep the smaller inputs until a whole sweep finds none that fails."""
+    candidates, place, shrunk = iter(smaller(case)), 0, False
     for _ in range(_MOST_SHRINKING_STEPS):
         if (candidate := next(candidates, None)) is None:
-            break
-        if fails(candidate):
-            case, candidates = candidate, iter(smaller(candidate))
+            if not shrunk:
+                break
+            candidates, place, shrunk = iter(smaller(case)), 0, False
+        elif fails(candidate):
+            # Steps that did not help a moment ago are left for the next sweep.
+            case, shrunk = candidate, True
+            candidates = itertools.islice(smaller(case), place, None)
+        else:
+            place += 1
     return case
 
 

@@ -1,0 +1,1 @@
+"""One plugin of each of four kinds, in plain Python and numpy. See docs/plugins.md."""
