@@ -61,7 +61,7 @@ class NetworkxFeed(NumberedFeed):
         for tails, rows in _runs(self._rows()):
             neighbors: Iterable[Any] = _flatten(rows)
             if self._vertex_of is not None:
-                # One call for all keys is twice as fast as a call for each. The two keys past
+                # One call for all keys is faster than a call for each. The two keys past
                 # the count make it return a tuple however few the others are.
                 neighbors = operator.itemgetter(*neighbors, *self._nodes[:1] * 2)(self._vertex_of)
             heads = np.fromiter(neighbors, np.uint32, len(tails))
