@@ -24,7 +24,7 @@ class Random:
         self._random = random
         self._max_degree = min(max_degree, max(num_vertices - 1, 0))
         self._degrees = np.zeros(num_vertices, np.int64)
-        self._neighbors = np.empty((num_vertices, self._max_degree), np.uint32)
+        self._neighbors = np.zeros((num_vertices, self._max_degree), np.uint32)
         # Most of an epoch at β = 0, so that queries fall at all points of one.
         self._move_size = max(1, 3 * num_vertices // 5)
 
@@ -66,20 +66,24 @@ class Hub(Random):
         vertices = self._open_vertices()
         if not len(vertices):
             return super()._aim(colors)
-        # Bursts pass the fast threshold of any β now and then, and stop at various levels.
-        least = math.isqrt(self._max_degree - 1) + 1
-        burst = int(self._random.integers(least, self._max_degree + 1)) + 1
-        # Hubs that are neighbors already test whether their old edges were sketched.
-        around = self._neighbors[vertices[0], : self._degrees[vertices[0]]]
-        hubs = np.concatenate([vertices[:1], around, vertices[1:]])
-        hubs = hubs[self._degrees[hubs] < self._max_degree][: self._move_size // burst + 2]
+        # All hubs of a move climb to one degree, and so to one level. They come as pairs of
+        # neighbors, whose old edge only that level's sketch can still hold.
+        target = int(self._random.integers(self._max_degree // 2, self._max_degree)) + 1
+        partners = np.where(self._degrees[vertices] > 0, self._neighbors[vertices, 0], vertices)
+        hubs = np.column_stack([vertices, partners])
+        # First the pairs with room to pass the fast threshold, which is √Δ or more.
+        room = target - self._degrees[hubs].max(axis=1)
+        hubs = hubs[np.argsort(room <= math.isqrt(self._max_degree), kind="stable")].ravel()
+        hubs = hubs[np.sort(np.unique(hubs, return_index=True)[1])]
+        wanted = np.maximum(target - self._degrees[hubs], 0)
+        chosen = np.cumsum(wanted) - wanted < 2 * self._move_size
+        hubs, wanted = hubs[chosen], wanted[chosen]
 
         # Each hub takes a run of the vertices sorted by color, from its own color on.
         by_color = vertices[np.argsort(colors[vertices], kind="stable")]
-        starts = np.searchsorted(colors[by_color], colors[hubs])
-        spokes = by_color[(starts[:, None] + np.arange(burst)) % len(vertices)]
-        spokes[:, 0] = np.roll(hubs, 1)
-        return np.column_stack([np.repeat(hubs, burst), spokes.ravel()])
+        starts = np.searchsorted(colors[by_color], colors[hubs]) - (np.cumsum(wanted) - wanted)
+        places = np.repeat(starts, wanted) + np.arange(wanted.sum())
+        return np.column_stack([np.repeat(hubs, wanted), by_color[places % len(vertices)]])
 
 
 def _consecutive_pairs(vertices: Array) -> Array:

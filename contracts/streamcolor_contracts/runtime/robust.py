@@ -50,6 +50,11 @@ FAST_DEGENERACY = Invariant(
     "a fast block's degeneracy is at most w + its largest degree in C[ℓ]",
     "Lemma 4.5",
 )
+LEVELS = Invariant(
+    "robust-levels",
+    "a vertex is fast just when it has over w buffered edges, and its level is ⌈degree / w⌉",
+    "Lemma 4.2",
+)
 COLORS = Invariant(
     "robust-colors",
     "an answer has at most slow blocks·(w + a + 1) + levels·fast blocks·(w + c + 1) colors",
@@ -175,6 +180,15 @@ class RobustContract(Contract):
         fast_palette = sizes.width + int(sketched[fast].max(initial=0)) + 1
         bound = sizes.slow_blocks * slow_palette + sizes.levels * sizes.fast_blocks * fast_palette
         self.at_most(COLORS, len(np.unique(colors)), bound, where)
+        self._check_levels(state, found["degrees"], sizes.width, where)
+
+    def _check_levels(self, state: BlocksColored, degrees: Array, width: int, where: str) -> None:
+        # A level that is too high leaves the answer proper, but gives away a secret hash.
+        fast = degrees_of(state.buffer, len(degrees)) > width
+        wrong = np.flatnonzero(state.levels != np.where(fast, -(-degrees // width), 0))
+        if len(wrong):
+            where += f", at {self._name(int(wrong[0]))}"
+        self.at_most(LEVELS, len(wrong), 0, where)
 
     def _check_each(
         self, invariant: Invariant, among: Array, values: Array, bounds: Array, where: str

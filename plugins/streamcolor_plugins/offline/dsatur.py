@@ -9,6 +9,8 @@ work. Each vertex keeps one bit for each color that it sees, up to eight times i
 degree; for a color beyond that it looks through its few neighbors instead.
 """
 
+from typing import Any
+
 import numpy as np
 
 from streamcolor import Array, OfflineColorer, Rows, kernel
@@ -62,7 +64,7 @@ def _dsatur(offsets: Array, neighbors: Array, allowed_offsets: Array, allowed: A
         color = allowed[allowed_offsets[vertex] + free] if listed else free
 
         for index in range(offsets[vertex], offsets[vertex + 1]):
-            other = np.int64(neighbors[index])
+            other: Any = np.int64(neighbors[index])
             if state[other, _PLACE] == _COLORED:
                 continue
             state[other, _PRIORITY] -= 1

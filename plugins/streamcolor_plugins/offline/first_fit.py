@@ -1,5 +1,7 @@
 """First-fit: visit the vertices in some order, and give each its least free color."""
 
+from typing import Literal
+
 import numpy as np
 
 from streamcolor import Array, OfflineColorer, Rows, kernel
@@ -8,7 +10,7 @@ from streamcolor import Array, OfflineColorer, Rows, kernel
 class FirstFit(OfflineColorer):
     """Greedy coloring in vertex order."""
 
-    bound = "degree"
+    bound: Literal["degree", "degeneracy"] = "degree"
 
     def order(self, neighbors: Rows) -> Array:
         """The vertices (int64), in the order in which they are colored."""

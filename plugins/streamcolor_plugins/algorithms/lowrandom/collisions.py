@@ -34,7 +34,7 @@ class Collisions:
             # Aligned, so that no vertex's row straddles two cache lines.
             room = np.empty((num_vertices + 1) * _LANES, np.uint16)
             start = -room.ctypes.data // 2 % _LANES
-            self._table = room[start : start + num_vertices * _LANES].reshape(-1, _LANES)
+            self._table: Array = room[start : start + num_vertices * _LANES].reshape(-1, _LANES)
         else:
             self._table = np.empty(num_vertices, np.int64)
 
