@@ -137,6 +137,8 @@ class IterableFeed(RecordFeed):
         return len(self._table if self._ids is None else self._ids)
 
     def _list_ids(self, record: Lists) -> Array:
+        if self._ids is None and record.codes.min(initial=0) >= 0:
+            return self._table.ids(record.codes)
         return self._number(self._resolve(labels_of(record), written=type(record) is Lists))
 
     def finish(self) -> Labels:

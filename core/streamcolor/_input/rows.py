@@ -1,5 +1,7 @@
 """How to split lines into fields, and the result."""
 
+import functools
+
 import attrs
 import numpy as np
 
@@ -46,7 +48,7 @@ class PlainRows:
     """The bounds on the first end and on the second."""
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Rows:
     """A block of lines, split. Row i is `codes[offsets[i]:offsets[i+1]]`, from `lines[i]`.
 
@@ -66,7 +68,7 @@ class Rows:
     def __len__(self) -> int:
         return len(self.lines)
 
-    @property
+    @functools.cached_property
     def widths(self) -> Array:
         """The number of fields in each row."""
         return np.diff(self.offsets)
@@ -103,7 +105,10 @@ class Rows:
 
     def lengths(self, codes: Array) -> Array:
         """The bytes in each field of text, and -1 for each integer."""
-        return np.where(codes < 0, ~codes & LENGTH_MASK, -1)
+        # Without a branch, since integers and text may alternate at random.
+        lengths: Array = ~codes & LENGTH_MASK
+        lengths |= ~(codes >> 63)
+        return lengths
 
     def equal(self, codes: Array, word: str) -> Array:
         """Which codes are this text, which must not be a plain integer."""

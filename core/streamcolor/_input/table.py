@@ -72,13 +72,13 @@ class LabelTable:
         ids = np.empty(len(flat), np.uint32)
         closed = self._labels is not None
         at = interning.mark_direct(flat, ids, self._bits, closed)
-        if at < len(flat) and not closed and flat[at:].min() >= 0:
+        if at < len(flat) and not closed and 0 <= flat[at] < self._limit and flat[at:].min() >= 0:
             largest = int(flat[at:].max())
             if largest < self._limit:
                 self._grow_bits(largest + 1)
                 at += interning.mark_direct(flat[at:], ids[at:], self._bits, closed)
         if at < len(flat):
-            self._intern(flat, at, np.asarray(text, np.uint8), ids)
+            self._intern(flat, at, text, ids)
         return ids.reshape(np.shape(codes))
 
     def has(self, codes: Array, text: Array = NO_TEXT) -> Array:
@@ -93,9 +93,13 @@ class LabelTable:
     ) -> None:
         from streamcolor._input import interning
 
-        text = np.concatenate([text, np.zeros(interning.PADDING, np.uint8)])
+        text = np.require(text, np.uint8, ["C", "W"])
         codes, ids = codes[at:].copy(), ids[at:]
+        # The parser's own text has room to spare, and need not be copied.
         if (at := interning.prepare(codes, text, self._seed, ids)) < len(codes):
+            text = np.concatenate([text, np.zeros(interning.PADDING, np.uint8)])
+            at += interning.prepare(codes[at:], text, self._seed, ids[at:])
+        if at < len(codes):
             label = str(decode_label(codes[at], text))
             if len(label.encode("utf-8", "surrogatepass")) <= MAX_LABEL_BYTES:
                 raise PluginError("a format gave a label that lies outside its record's text.")

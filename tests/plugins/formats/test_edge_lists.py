@@ -198,6 +198,7 @@ def test_a_flag_that_cannot_be_honored_is_refused(options, error, message):
         ("1 2 3 4\n2 3 4 5\n", "first two of its 4 columns.*--format adjlist"),
         ("4 3\n1 2\n2 3\n3 4\n", "line 1: took this row for an edge.*--header"),
         ("1 2\n2 3\n2.0 4\n", "most labels are plain integers, but '2.0' is not"),
+        ("1.0 2\n2.0 3.0\n", "the labels '2.0' and '2' are two vertices"),
         ("from,to\nNaN,2\n2,3\n", "but 'NaN' is not"),
         ("from,to\nZo\u00eb,a\nZoe\u0308,b\n", r"'Zoe\\u0308' and 'Zo\\xeb' look alike"),
         ('from,to\n"a ",b\na,c\n', "'a ' and 'a' look alike"),
