@@ -29,7 +29,7 @@ def lean(function: _Function) -> _Function:
     Numba would count, atomically, at each call that passes an array in a branching loop.
     """
     if numba.config.DISABLE_JIT:
-        raise UsageError("NUMBA_DISABLE_JIT allows only arrays as input. Unset it, or pass one.")
+        raise UsageError("streamcolor needs its kernels compiled. Unset NUMBA_DISABLE_JIT.")
     compiled = kernel(function)
     cast(Any, compiled).targetoptions["_nrt"] = False
     return compiled
