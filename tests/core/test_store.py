@@ -212,3 +212,19 @@ def test_a_source_that_changes_or_misstates_its_degrees_is_refused():
         streamcolor.color(Changing(3, [[0, 1]]))
     with pytest.raises(streamcolor.InputError, match="3 edges by its degrees"):
         streamcolor.color(Misstating(3, [[0, 1]]))
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "complaint"),
+    [
+        (["XX", "ZZ"], {"pauli": "commuting", "delimiter": ","}, "does not take --delimiter"),
+        (["XX", "ZZ"], {"pauli": "commuting", "format": "csv"}, "reads the format 'pauli'"),
+        (np.eye(2), {"conflicts": "rows", "columns": "1,2"}, "does not take --columns"),
+        (np.eye(2), {"conflicts": "rows", "num_vertices": 3}, "has 2 vertices"),
+        (Batches(2, [[0, 1]]), {"header": True}, "header= is for files"),
+        (Batches(2, [[0, 1]]), {"num_vertices": 3}, "has 2 vertices"),
+    ],
+)
+def test_an_option_that_a_generated_graph_would_ignore_is_refused(source, options, complaint):
+    with pytest.raises(streamcolor.UsageError, match=complaint):
+        streamcolor.color(source, **options)

@@ -12,6 +12,7 @@ from pathlib import PurePosixPath
 from typing import IO, Any
 
 from streamcolor._errors import InputError, StorageError, StreamColorError
+from streamcolor._files import StrPath
 from streamcolor._input.compression import CHUNK, compression_of, decompress
 
 _DEEPEST = 4
@@ -148,20 +149,24 @@ def _printable(name: str) -> str:
 
 
 @contextlib.contextmanager
-def temporary_file(name: str, stack: contextlib.ExitStack) -> Iterator[IO[bytes]]:
+def temporary_file(
+    name: str, folder: StrPath | None, stack: contextlib.ExitStack
+) -> Iterator[IO[bytes]]:
     """A nameless file to fill, which lasts as long as the stack."""
     import tempfile
 
     try:
-        yield stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        yield stack.enter_context(tempfile.TemporaryFile(dir=folder))  # noqa: SIM115
     except OSError as error:
         raise StorageError(
             f"{name}: cannot make a temporary copy of it: {error.strerror or error}. "
-            "Give it as a plain file, or set TMPDIR."
+            "Give it as a plain file, or name another folder with --scratch."
         ) from error
 
 
-def unpack(origin: Origin, stack: contextlib.ExitStack) -> tuple[Bytes, str, IO[bytes] | None]:
+def unpack(
+    origin: Origin, scratch: StrPath | None, stack: contextlib.ExitStack
+) -> tuple[Bytes, str, IO[bytes] | None]:
     """The innermost bytes, the name that they have, and their file if nothing was packed."""
     stream, plain = origin.open(stack)
     name = origin.name
@@ -170,7 +175,7 @@ def unpack(origin: Origin, stack: contextlib.ExitStack) -> tuple[Bytes, str, IO[
         if compression := compression_of(start):
             pieces = decompress(stream.read_some, compression, origin.name)
         elif start[:4] in (b"PK\x03\x04", b"PK\x05\x06"):
-            name, pieces = _open_zip(stream, plain, origin.name, stack)
+            name, pieces = _open_zip(stream, plain, origin.name, scratch, stack)
         elif start[257:263] == b"ustar\0" or start[257:265] == b"ustar  \0":
             name, pieces = _open_tar(stream, origin.name)
         else:
@@ -213,12 +218,16 @@ def _archive_errors(name: str, kind: str) -> Iterator[None]:
 
 
 def _open_zip(
-    stream: Bytes, file: IO[bytes] | None, name: str, stack: contextlib.ExitStack
+    stream: Bytes,
+    file: IO[bytes] | None,
+    name: str,
+    scratch: StrPath | None,
+    stack: contextlib.ExitStack,
 ) -> tuple[str, Iterator[bytes]]:
     import zipfile
 
     if file is None:
-        with temporary_file(name, stack) as file:
+        with temporary_file(name, scratch, stack) as file:
             stream.copy_to(file)
     with _archive_errors(name, "zip"):
         archive = stack.enter_context(zipfile.ZipFile(file))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import attrs
 
+from streamcolor._files import StrPath
 from streamcolor._kernel import Array
 from streamcolor._labels import Labels
 from streamcolor._memory import Budget
@@ -35,6 +36,8 @@ class Reading:
     budget: Budget = attrs.Factory(Budget)
     workers: int = 1
     """The threads that may parse. With 1, all is done in the caller's."""
+    scratch: StrPath | None = None
+    """Where a piped input is copied to, if its format needs random access."""
     embedded_lists: bool = False
     """Whether color lists inside a graph file are wanted. If not, they get a notice."""
     notice: Callable[[str], None] = lambda _message: None

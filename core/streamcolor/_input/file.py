@@ -46,7 +46,7 @@ class InputFile:
         self._reading = reading
         self._origin = origin
         with contextlib.ExitStack() as stack:
-            self._bytes, inner_name, self._plain = unpack(origin, stack)
+            self._bytes, inner_name, self._plain = unpack(origin, reading.scratch, stack)
             self.head: bytes = self._bytes.peek(_HEAD)
             """The first 64 KB, unpacked."""
             self._stack = stack.pop_all()
@@ -154,7 +154,7 @@ class InputFile:
         if self._plain is not None:
             self._plain.seek(0)
             return self._plain
-        with temporary_file(self.name, self._stack) as copy:
+        with temporary_file(self.name, self._reading.scratch, self._stack) as copy:
             self._bytes.copy_to(copy)
         return copy
 

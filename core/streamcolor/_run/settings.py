@@ -49,6 +49,7 @@ class Settings:
             options=self.options,
             budget=self.budget,
             workers=self.workers,
+            scratch=self.scratch,
             embedded_lists=embedded_lists,
             notice=self.notice,
             progress=self.progress.update,
