@@ -17,7 +17,7 @@ def field_order(domain: int, size: int) -> int:
     return prime_at_least(max(domain, size))
 
 
-def coefficients(key: bytes, prime: int) -> list[int]:
+def _coefficients(key: bytes, prime: int) -> list[int]:
     """The member that a key picks, from the constant term up: the key's digits in base p."""
     number = int.from_bytes(key, "little")
     return [number // prime**power % prime for power in range(4)]
@@ -33,7 +33,7 @@ class Polynomial(HashFamily):
 
     def hash(self, key: bytes, values: Array, domain: int, size: int) -> Array:
         prime = field_order(domain, size)
-        member = np.array(coefficients(key, prime), np.int64)
+        member = np.array(_coefficients(key, prime), np.int64)
         return _evaluate(member, np.require(values, np.int64, ["C", "W"]), prime, size)
 
 

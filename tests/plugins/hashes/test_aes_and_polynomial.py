@@ -55,10 +55,11 @@ def test_polynomials_are_exactly_4_independent_over_a_small_field():
 @pytest.mark.parametrize("size", [1, 4, 256, 2**16, 2**18])
 def test_many_polynomials_at_once_find_the_same_edges_as_each_alone(size):
     edges = frozen(matchings(600, 4 if size < 1000 else 200).astype(np.uint32))
-    keys = [np.random.default_rng(seed).bytes(16) for seed in range(37)]
-    found = list(Collisions(Hasher("polynomial"), edges, 600, size).under(keys))
-    assert sum(map(len, found))
-    for key, some in zip(keys, found, strict=True):
-        table = Polynomial().hash(key, np.arange(600), 600, size)
+    keys = np.random.default_rng(0).integers(0, 256, (37, 13), np.uint8)
+    found = dict(Collisions(Hasher("polynomial"), edges, 600, size).under(keys))
+    assert found
+    for row, key in enumerate(keys):
+        table = Polynomial().hash(key.tobytes(), np.arange(600), 600, size)
         expected = np.sort(edges[table[edges[:, 0]] == table[edges[:, 1]]], axis=1)
+        some = found.get(row, np.empty(0, np.uint64))
         assert np.array_equal(some.view(np.uint32).reshape(-1, 2), expected)

@@ -24,8 +24,10 @@ def test_the_report_counts_the_random_bits_of_the_epochs_that_can_occur():
 class FirstCopiesFail(LowRandom):
     """Copies 0 and 1 get the constant polynomial, which makes every edge monochromatic."""
 
-    def _key(self, epoch, copy):
-        return bytes(1) if copy < 2 else super()._key(epoch, copy)
+    def _flush(self, buffer):
+        self._keys = self._keys.copy()
+        self._keys[:, :2] = 0
+        super()._flush(buffer)
 
 
 def test_the_answer_comes_from_the_first_surviving_copy_and_its_own_hash():
@@ -106,3 +108,23 @@ def test_partition_refuses_to_pass_its_color_bound():
     session.add_edges(clique(25))
     with pytest.raises(AlgorithmError, match="more than 20 colors"):
         session.query()
+
+
+def test_stored_edges_is_the_peak_of_the_buffer_and_the_surviving_copies():
+    seen = Recorder()
+    session = Session(200, 16, FirstCopiesFail, seed=0, observers=[seen])
+    session.add_edges(matchings(200, 16))
+    held = [
+        200 + sum(len(c) for copies in event.sketches.values() for c in copies if c is not None)
+        for event in seen.of(CopiesFlushed)
+    ]
+    assert [event.stored_edges for event in seen.of(CopiesFlushed)] == held
+    assert session.report["stored_edges"] == max(held)
+
+
+def test_algorithm_3_colors_only_the_edges_inside_a_block():
+    session = Session(2000, 4, "robust-lowrandom", seed=0)
+    before = session.query().colors
+    pairs = matchings(2000, 1)
+    session.add_edges(pairs[before[pairs[:, 0]] != before[pairs[:, 1]]])
+    assert np.array_equal(session.query().colors, before)

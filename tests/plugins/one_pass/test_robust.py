@@ -178,3 +178,10 @@ def test_like_colored_edges_do_not_swell_the_sketches():
     report = duel("robust", "like-colored", 2000, 16, seed=0)
     assert report["outcome"] == "survived"
     assert report["stored_edges"] <= 2 * 2000 < report["edges"]
+
+
+def test_a_degree_bound_far_above_n_fits_the_default_budget():
+    session = Session(1000, 10**9)
+    session.add_edges([(0, 1)] * 5000)
+    assert_proper([(0, 1)], session.query().colors)
+    assert 0 < session.report["beta"] < 1

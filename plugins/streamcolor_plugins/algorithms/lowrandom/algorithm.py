@@ -124,20 +124,17 @@ class LowRandom(BufferedAlgorithm):
             offline=self._colorer.name,
         )
 
-    def _key(self, epoch: int, copy: int) -> bytes:
-        """The key of h[epoch, copy]."""
-        return bytes(self._keys[epoch - 1, copy].tobytes())
-
     def _flush(self, buffer: Array) -> None:
-        del self._sketches[self._epoch]
+        spent = self._sketches.pop(self._epoch)
+        sketched = self._sketched - sum(len(sketch) for sketch in spent if sketch is not None)
         collisions = Collisions(self._hasher, buffer, self._graph.num_vertices, self._sizes.blocks)
         for epoch, copies in self._sketches.items():
-            alive = [(copy, sketch) for copy, sketch in enumerate(copies) if sketch is not None]
-            found = collisions.under([self._key(epoch, copy) for copy, _ in alive])
-            for (copy, sketch), keys in zip(alive, found, strict=True):
-                copies[copy] = self._kept(sketches.extended(sketch, keys))
-                self._run.report["invalidated_copies"] += copies[copy] is None
-        self._count_sketched(sum(map(len, self._numbered_sketches().values())))
+            for copy, keys in collisions.under(self._keys[epoch - 1]):
+                if (before := copies[copy]) is not None:
+                    copies[copy] = after = self._kept(sketches.extended(before, keys))
+                    sketched += (0 if after is None else len(after)) - len(before)
+                    self._run.report["invalidated_copies"] += after is None
+        self._count_sketched(sketched)
         self._run.announce(
             CopiesFlushed(
                 epoch=self._epoch,
@@ -170,7 +167,8 @@ class LowRandom(BufferedAlgorithm):
 
     def _blocks(self, copy: int) -> Array:
         table = np.empty(self._graph.num_vertices, np.int64)
-        return self._hasher.tabulate(self._key(self._epoch, copy), self._sizes.blocks, table)
+        key = self._keys[self._epoch - 1, copy].tobytes()
+        return self._hasher.tabulate(key, self._sizes.blocks, table)
 
     @hookimpl
     def on_query(self) -> Array:

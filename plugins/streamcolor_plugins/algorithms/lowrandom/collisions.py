@@ -3,22 +3,23 @@
 Any backend can be asked for one table at a time. The built-in polynomials are faster
 side by side: a cubic's values at 0, 1, 2... take three additions each (by finite
 differences), the processor does those for many cubics at once, and one cache line then
-holds a vertex's hashes under all of them.
+holds the low 16 bits of a vertex's hashes under all of them.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from streamcolor import Array, kernel
 from streamcolor_plugins.algorithms._one_pass import sketches
 from streamcolor_plugins.algorithms._one_pass.hashing import Hasher
-from streamcolor_plugins.hashes.polynomial import Polynomial, coefficients, field_order
+from streamcolor_plugins.hashes.polynomial import Polynomial, field_order
 
 _LANES = 16
 _WORDS = _LANES // 4
-# A lane holds 16 bits of a hash, and sums of two field elements must fit 32.
-_MAX_SIZE, _MAX_PRIME = 1 << 16, 1 << 31
+_LANE_VALUES = 1 << 16
+# The sum of two field elements must fit 32 bits.
+_MAX_PRIME = 1 << 31
 
 
 class Collisions:
@@ -27,49 +28,68 @@ class Collisions:
     def __init__(self, hasher: Hasher, buffer: Array, num_vertices: int, size: int) -> None:
         self._hasher, self._buffer, self._size = hasher, buffer, size
         self._prime = field_order(num_vertices, size)
-        self._side_by_side = (
-            type(hasher.family) is Polynomial and size <= _MAX_SIZE and self._prime < _MAX_PRIME
-        )
+        self._side_by_side = type(hasher.family) is Polynomial and self._prime < _MAX_PRIME
         if self._side_by_side:
             # Aligned, so that no vertex's row straddles two cache lines.
             room = np.empty((num_vertices + 1) * _LANES, np.uint16)
             start = -room.ctypes.data // 2 % _LANES
             self._table: Array = room[start : start + num_vertices * _LANES].reshape(-1, _LANES)
+            self._words = self._table.view(np.uint64)
+            self._suspects = np.empty(len(buffer) + 1, np.uint32)
         else:
             self._table = np.empty(num_vertices, np.int64)
 
-    def under(self, keys: Sequence[bytes]) -> Iterator[Array]:
-        """For each hash key in turn, the keys of the edges that it makes monochromatic."""
+    def under(self, keys: Array) -> Iterator[tuple[int, Array]]:
+        """Each row of `keys` (bytes) that makes edges monochromatic, with those edges' keys."""
         if not self._side_by_side:
-            for key in keys:
-                self._hasher.tabulate(key, self._size, self._table)
+            for row, key in enumerate(keys):
+                self._hasher.tabulate(key.tobytes(), self._size, self._table)
                 chosen = sketches.alike(self._buffer, self._table)
-                yield sketches.chosen_keys([(self._buffer, chosen)])
+                if len(found := sketches.chosen_keys([(self._buffer, chosen)])):
+                    yield row, found
             return
-        for start in range(0, len(keys), _LANES):
-            group = keys[start : start + _LANES]
-            # Spare lanes repeat a member, since a constant one would match every edge.
-            members = [coefficients(key, self._prime) for key in group]
-            members += members[:1] * (_LANES - len(group))
-            _tabulate(_differences(members, self._prime), self._prime, self._size, self._table)
-            suspects = np.flatnonzero(_alike_in_any_lane(self._buffer, self._table.view(np.uint64)))
-            masks = _lanes_alike(self._buffer, suspects, self._table)
-            for lane in range(len(group)):
-                yield _keys_in_lane(self._buffer, suspects, masks, lane)
-
-
-def _differences(members: list[list[int]], prime: int) -> Array:
-    """Each cubic's value at 0, and its first, second and third differences there."""
-    constant, linear, square, cube = np.array(members, np.int64).T
-    rows = np.array([constant, linear + square + cube, 2 * square + 6 * cube, 6 * cube])
-    return np.ascontiguousarray(rows % prime, np.uint32)
+        members = _members(np.array(keys), self._prime)
+        for start in range(0, len(members), _LANES):
+            group = members[start : start + _LANES]
+            _tabulate(group, self._prime, self._size, self._table)
+            count = _alike_in_any_lane(self._buffer, self._words, self._suspects)
+            if not count:
+                continue
+            suspects = self._buffer[self._suspects[:count]]
+            found, stops = _by_lane(suspects, self._table, group, self._prime, self._size)
+            first = 0
+            for lane, stop in enumerate(stops.tolist()):
+                if stop > first:
+                    yield start + lane, found[first:stop]
+                first = stop
 
 
 @kernel
-def _tabulate(differences: Array, prime: int, size: int, table: Array) -> None:
-    value, first = differences[0].copy(), differences[1].copy()
-    second, third = differences[2].copy(), differences[3].copy()
-    modulus, low_bits = np.uint32(prime), np.uint32(size - 1)
+def _members(keys: Array, prime: int) -> Array:
+    """Each key's four lowest digits in base p, by long division, which uses the keys up."""
+    members = np.empty((len(keys), 4), np.int64)
+    for row in range(len(keys)):
+        for power in range(4):
+            remainder = 0
+            for place in range(keys.shape[1] - 1, -1, -1):
+                keys[row, place], remainder = divmod(remainder * 256 + keys[row, place], prime)
+            members[row, power] = remainder
+    return members
+
+
+@kernel
+def _tabulate(members: Array, prime: int, size: int, table: Array) -> None:
+    # Each cubic's value at 0, and its first, second and third differences there.
+    value, first = np.empty(_LANES, np.uint32), np.empty(_LANES, np.uint32)
+    second, third = np.empty(_LANES, np.uint32), np.empty(_LANES, np.uint32)
+    for lane in range(_LANES):
+        # Spare lanes repeat a member, since a constant one would match every edge.
+        member = members[lane % len(members)]
+        value[lane] = member[0]
+        first[lane] = (member[1] + member[2] + member[3]) % prime
+        second[lane] = (2 * member[2] + 6 * member[3]) % prime
+        third[lane] = 6 * member[3] % prime
+    modulus, low_bits = np.uint32(prime), np.uint32(min(size, _LANE_VALUES) - 1)
     for vertex in range(len(table)):
         for lane in range(table.shape[1]):
             table[vertex, lane] = value[lane] & low_bits
@@ -86,37 +106,44 @@ def _add(left: np.uint32, right: np.uint32, modulus: np.uint32) -> np.uint32:
 
 
 @kernel
-def _alike_in_any_lane(edges: Array, words: Array) -> Array:
-    same = np.empty(len(edges), np.bool_)
+def _alike_in_any_lane(edges: Array, words: Array, rows: Array) -> int:
+    """List the rows of the edges whose ends agree in some lane, and return their number."""
     ones, tops = np.uint64(0x0001_0001_0001_0001), np.uint64(0x8000_8000_8000_8000)
-    for index in range(len(edges)):
+    count = 0
+    for row in range(len(edges)):
         borrows = np.uint64(0)
         for word in range(_WORDS):
             # Subtracting 1 sets a top bit that was clear only if some lane is zero.
-            difference = words[edges[index, 0], word] ^ words[edges[index, 1], word]
+            difference = words[edges[row, 0], word] ^ words[edges[row, 1], word]
             borrows |= (difference - ones) & ~difference
-        same[index] = borrows & tops != 0
-    return same
+        if borrows & tops:
+            rows[count] = row
+            count += 1
+    return count
 
 
 @kernel
-def _lanes_alike(edges: Array, rows: Array, table: Array) -> Array:
-    """A mask for each of these rows, with bit j set if the edge's ends agree in lane j."""
-    masks = np.zeros(len(rows), np.uint16)
-    for index in range(len(rows)):
-        u, v = edges[rows[index], 0], edges[rows[index], 1]
-        for lane in range(_LANES):
-            masks[index] |= (table[u, lane] == table[v, lane]) << lane
-    return masks
-
-
-@kernel
-def _keys_in_lane(edges: Array, rows: Array, masks: Array, lane: int) -> Array:
-    keys = np.empty(len(rows), np.uint64)
-    found = 0
-    for index in range(len(rows)):
-        if masks[index] >> lane & 1:
-            u, v = np.uint64(edges[rows[index], 0]), np.uint64(edges[rows[index], 1])
-            keys[found] = max(u, v) << np.uint64(32) | min(u, v)
-            found += 1
-    return keys[:found]
+def _by_lane(
+    edges: Array, table: Array, members: Array, prime: int, size: int
+) -> tuple[Array, Array]:
+    """The keys of each member's monochromatic edges, end to end, and where each one's stop."""
+    most = 0
+    for row in range(len(edges)):
+        for lane in range(len(members)):
+            most += table[edges[row, 0], lane] == table[edges[row, 1], lane]
+    keys, stops, count = np.empty(most, np.uint64), np.empty(len(members), np.int64), 0
+    for lane in range(len(members)):
+        for row in range(len(edges)):
+            u, v = np.int64(edges[row, 0]), np.int64(edges[row, 1])
+            if table[u, lane] != table[v, lane]:
+                continue
+            at_u = at_v = 0
+            if size > _LANE_VALUES:
+                for power in range(3, -1, -1):
+                    at_u = (at_u * u + members[lane, power]) % prime
+                    at_v = (at_v * v + members[lane, power]) % prime
+            if at_u % size == at_v % size:
+                keys[count] = max(u, v) << 32 | min(u, v)
+                count += 1
+        stops[lane] = count
+    return keys, stops

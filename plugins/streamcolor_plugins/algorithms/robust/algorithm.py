@@ -63,12 +63,16 @@ class Robust(BufferedAlgorithm):
             )
         self._colorer = BlockColorer(offline)
 
+    def _has_begun(self, graph: Graph) -> bool:
+        return getattr(self, "_graph", None) is graph
+
     def _plan_for(self, graph: Graph) -> Plan:
-        if getattr(self, "_graph", None) is graph:
-            return self._plan
-        return Plan.at(graph, self._beta or 0.0)
+        return self._plan if self._has_begun(graph) else Plan.at(graph, self._beta or 0.0)
 
     def memory_needed(self, graph: Graph) -> int:
+        if self._beta is None and not self._has_begun(graph):
+            # β = 0 is not the smallest where repeats make Δ, and so the epochs, far exceed n.
+            return min(plan.bytes(graph) for plan in Plan.choices(graph))
         return self._plan_for(graph).bytes(graph)
 
     def color_bound(self, graph: Graph) -> int:

@@ -1,6 +1,7 @@
 """The sizes of Algorithm 2 at a given β, and what they cost in colors, edges and bytes."""
 
 import math
+from collections.abc import Iterator
 
 import attrs
 
@@ -48,10 +49,15 @@ class Plan:
         )
 
     @classmethod
+    def choices(cls, graph: Graph) -> Iterator["Plan"]:
+        """A plan for each β, in falling hundredths."""
+        return (cls.at(graph, step / _BETA_STEPS) for step in range(_BETA_STEPS, -1, -1))
+
+    @classmethod
     def largest_within(cls, graph: Graph, memory: int) -> "Plan":
-        """The plan with the largest β, in hundredths, that fits."""
-        plans = (cls.at(graph, step / _BETA_STEPS) for step in range(_BETA_STEPS, 0, -1))
-        return next((plan for plan in plans if plan.bytes(graph) <= memory), cls.at(graph, 0.0))
+        """The plan with the largest β that fits."""
+        fitting = (plan for plan in cls.choices(graph) if plan.bytes(graph) <= memory)
+        return next(fitting, cls.at(graph, 0.0))
 
     def epochs(self, graph: Graph) -> int:
         return arithmetic.epoch_count(most_edges(graph), self.capacity)
