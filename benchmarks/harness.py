@@ -17,6 +17,8 @@ CORPUS = HERE.parent.parent / "shared" / "corpus"
 # A child inherits its parent's peak memory, so the parent must be a process that has none.
 _LAUNCHER = """
 import os, sys, time
+# The peers were compiled to bytecode when they were installed, so a checkout may be too.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 started = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawnp(sys.argv[2], sys.argv[2:], os.environ), 0)
 seconds = time.perf_counter() - started

@@ -6,6 +6,8 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 from numpy.typing import NDArray
 
+from streamcolor._errors import UsageError
+
 Array: TypeAlias = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -37,6 +39,9 @@ def frozen(array: Array) -> Array:
 def _numba() -> Any:
     import numba
     from numba.core import event
+
+    if numba.config.DISABLE_JIT:
+        raise UsageError("streamcolor needs its kernels compiled. Unset NUMBA_DISABLE_JIT.")
 
     class CompileListener(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:

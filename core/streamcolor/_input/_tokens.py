@@ -6,14 +6,12 @@ A word is eight bytes in a uint64, the first byte lowest, as on every machine th
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from streamcolor._errors import UsageError
 from streamcolor._kernel import Array, kernel
 
 _ZEROS = np.uint64(0x3030303030303030)
@@ -28,8 +26,6 @@ def lean(function: _Function) -> _Function:
 
     Numba would count, atomically, at each call that passes an array in a branching loop.
     """
-    if numba.config.DISABLE_JIT:
-        raise UsageError("streamcolor needs its kernels compiled. Unset NUMBA_DISABLE_JIT.")
     compiled = kernel(function)
     cast(Any, compiled).targetoptions["_nrt"] = False
     return compiled
