@@ -20,6 +20,7 @@ from streamcolor._kernel import Array
 from streamcolor._memory import Budget
 from streamcolor._registry import find, is_factory, load_plugin, name_of, parameters
 from streamcolor._session import Session, batches
+from streamcolor._session.signals import uninterrupted
 
 SURVIVED = "survived"
 
@@ -54,8 +55,10 @@ def duel(
     referee = _Referee(session, name_of(adversary))
     player.start(num_vertices, max_degree, _generator(seed))
     try:
-        while referee.play(player.move(referee.ask())):
-            pass
+        playing = True
+        while playing:
+            with uninterrupted():
+                playing = referee.play(player.move(referee.ask()))
         outcome, reason = SURVIVED, None
     except (AlgorithmError, ContractError, ImproperColoringError) as error:
         outcome = next(name for kind, name in _OUTCOMES if isinstance(error, kind))

@@ -199,9 +199,10 @@ class Session:
         start = time.perf_counter()
         self._verified = False
         try:
-            colors = self._plugins.query(passes=1)
-            if self._log is not None:
-                self._audit(self._log, colors)
+            with uninterrupted():
+                colors = self._plugins.query(passes=1)
+                if self._log is not None:
+                    self._audit(self._log, colors)
         finally:
             self._plugins.take_riders()
         colors = _without_gaps(colors)

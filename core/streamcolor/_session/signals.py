@@ -31,9 +31,20 @@ def uninterrupted() -> Iterator[None]:
                 handlers[number] = handler
                 signal.signal(number, hold)
         yield
+    except SystemError as error:
+        if interruption := _interruption_behind(error):
+            raise interruption from None
+        raise
     finally:
         active = False
         for replaced, handler in handlers.items():
             signal.signal(replaced, handler)
         if held:
             handlers[held[0]](held[0], None)
+
+
+def _interruption_behind(error: BaseException | None) -> BaseException | None:
+    """Numba turns a signal that lands while a kernel returns an array into a SystemError."""
+    while isinstance(error, SystemError):
+        error = error.__cause__
+    return None if isinstance(error, Exception) else error

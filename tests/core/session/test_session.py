@@ -214,6 +214,19 @@ def test_ctrl_c_waits_for_the_batch_and_a_second_one_does_not():
         impatient.query()
 
 
+@pytest.mark.parametrize(
+    ("cause", "raised"), [(KeyboardInterrupt(), KeyboardInterrupt), (OSError(), SystemError)]
+)
+def test_a_signal_that_numba_wraps_comes_out_as_itself(cause, raised):
+    class Wrapping(StoreAll):
+        @hookimpl
+        def on_query(self):
+            raise SystemError("returned a result with an exception set") from cause
+
+    with pytest.raises(raised):
+        Session(3, 1, Wrapping).query()
+
+
 def test_with_contracts_an_improper_answer_is_never_returned():
     class Blind(StoreAll):
         @hookimpl
