@@ -115,6 +115,7 @@ def _find(whole: Labels, codes: Array, text: Array) -> Array:
         codes = spans(np.arange(len(codes)) * _WIDEST_INTEGER, np.char.str_len(written))
         text = written.view(np.uint8)
     # Copied only if a transfer made them read-only, which would need another compilation.
-    known = (np.require(array, requirements="W") for array in (whole.text, whole.offsets))
-    ordering.search(*known, whole.numeric, codes, ordering.padded(text))  # type: ignore[call-arg]
-    return codes
+    known, offsets = (np.require(a, requirements="W") for a in (whole.text, whole.offsets))
+    found = np.zeros(len(codes), np.int64)
+    ordering.search(known, offsets, whole.numeric, codes, ordering.padded(text), found)
+    return found

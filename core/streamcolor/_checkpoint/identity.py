@@ -11,6 +11,7 @@ import numpy as np
 from streamcolor._digests import digest_of
 from streamcolor._errors import InputError
 from streamcolor._folds import Fold, State
+from streamcolor._input.containers import Origin
 from streamcolor._input.inputs import files_in, is_file
 from streamcolor._kernel import Array, frozen
 from streamcolor._plugins import Plugins
@@ -67,18 +68,14 @@ class Identity:
         return digest_of(value) or _UNKNOWN
 
     def _contents(self, file: Any) -> str:
-        if not isinstance(file, str | os.PathLike) or file == "-":
+        if not Origin(file).rereadable:
             return _UNKNOWN
         try:
-            if not os.path.isfile(file):
-                os.stat(file)
-                return _UNKNOWN
             self._files[file] = _stamp(file)
             with open(file, "rb") as stream:
                 return hashlib.file_digest(stream, "sha256").hexdigest()
-        except (OSError, ValueError) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise InputError(f"{os.fspath(file)}: cannot read it: {cause}.") from error
+        except OSError as error:
+            raise InputError(f"{os.fspath(file)}: cannot read it: {error.strerror}.") from error
 
     def confirm(self) -> None:
         """Raise unless the files that have been parsed are still those that were hashed."""

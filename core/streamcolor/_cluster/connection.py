@@ -4,13 +4,13 @@ import concurrent.futures
 import contextlib
 import inspect
 import logging
-import pickle
 import secrets
 import warnings
 import weakref
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from streamcolor._cluster.parcels import Parcel
 from streamcolor._errors import StreamColorError, UsageError, import_extra
 from streamcolor._run.settings import Settings
 
@@ -27,9 +27,9 @@ class Cluster:
 
     def close(self) -> None:
         """Stop this run's tasks and free their results, which a traceback would keep alive."""
-        if self.client.status == "running":
-            with contextlib.suppress(OSError):
-                self.client.cancel(list(self._futures.values()))
+        # Not `Client.cancel`: with a shuffle under way, it can break the client's connection.
+        for future in list(self._futures.values()):
+            future.release()
 
     def workers(self) -> dict[str, dict[str, Any]]:
         """Each worker's `nthreads` and `memory_limit`, by its address."""
@@ -50,12 +50,12 @@ class Cluster:
         self._futures.update({future.key: future for future in futures})
         return futures
 
-    def share(self, pickled: bytes) -> Any:
-        """A future of these bytes, which each worker that needs them fetches once."""
+    def share(self, parcel: Parcel) -> Any:
+        """A future of this parcel, which each worker that needs it fetches once."""
         with warnings.catch_warnings():
             # The advice is to scatter, but scattered data is lost with its worker.
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self.submit(inputs, pickled)
+            return self.submit(inputs, parcel)
 
     def reduce(
         self, task: Callable[..., Any], first: Any, futures: Sequence[Any], near: str | None = None
@@ -110,20 +110,8 @@ def _all_workers() -> dict[str, int]:
     return {"n_workers": -1} if has_limit else {}
 
 
-def inputs(pickled: bytes) -> bytes:
-    return pickled
-
-
-def freeze(value: object) -> bytes:
-    """For `Cluster.share`. Arrays keep their read-only flag, which is part of a kernel's type."""
-    import cloudpickle
-
-    return bytes(cloudpickle.dumps(value, protocol=5))
-
-
-def thaw(pickled: bytes) -> Any:
-    """On a worker. Dask itself sends each task this way, so it trusts nothing new."""
-    return pickle.loads(pickled)
+def inputs(parcel: Parcel) -> Parcel:
+    return parcel
 
 
 @contextlib.contextmanager

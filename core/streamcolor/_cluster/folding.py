@@ -5,7 +5,7 @@ import functools
 import attrs
 import numpy as np
 
-from streamcolor._cluster.connection import thaw
+from streamcolor._cluster.parcels import Parcel
 from streamcolor._folds import Fold, State
 from streamcolor._kernel import Array
 from streamcolor._store.keys import as_edges, slices
@@ -32,7 +32,7 @@ class Folded:
         return self.nbytes
 
 
-def own_copy(state: State) -> State:
+def _own_copy(state: State) -> State:
     """A state that `merge` may use up. What Dask hands over is its cached copy, or read-only."""
     return {name: np.array(array, order="C") for name, array in state.items()}
 
@@ -43,26 +43,26 @@ def _here() -> str:
     return str(get_worker().address)
 
 
-def fold_edges(pickled: bytes, partitions: list[Array], holders: list[list[str]]) -> Folded:
+def fold_edges(parcel: Parcel, partitions: list[Array], holders: list[list[str]]) -> Folded:
     """`holders` are the workers that had each partition when the pass began."""
-    folds: list[Fold] = thaw(pickled)
+    folds: list[Fold] = parcel.open()
     states = [fold.empty() for fold in folds]
     for keys in partitions:
         for batch in slices(len(keys), _BATCH):
-            edges = as_edges(np.require(keys[batch], requirements="CA"))
+            edges = as_edges(np.require(keys[batch], requirements=["C", "A"]))
             for fold, state in zip(folds, states, strict=True):
                 fold.add_edges(state, edges)
     # A sealed array may be the front of a much larger one, which the copy lets go.
-    sealed = [own_copy(fold.seal(states.pop(0))) for fold in folds]
+    sealed = [_own_copy(fold.seal(states.pop(0))) for fold in folds]
     here = _here()
     fetched = sum(k.nbytes for k, had in zip(partitions, holders, strict=True) if here not in had)
     return Folded(sealed, here, frozenset([here]), fetched)
 
 
-def merge_states(pickled: bytes, parts: list[Folded]) -> Folded:
+def merge_states(parcel: Parcel, parts: list[Folded]) -> Folded:
     states = [
-        functools.reduce(fold.merge, (own_copy(part.states[index]) for part in parts))
-        for index, fold in enumerate(thaw(pickled))
+        functools.reduce(fold.merge, (_own_copy(part.states[index]) for part in parts))
+        for index, fold in enumerate(parcel.open())
     ]
     here = _here()
     workers = frozenset([here]).union(*(part.workers for part in parts))

@@ -9,7 +9,8 @@ import attrs
 import numpy as np
 
 from streamcolor._cluster import parsing
-from streamcolor._cluster.connection import Cluster, freeze
+from streamcolor._cluster.connection import Cluster
+from streamcolor._cluster.parcels import Parcel
 from streamcolor._cluster.parsing import Summary
 from streamcolor._cluster.sources import Shards
 from streamcolor._errors import InputError
@@ -146,7 +147,7 @@ def _shuffle(
 
     if not (edges := sum(summary.edges for summary in summaries)):
         return []
-    whole, renumber = cluster.share(freeze(labels)), delayed(parsing.renumber)
+    whole, renumber = cluster.share(Parcel(labels)), delayed(parsing.renumber)
     tables = [
         renumber(shard, whole, delayed(summary, traverse=False))
         for shard, summary in zip(parsed, summaries, strict=True)

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from streamcolor._cluster.connection import thaw
+from streamcolor._cluster.parcels import Parcel
 from streamcolor._errors import InputError, UsageError
 from streamcolor._input import open_input
 from streamcolor._input.feed import InputOptions, ListBatch, Reading
@@ -48,7 +48,6 @@ class Shard:
     lists: list[ListBatch]
 
     def __sizeof__(self) -> int:
-        # Dask places and spills results by this.
         lists = sum(array.nbytes for batch in self.lists for array in batch)
         return self.keys.nbytes + self.labels.nbytes + lists
 
@@ -141,7 +140,7 @@ def unite_labels(budget: Budget, shards: list[Labels]) -> Labels:
     return unite(shards, attrs.evolve(budget))
 
 
-def renumber(shard: Shard, whole: bytes, first: Summary) -> Any:
+def renumber(shard: Shard, whole: Parcel, first: Summary) -> Any:
     """A shard's edges as a table of keys that are the same in every shard."""
     import pandas
 
@@ -149,7 +148,7 @@ def renumber(shard: Shard, whole: bytes, first: Summary) -> Any:
     if (shard.summary.edges, shard.summary.checksum) != (first.edges, first.checksum):
         raise changed
     try:
-        edges = places_in(thaw(whole), shard.labels)[as_edges(shard.keys)]
+        edges = places_in(whole.open(), shard.labels)[as_edges(shard.keys)]
     except LookupError:
         raise changed from None
     keys = edges.reshape(-1).view(np.uint64)

@@ -4,9 +4,12 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from streamcolor._cluster.connection import Cluster, freeze
-from streamcolor._cluster.folding import Folded, fold_edges, merge_states, own_copy
+import numpy as np
+
+from streamcolor._cluster.connection import Cluster
+from streamcolor._cluster.folding import Folded, fold_edges, merge_states
 from streamcolor._cluster.loading import Loaded
+from streamcolor._cluster.parcels import Parcel
 from streamcolor._errors import UsageError
 from streamcolor._folds import Fold, State
 from streamcolor._progress import Progress
@@ -48,32 +51,35 @@ class ClusterRunner(Runner):
         local = [
             f for f in folds if not f.reads_edges or (f.reads_lists and self.outline.has_lists)
         ]
-        pickled = self._freeze(remote)
+        parcel = self._pack(remote)
         with self._cluster.reporting():
-            root, leaves, edges = self._submit(pickled)
+            root, leaves, edges = self._submit(parcel)
         of_lists = self._lists.run(local, spare, None) if local else []
         with self._cluster.reporting():
             for done in itertools.accumulate(edges[leaf.key] for leaf in leaves):
                 self._progress.update(done)
             folded = root.result()
-        self._count_bytes(remote[0].title, len(pickled), folded)
+        self._count_bytes(remote[0].title, parcel.nbytes, folded)
         states = dict(zip(map(id, local), of_lists, strict=True))
         for fold in remote:
-            state = own_copy(folded.states.pop(0))
+            # Copied only where the transfer left an array read-only or out of line.
+            state = {
+                k: np.require(v, None, ["C", "A", "W"]) for k, v in folded.states.pop(0).items()
+            }
             states[id(fold)] = fold.merge(state, states[id(fold)]) if id(fold) in states else state
         return [states[id(fold)] for fold in folds]
 
-    def _freeze(self, folds: list[Fold]) -> bytes:
+    def _pack(self, folds: list[Fold]) -> Parcel:
         try:
-            return freeze(folds)
+            return Parcel(folds)
         except Exception as error:
             names = " and ".join(type(fold).__name__ for fold in folds)
             raise UsageError(f"{names} cannot run on Dask: {error}.") from error
 
-    def _submit(self, pickled: bytes) -> tuple[Any, Any, dict[str, int]]:
+    def _submit(self, parcel: Parcel) -> tuple[Any, Any, dict[str, int]]:
         """The merged states' future, the folding tasks as they end, and the edges of each."""
         cluster = self._cluster
-        folds, workers = cluster.share(pickled), cluster.workers()
+        folds, workers = cluster.share(parcel), cluster.workers()
         edges: dict[str, int] = {}
         leaves, branches = [], []
         located = cluster.client.who_has(self._partitions)
@@ -125,7 +131,7 @@ def share_out(holders: list[list[str]], threads: dict[str, int]) -> dict[str | N
     def load(worker: str) -> float:
         return len(shares[worker]) / threads[worker]
 
-    left = []
+    left: list[int] = []
     for number, copies in enumerate(holders):
         roomy = [one for one in copies if one in threads and load(one) < len(holders) / total]
         (shares[min(roomy, key=load)] if roomy else left).append(number)

@@ -9,6 +9,7 @@ import io
 import os
 import queue
 import threading
+import time
 from typing import Any
 
 _CHUNK = 1 << 16
@@ -29,6 +30,7 @@ class Pipes(io.RawIOBase):
         self._inbox: queue.Queue[bytes] = queue.Queue(_CHUNKS_AHEAD)
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._unread = memoryview(b"")
+        self._starved_since: float | None = None
         self._counting = threading.Lock()
         self._writer = threading.Thread(target=self._write_all, args=[outgoing], daemon=True)
         self._writer.start()
@@ -46,10 +48,13 @@ class Pipes(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         if not self._unread:
+            self._starved_since = time.monotonic()
             try:
                 self._unread = memoryview(self._inbox.get(timeout=self.timeout))
             except queue.Empty:
                 raise TimeoutError from None
+            finally:
+                self._starved_since = None
             if not self._unread:
                 self._inbox.put(b"")
                 raise EOFError
@@ -64,6 +69,11 @@ class Pipes(io.RawIOBase):
         self._writer.join(patience)
         self.close()
 
+    def _is_busy(self) -> bool:
+        """Waiting does not count, or two parties that wait for lost bytes would never stop."""
+        since = self._starved_since
+        return since is None or time.monotonic() - since < self.timeout / _SIGNS_IN_A_TIMEOUT / 4
+
     def _write_all(self, descriptor: int) -> None:
         # A broken pipe is not reported here: what the peer said last tells more.
         with contextlib.suppress(OSError), open(descriptor, "wb") as pipe:
@@ -71,7 +81,8 @@ class Pipes(io.RawIOBase):
                 try:
                     data = self._outbox.get(timeout=self.timeout / _SIGNS_IN_A_TIMEOUT)
                 except queue.Empty:
-                    self.send(self._sign_of_life)
+                    if self._is_busy():
+                        self.send(self._sign_of_life)
                     continue
                 if data is None:
                     return

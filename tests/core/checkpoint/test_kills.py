@@ -55,16 +55,17 @@ def test_twenty_kills_change_nothing_and_leave_nothing(tmp_path, folder):
 
     def saved():
         with contextlib.suppress(FileNotFoundError):
-            return set(os.listdir(folder))
+            return set(os.listdir(folder)) - {"streamcolor-draft"}
         return set()
 
     while kills < 20:
-        before = saved() - {"streamcolor-draft"}
+        before = saved()
         with subprocess.Popen(command) as process:
-            # Start-up takes most of a run, so the random wait begins with the first new file.
-            while process.poll() is None and not saved() - before:
+            # Start-up takes most of a run, so most of the waits begin with the first new file.
+            anywhere = kills % 4 == 0
+            while not anywhere and process.poll() is None and not saved() - before:
                 time.sleep(0.001)
-            time.sleep(chance.uniform(0, 0.02))
+            time.sleep(chance.uniform(0, 1 if anywhere else 0.02))
             process.kill()
         assert process.returncode in (0, -9)
         assert not output.exists() or output.read_bytes() == expected
@@ -73,6 +74,6 @@ def test_twenty_kills_change_nothing_and_leave_nothing(tmp_path, folder):
     subprocess.run(command, check=True)
     assert len(progress) > 3
     assert output.read_bytes() == expected
-    assert not saved()
+    assert not folder.exists() or not os.listdir(folder)
     assert not os.listdir(scratch)
     assert_proper(edges, list(json.loads(expected).values()))

@@ -221,10 +221,12 @@ def test_a_worker_killed_in_a_pass_changes_nothing(client, tmp_path):
 
 def test_a_shard_that_changed_is_not_used_to_restore_a_partition(client, tmp_path):
     shards = cut(tmp_path, 2)
+    users_own = client.submit(abs, -7)
     contract = killing(tmp_path / "killed", lambda: write_edges(shards[0], EDGES[:5]))
     with pytest.raises(InputError, match=r"0\.txt changed during the run"):
         streamcolor.color(shards, "deterministic", contracts=contract, client=client)
     client.wait_for_workers(2)
+    assert users_own.result() == 7
 
 
 def test_a_scheduler_that_goes_away_ends_the_run(tmp_path):

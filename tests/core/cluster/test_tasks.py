@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from streamcolor._cluster import folding
-from streamcolor._cluster.connection import freeze, thaw
+from streamcolor._cluster.parcels import Parcel
 from streamcolor._cluster.runner import share_out
 from streamcolor._run.verification import CheckColors
 
@@ -10,8 +10,8 @@ from streamcolor._run.verification import CheckColors
 def test_merging_leaves_what_dask_has_cached_alone(monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr(folding, "_here", lambda: "here")
-    folds = freeze([CheckColors(np.zeros(3, np.int64), False)])
-    assert not thaw(folds)[0].colors.flags.writeable
+    folds = Parcel([CheckColors(np.zeros(3, np.int64), False)])
+    assert not folds.open()[0].colors.flags.writeable
     part = folding.fold_edges(folds, [np.array([1 << 32, 2 << 32], np.uint64)], [["there"]])
     for array in part.states[0].values():
         array.flags.writeable = False

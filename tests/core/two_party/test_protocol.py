@@ -221,6 +221,19 @@ def test_a_busy_peer_is_waited_for_past_the_timeout():
             alice.receive("pass", 0)
 
 
+def test_bytes_lost_on_the_way_end_in_a_timeout():
+    def wait(channel):
+        with pytest.raises(PeerGone) as caught:
+            channel.receive("pass", 1 << 20)
+        channel.pipes.finish(5)
+        return str(caught.value)
+
+    noise = {"a": np.random.default_rng(0).integers(0, 2**63, 1 << 16)}
+    with concurrent.futures.ThreadPoolExecutor(2) as pool, channels(timeout=0.5) as ends:
+        ends[1].pipes.send(encode("pass", {}, noise)[:1000])
+        assert "no sign of life" in " ".join(pool.map(wait, ends, timeout=60))
+
+
 @given(arrays.arrays(st.sampled_from("?BiIqQd"), arrays.array_shapes(min_side=0, max_side=12)))
 def test_packing_loses_nothing(array):
     layout, packed = pack({"a": array, "b": array.T})
@@ -241,10 +254,11 @@ def test_a_transcript_of_version_1_is_still_understood():
     ends = (FIXTURE / "bob.txt").read_text().split()
     with channels() as (alice, bob):
         bob.pipes.send((FIXTURE / "second-party.bin").read_bytes())
+        bob.pipes.finish(5)
         alice.receive("hello", 0)
         labels = unpack_labels(*alice.receive("vertices", 1000))
         assert alice.receive("counts", 0).fields["self_loops"] == 0
-        degrees, *passes, verdict = (alice.receive("pass", 1000).arrays for _ in range(9))
+        degrees, *passes, verdict = (alice.receive("pass", 1000).arrays for _ in range(8))
     assert list(labels) == sorted(set(ends))
     assert degrees["0 degrees"].tolist() == [ends.count(label) for label in labels]
     collected = np.concatenate([state["0 edges"] for state in passes if "0 edges" in state])
