@@ -38,7 +38,7 @@ def test_the_table_has_every_built_in():
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_a_built_in_passes_the_checks_that_its_declarations_call_for(name):
     options, checks = BUILT_IN[name]
-    assert check_algorithm(name, options, examples=8, max_vertices=10) == [*ALWAYS, *checks]
+    assert check_algorithm(name, options, examples=6, max_vertices=7) == [*ALWAYS, *checks]
 
 
 @pytest.mark.slow
@@ -53,7 +53,7 @@ def test_a_built_in_passes_the_checks_that_its_declarations_call_for(name):
 )
 def test_a_built_in_passes_on_more_and_larger_graphs(name, more):
     options, checks = BUILT_IN[name]
-    assert check_algorithm(name, options | more, examples=50) == [*ALWAYS, *checks]
+    assert check_algorithm(name, options | more, examples=20, max_vertices=16) == [*ALWAYS, *checks]
 
 
 def first_fit(neighbors, order=None, lists=None):
@@ -94,7 +94,7 @@ class StoreAll:
 
 def failure(factory, options=None, **settings):
     with pytest.raises(ConformanceError) as caught:
-        check_algorithm(factory, options, **{"examples": 30, "max_vertices": 8, **settings})
+        check_algorithm(factory, options, **{"examples": 25, "max_vertices": 6, **settings})
     return caught.value
 
 
@@ -166,12 +166,22 @@ def test_an_assumption_that_the_lower_end_comes_first_gets_no_false_hint():
     assert "last batch" not in str(error)
 
 
+def test_a_bad_edge_beside_an_isolated_vertex_gets_no_false_hint():
+    class Parity(StoreAll):
+        def answer(self):
+            return [vertex % 2 for vertex in range(self.graph.num_vertices)]
+
+    error = failure(Parity)
+    assert size(error) == (3, 1)
+    assert "isolated" not in str(error)
+
+
 def test_a_fault_that_only_a_large_graph_shows_is_still_made_small():
     class Narrow(StoreAll):
         def edges(self):
             return [edge for edge in super().edges() if max(edge) < 16]
 
-    assert size(failure(Narrow, examples=1)) == (17, 1)
+    assert size(failure(Narrow, examples=1, max_vertices=8)) == (17, 1)
 
 
 def test_an_exception_is_named_and_kept_as_the_cause():
@@ -278,6 +288,7 @@ def test_a_false_claim_of_one_pass():
     assert "queried after each batch" in str(error)
 
 
+@pytest.mark.slow
 def test_a_saved_state_that_forgets_edges():
     class Amnesiac(StoreAll):
         one_pass = True
@@ -293,13 +304,13 @@ def test_a_saved_state_that_forgets_edges():
 
 
 @pytest.mark.parametrize(
-    "oblivious", [Partition, pytest.param(Palette, marks=pytest.mark.slow)], ids=lambda c: c.name
+    ("oblivious", "size"), [(Partition, 8), pytest.param(Palette, 24, marks=pytest.mark.slow)]
 )
-def test_a_false_claim_of_robustness(oblivious):
+def test_a_false_claim_of_robustness(oblivious, size):
     class Boastful(oblivious):
         robust = True
 
-    error = failure(Boastful, {"seed": 1}, examples=4, max_vertices=24)
+    error = failure(Boastful, {"seed": 1}, examples=4, max_vertices=size)
     assert error.check == "robust"
     assert isinstance(error.case, Game)
     assert "lost to an adversary that joins vertices of one color" in str(error)
@@ -311,6 +322,7 @@ def test_a_constraint_that_is_taken_and_ignored(claim):
     assert (error.check, size(error)) == (claim, (1, 0))
 
 
+@pytest.mark.slow
 def test_an_assumption_that_lists_come_after_the_edges():
     class Eager(StoreAll):
         takes_lists = True

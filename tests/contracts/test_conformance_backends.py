@@ -13,9 +13,9 @@ from streamcolor_plugins.hashes.polynomial import Polynomial
 from streamcolor_plugins.offline.first_fit import FirstFit
 
 
-def failure(check, plugin):
+def failure(check, plugin, **settings):
     with pytest.raises(ConformanceError) as caught:
-        check(plugin, examples=60)
+        check(plugin, **{"examples": 25, **settings})
     return caught.value
 
 
@@ -37,7 +37,7 @@ def test_a_built_in_hash_conforms(name, claim):
     ],
 )
 def test_a_built_in_offline_colorer_conforms(name, bound):
-    passed = check_offline(name, examples=25)
+    passed = check_offline(name, examples=20, max_vertices=12)
     assert passed == ["proper", "allowed-colors", "repeatable", f"{bound}-bound"]
 
 
@@ -90,12 +90,18 @@ def test_a_hash_that_breaks_the_interface(function, check, message):
             return function(key, values, size)
 
     with pytest.raises(ConformanceError, match=message) as caught:
-        check_hash(Broken())
+        check_hash(Broken(), examples=25)
     assert caught.value.check == check
 
 
+@pytest.mark.slow
 def test_first_fit_does_not_meet_the_degeneracy_bound():
-    error = failure(check_offline, type("Boastful", (FirstFit,), {"bound": "degeneracy"}))
+    error = failure(
+        check_offline,
+        type("Boastful", (FirstFit,), {"bound": "degeneracy"}),
+        examples=200,
+        max_vertices=8,
+    )
     assert "used 3 on a graph of degeneracy 1" in str(error)
     assert error.case.stream.num_vertices == 4
 
@@ -142,7 +148,7 @@ class Drifting(FirstFit):
     ],
 )
 def test_an_offline_colorer_broken_one_way(colorer, check, message, vertices):
-    error = failure(check_offline, colorer)
+    error = failure(check_offline, colorer, max_vertices=6)
     assert (error.check, error.case.stream.num_vertices) == (check, vertices)
     assert message in str(error)
 

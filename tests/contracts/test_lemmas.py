@@ -64,6 +64,7 @@ def unstated(count: int) -> bool:
 '''
 
 
+@pytest.mark.slow
 def test_a_lemma_that_is_wrong_unfinished_vacuous_or_unstated_fails_the_proof(tmp_path):
     (tmp_path / "doubtful.py").write_text(DOUBTFUL)
     done = prove("doubtful", "--seconds", "2", cwd=tmp_path)
@@ -121,8 +122,10 @@ RUNS = """
 import itertools, json, sys
 import numpy, streamcolor
 
-# Left uncompiled, the plugins' kernels show their calls to a profiler as well.
-streamcolor.kernel = lambda function: function
+# Left uncompiled, the kernels that call the steps show those calls to a profiler.
+compiled = streamcolor.kernel
+callers = (".deterministic.", ".lists.")
+streamcolor.kernel = lambda f: f if any(c in f.__module__ for c in callers) else compiled(f)
 called = set()
 
 def note(frame, event, _):

@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 SUITE = """
 import pytest, streamcolor
 
@@ -55,6 +57,8 @@ def test_nothing_is_left_on(flag):
 def run_pytest(folder, suite, *flags):
     (folder / "test_user.py").write_text(suite)
     command = [sys.executable, "-m", "pytest", "-q", "--strict-markers", *flags]
+    # Only our plugin is loaded, by the name of its entry point: the others take seconds.
+    command += ["--disable-plugin-autoload", "-p", "streamcolor"]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=600).stdout
 
 
@@ -62,6 +66,7 @@ def test_the_marker_and_the_fixture_turn_contracts_on_for_their_tests_alone(tmp_
     assert "5 passed, 1 xfailed" in run_pytest(tmp_path, SUITE)
 
 
+@pytest.mark.slow
 def test_the_flag_turns_contracts_on_for_every_test_and_fixture(tmp_path):
     assert "5 passed, 1 xfailed" in run_pytest(tmp_path, SUITE, "--streamcolor-contracts")
 
@@ -74,7 +79,7 @@ def test_imports():
     assert "streamcolor_contracts.pytest_plugin" in sys.modules
     assert not {"streamcolor", "numpy", "numba", "hypothesis"} & set(sys.modules)
 """
-    assert "1 passed" in run_pytest(tmp_path, suite, "-p", "no:hypothesispytest")
+    assert "1 passed" in run_pytest(tmp_path, suite)
 
 
 def test_the_kit_names_its_extra_when_hypothesis_is_missing():

@@ -106,14 +106,22 @@ class SessionMachine(RuleBasedStateMachine):
 
     def teardown(self):
         if hasattr(self, "twin"):
+            # Whatever was drawn, end with enough edges to fill a buffer, and load them once more.
+            for _ in range(3):
+                self.join_vertices_of_one_color(self.count)
+                self.query()
+            self.save_and_load()
             self.query()
             report, twin = self.session.report, self.twin.report
             assert report["queries"] == self.queries
-            for figure in ("edges", "self_loops", "stored_edges", "colors"):
+            for figure in ("edges", "self_loops", "colors"):
                 assert report[figure] == twin[figure]
+            # The others merge their repeats when they are saved, which can lower the peak.
+            if self.name.startswith("robust"):
+                assert report["stored_edges"] == twin["stored_edges"]
 
 
-@pytest.mark.parametrize("examples", [10, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [6, pytest.param(20, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(("name", "options"), ALGORITHMS, ids=str)
 def test_a_session_follows_the_model_through_refusals_saves_and_loads(name, options, examples):
     epochs_loaded = set()

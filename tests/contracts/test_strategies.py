@@ -54,8 +54,9 @@ def test_a_streams_source_reaches_the_algorithm_unchanged(stream):
 
 
 def test_each_strategy_shrinks_to_a_small_case():
-    assert find(strategies.graphs(), lambda graph: graph.edges) == SmallGraph(2, ((0, 1),))
-    assert find(strategies.streams(), lambda stream: len(stream.batches) > 1).num_vertices == 3
+    assert find(strategies.graphs(6), lambda graph: graph.edges) == SmallGraph(2, ((0, 1),))
+    streams = strategies.streams(strategies.graphs(5))
+    assert find(streams, lambda stream: len(stream.batches) > 1).num_vertices == 3
     assert find(strategies.edge_orders(TRIANGLE), lambda _: True) == TRIANGLE
     assert find(strategies.batchings(TRIANGLE), lambda _: True) == (TRIANGLE,)
     lists = find(strategies.list_assignments(SmallGraph(3, TRIANGLE)), lambda _: True)

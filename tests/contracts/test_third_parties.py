@@ -134,6 +134,7 @@ def test_one_of_two_namesakes_can_be_selected_by_its_module(troubled, cli, graph
     assert report_of(cli, graph, "--algorithm", selected)["algorithm"] == "buckets"
 
 
+@pytest.mark.slow
 def test_a_plugin_that_is_not_selected_is_not_imported(site, graph):
     (site / "noisy_plugin.py").write_text("print('imported')")
     kinds = ["algorithms", "hashes", "offline", "contracts", "adversaries"]

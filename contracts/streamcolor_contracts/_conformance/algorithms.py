@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 import streamcolor
-from streamcolor import FoldAlgorithm, UsageError, declared, load_plugin
+from streamcolor import ContractError, FoldAlgorithm, UsageError, declared, load_plugin
 from streamcolor_contracts import strategies
 from streamcolor_contracts._conformance import cases, driver
 from streamcolor_contracts._conformance.cases import Problem
@@ -63,7 +63,7 @@ class _Suite:
         def on_streams(name: str, test: Callable[[Problem], object], **kinds: bool) -> Check[Any]:
             drawn = cases.problems(size, **kinds)
             plain = () if kinds.get("repeats") else fixed
-            return Check(name, test, drawn, examples, plain, cases.smaller_problems)
+            return Check(name, test, drawn, examples, plain, cases.smaller_problems, cases.is_tiny)
 
         proper = on_streams("proper", self._solves)
         yield attrs.evolve(proper, explain=self._likely_causes)
@@ -127,10 +127,10 @@ class _Suite:
                 "on_edge gets. That is valid during the call only: copy it."
             )
             return
-        touched = [vertex for vertex, degree in enumerate(stream.graph.degrees) if degree]
-        if len(touched) < stream.num_vertices and not error_of(
-            self._solves, problem.among(touched)
-        ):
+        touched = problem.among([v for v, degree in enumerate(stream.graph.degrees) if degree])
+        # A broken contract had a color for every vertex, so none was missed.
+        answered = isinstance(error_of(self._solves, problem), ContractError)
+        if not answered and touched != problem and not error_of(self._solves, touched):
             yield (
                 "It passes without the isolated vertices, so it seems to miss them. "
                 "Every vertex below graph.num_vertices needs a color."

@@ -124,6 +124,12 @@ def smaller_problems(problem: Problem) -> Iterator[Problem]:
             yield attrs.evolve(problem, precolored={v: presets[v] for v in presets if v != vertex})
 
 
+def is_tiny(problem: Problem) -> bool:
+    # Only Hypothesis can simplify the colors in lists and presets.
+    most_vertices = 1 if problem.lists or problem.precolored else 4
+    return problem.stream.num_vertices <= most_vertices and len(problem.stream.graph.edges) <= 2
+
+
 def in_one_sorted_batch(problem: Problem) -> Problem:
     return problem.with_batches([sorted((min(e), max(e)) for e in problem.stream.graph.edges)])
 
@@ -132,9 +138,9 @@ def fixed_games(max_vertices: int) -> list[Game]:
     """Long games. A random sample of colors or edges is exhausted only at a large degree."""
     count = 6 * max_vertices
     return [
-        Game(count, count // 2, count, count // 4, "lowest", seed=1),
-        Game(count, count // 2, count, count // 8 + 1, "highest", seed=2),
-        Game(count, max_vertices // 2, count, max_vertices // 4 + 1, "any", seed=3),
+        Game(count, max_vertices // 2, count // 2, max_vertices // 2, "any", seed=1),
+        Game(count, count // 2, count // 2, count // 4, "highest", seed=2),
+        Game(3 * count, 3 * count // 2, count // 2, 6 * count, "lowest", seed=3),
     ]
 
 

@@ -156,11 +156,11 @@ def _graph_of(problem: Problem) -> Graph:
 
 def _arrivals(problem: Problem) -> list[Arrival]:
     """Batches of two lists, from the last vertex down, in turns with the batches of edges."""
-    edges = [(np.array(batch, np.uint32),) for batch in problem.stream.batches]
+    edges: list[Arrival] = [(np.array(batch, np.uint32),) for batch in problem.stream.batches]
     lists = problem.lists or {}
     owners = sorted(lists, reverse=True)
     pairs = [owners[start : start + 2] for start in range(0, len(owners), 2)]
-    listed = [
+    listed: list[Arrival] = [
         (
             np.array(pair, np.uint32),
             np.cumsum([0, *(len(lists[v]) for v in pair)], dtype=np.int64),

@@ -46,6 +46,7 @@ def check_offline(
             examples,
             () if lists else cases.fixed_problems(max_vertices),
             cases.smaller_problems,
+            cases.is_tiny,
         )
         run_check(name_of(colorer), check, seed)
     return list(tests)

@@ -34,6 +34,8 @@ class Check(Generic[Case]):
     """Inputs that are always tried: corners, and some too large to draw many of."""
     smaller: Callable[[Case], Iterable[Case]] = lambda _case: ()
     """Inputs one step smaller. Hypothesis cannot take single edges from a seeded graph."""
+    is_tiny: Callable[[Case], bool] = lambda _case: False
+    """Whether an input is small enough to read at a glance."""
     explain: Callable[[Case], Iterable[str]] = lambda _case: ()
     """What experiments on the smallest failing input suggest about the cause."""
 
@@ -62,12 +64,15 @@ def run_check(subject: str, check: Check[Case], seed: int) -> None:
         return errors[key] is not None
 
     with _without_notices():
-        found = _draw_failure(check, fails, seed) or next(
-            ([c] for c in check.fixed if fails(c)), []
-        )
-        if not found:
+        drawn = _draw_failure(check, fails, seed, shrink=False)
+        if not (found := drawn or list(itertools.islice(filter(fails, check.fixed), 1))):
             return
         case = _shrink(found[0], check.smaller, fails)
+        # Hypothesis shrinks slowly, but it can also change a graph's shape and numbering.
+        if drawn and not check.is_tiny(case):
+            redrawn = _draw_failure(check, fails, seed, shrink=True)
+            rivals = [case, *(_shrink(one, check.smaller, fails) for one in redrawn)]
+            case = min(reversed(rivals), key=lambda one: len(repr(one)))
         hints = list(check.explain(case))
     error = errors[repr(case)]
     assert error is not None
@@ -77,13 +82,16 @@ def run_check(subject: str, check: Check[Case], seed: int) -> None:
     raise ConformanceError("\n".join(lines), check.name, case) from cause
 
 
-def _draw_failure(check: Check[Case], fails: Callable[[Case], bool], seed: int) -> list[Case]:
+def _draw_failure(
+    check: Check[Case], fails: Callable[[Case], bool], seed: int, shrink: bool
+) -> list[Case]:
+    phases = [hypothesis.Phase.generate, *([hypothesis.Phase.shrink] if shrink else [])]
     settings = hypothesis.settings(
         max_examples=check.examples,
         database=None,
         deadline=None,
         derandomize=False,
-        phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
+        phases=phases,
         suppress_health_check=list(hypothesis.HealthCheck),
         verbosity=hypothesis.Verbosity.quiet,
     )
