@@ -20,7 +20,7 @@ from streamcolor._kernel import Array
 from streamcolor._memory import Budget
 from streamcolor._registry import find, is_factory, load_plugin, name_of, parameters
 from streamcolor._session import Session, batches
-from streamcolor._session.signals import uninterrupted
+from streamcolor._signals import uninterrupted
 
 SURVIVED = "survived"
 

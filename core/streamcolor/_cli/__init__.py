@@ -13,6 +13,7 @@ import click
 
 from streamcolor._cli.console import Terminated, say
 from streamcolor._errors import StreamColorError, suggest
+from streamcolor._signals import plain_interruptions
 
 _COMMANDS = ["color", "verify", "live", "duel", "two-party", "plugins", "plot"]
 
@@ -60,7 +61,7 @@ def run(arguments: Sequence[str]) -> int:
             from click.shell_completion import shell_complete
 
             return shell_complete(cli, {}, "streamcolor", "_STREAMCOLOR_COMPLETE", completion)
-        with cli.make_context("streamcolor", list(arguments)) as context:
+        with plain_interruptions(), cli.make_context("streamcolor", list(arguments)) as context:
             status = cli.invoke(context)
         sys.stdout.flush()
         return int(status or 0)

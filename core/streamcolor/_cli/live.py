@@ -80,7 +80,7 @@ def command(state: str | None, quiet: bool, **flags: Any) -> int:
     options.check_outputs([state], ["-"])
     with showing_notices(quiet):
         from streamcolor._session.lines import LineProtocol
-        from streamcolor._session.signals import uninterrupted
+        from streamcolor._signals import uninterrupted
 
         session = _open(state, options.given(flags))
         protocol = LineProtocol(session, sys.stdout, lambda text: say(f"error: {text}"))

@@ -18,6 +18,7 @@ from streamcolor._run.runner import Listener, Runner
 from streamcolor._run.settings import Settings
 from streamcolor._run.survey import survey
 from streamcolor._run.verification import CheckColors, Fault, broken_preset, reject
+from streamcolor._signals import plain_interruptions
 
 # Bytes a vertex. At the end there are the algorithm's colors, our copy and a sorted one.
 _FOR_THE_ANSWER = 26
@@ -43,10 +44,11 @@ class Engine:
         self._plugins.begin(self._graph, self._share_budget())
         self._lap("degrees")
         try:
-            self._run_passes()
-            colors = self._plugins.query(self._passes)
-            self._lap("passes")
-            return self._verified(colors)
+            with plain_interruptions():
+                self._run_passes()
+                colors = self._plugins.query(self._passes)
+                self._lap("passes")
+                return self._verified(colors)
         except KeyboardInterrupt:
             if (best := declared(self._algorithm, "best_so_far")) is None:
                 raise

@@ -17,10 +17,12 @@ from streamcolor._run.runner import Runner
 from streamcolor._run.settings import OPTION_NAMES, Settings, split_options
 from streamcolor._run.survey import read_presets, source_name
 from streamcolor._run.verification import CheckColors, Fault, broken_preset, reject
+from streamcolor._signals import plain_interruptions
 
 _NOT_FOR_VERIFYING = ["observers", "checkpoint"]
 
 
+@plain_interruptions()
 def color_job(
     source: Any,
     algorithm: Any,
@@ -70,6 +72,7 @@ def select_plugins(
     return plugins
 
 
+@plain_interruptions()
 def verify_job(
     source: Any, coloring: Any, options: Mapping[str, Any], progress: Progress | None = None
 ) -> dict[str, Any]:

@@ -22,7 +22,7 @@ from streamcolor._memory import MB, Budget
 from streamcolor._plugins import Plugins
 from streamcolor._session import batches, saved
 from streamcolor._session.log import EdgeLog
-from streamcolor._session.signals import uninterrupted
+from streamcolor._signals import uninterrupted
 
 # The degrees, and an answer while it is renumbered.
 _BYTES_PER_VERTEX = 28

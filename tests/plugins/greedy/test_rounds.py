@@ -79,10 +79,13 @@ def test_a_missed_goal_gives_the_best_count_and_writes_nothing(cli, tmp_path):
         streamcolor.color(clique(6), max_colors=5)
 
 
-def test_ctrl_c_during_the_rounds_writes_the_best_so_far(cli, tmp_path, monkeypatch):
+@pytest.mark.parametrize("in_a_kernel", [False, True])
+def test_ctrl_c_during_the_rounds_writes_the_best_so_far(cli, tmp_path, monkeypatch, in_a_kernel):
     real = orders.regrouped
 
     def interrupted(colors, turn, seed):
+        if turn == 3 and in_a_kernel:
+            raise SystemError("as Numba reports it") from KeyboardInterrupt()
         if turn == 3:
             raise KeyboardInterrupt
         return real(colors, turn, seed)
@@ -111,7 +114,7 @@ def test_effort_100_does_as_well_as_dsatur_on_every_dimacs_graph():
 @pytest.mark.parametrize("passes", [0, 1, 2])
 def test_auto_hands_over_to_deterministic(passes, caplog):
     edges = np.concatenate([start + random_graph(1000, 400_000) for start in (0, 1000, 2000)])
-    options = {"memory": "4MB", "greedy_passes": passes, "order": "natural"}
+    options = {"memory": "5MB", "greedy_passes": passes, "order": "natural"}
     coloring = streamcolor.color(edges, contracts=True, workers=1, **options)
     assert_proper(edges, coloring.colors)
     (hand_over,) = events(coloring.report, "handed-over")

@@ -1,4 +1,4 @@
-"""Holding back Ctrl-C and SIGTERM while a change is half made."""
+"""Ctrl-C and SIGTERM: holding them back while a change is half made, and keeping them plain."""
 
 import contextlib
 import signal
@@ -30,11 +30,8 @@ def uninterrupted() -> Iterator[None]:
             if callable(handler := signal.getsignal(number)):
                 handlers[number] = handler
                 signal.signal(number, hold)
-        yield
-    except SystemError as error:
-        if interruption := _interruption_behind(error):
-            raise interruption from None
-        raise
+        with plain_interruptions():
+            yield
     finally:
         active = False
         for replaced, handler in handlers.items():
@@ -43,8 +40,15 @@ def uninterrupted() -> Iterator[None]:
             handlers[held[0]](held[0], None)
 
 
-def _interruption_behind(error: BaseException | None) -> BaseException | None:
-    """Numba turns a signal that lands while a kernel returns an array into a SystemError."""
-    while isinstance(error, SystemError):
-        error = error.__cause__
-    return None if isinstance(error, Exception) else error
+@contextlib.contextmanager
+def plain_interruptions() -> Iterator[None]:
+    """Undo the SystemError that Numba makes of a signal that lands as a kernel returns an array."""
+    try:
+        yield
+    except SystemError as error:
+        cause: BaseException | None = error
+        while isinstance(cause, SystemError):
+            cause = cause.__cause__
+        if cause is None or isinstance(cause, Exception):
+            raise
+        raise cause from None
