@@ -20,7 +20,7 @@ from streamcolor._input.records import (
     encode_labels,
     spans,
 )
-from streamcolor._input.rows import Dialect, PlainRows, Rows
+from streamcolor._input.rows import Dialect, PlainRows, TextRows
 from streamcolor._input.table import LabelTable
 from streamcolor._source import Source
 
@@ -35,7 +35,7 @@ __all__ = [
     "Lists",
     "PlainRows",
     "Record",
-    "Rows",
+    "TextRows",
     "VertexRange",
     "Vertices",
     "arrow_edges",

@@ -12,7 +12,7 @@ from streamcolor._input.decoding import TextFault, Utf8Stream
 from streamcolor._input.feed import Reading
 from streamcolor._input.records import Edges
 from streamcolor._input.room import MAX_LINE, MAX_LONG_LINE, Plan, plan, require_at_least
-from streamcolor._input.rows import Dialect, PlainRows, Rows
+from streamcolor._input.rows import Dialect, PlainRows, TextRows
 from streamcolor._memory import format_size
 
 _BREAK = re.compile(rb"\r\n?|\n")
@@ -105,7 +105,7 @@ class Text:
 
     def scan(
         self, dialect: Dialect, plain: PlainRows | None
-    ) -> Generator[Edges | Rows, None, None]:
+    ) -> Generator[Edges | TextRows, None, None]:
         from streamcolor._input.parser import Parsed, Parser
 
         limit = MAX_LONG_LINE if dialect.long_lines else MAX_LINE
@@ -141,7 +141,7 @@ class Text:
                     break
                 parser, finished = busy.popleft()
                 parsed = finished()
-                if isinstance(parsed.content, Rows):
+                if isinstance(parsed.content, TextRows):
                     parsed.content.lines[:] += self.line
                     parsed.content.comment_lines[:] += self.line
                 self.line += parsed.num_lines

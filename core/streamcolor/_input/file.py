@@ -13,7 +13,7 @@ from streamcolor._input.containers import Origin, temporary_file, unpack
 from streamcolor._input.decoding import Utf8Stream, decode_sample
 from streamcolor._input.feed import Reading
 from streamcolor._input.records import Edges
-from streamcolor._input.rows import Dialect, PlainRows, Rows
+from streamcolor._input.rows import Dialect, PlainRows, TextRows
 from streamcolor._labels import quote
 
 _HEAD = 1 << 16
@@ -134,15 +134,15 @@ class InputFile:
         """The remaining text in pieces, for a format that has no lines."""
         return self._text.pieces()
 
-    def rows(self, dialect: Dialect) -> Iterator[Rows]:
+    def rows(self, dialect: Dialect) -> Iterator[TextRows]:
         """The remaining lines, split into fields by compiled code, a block at a time."""
-        return cast(Iterator[Rows], self._scan(dialect, None))
+        return cast(Iterator[TextRows], self._scan(dialect, None))
 
-    def edges(self, dialect: Dialect, plain: PlainRows) -> Iterator[Edges | Rows]:
+    def edges(self, dialect: Dialect, plain: PlainRows) -> Iterator[Edges | TextRows]:
         """As `rows`, but a block of nothing but plain rows comes as `Edges`, much faster."""
         return self._scan(dialect, plain)
 
-    def _scan(self, dialect: Dialect, plain: PlainRows | None) -> Iterator[Edges | Rows]:
+    def _scan(self, dialect: Dialect, plain: PlainRows | None) -> Iterator[Edges | TextRows]:
         return self._stack.enter_context(contextlib.closing(self._text.scan(dialect, plain)))
 
     def read(self, size: int) -> bytes:

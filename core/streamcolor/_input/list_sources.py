@@ -13,7 +13,7 @@ from streamcolor._input.file import InputFile
 from streamcolor._input.inputs import is_file
 from streamcolor._input.records import Lists, decode_labels, encode_labels
 from streamcolor._input.room import plan
-from streamcolor._input.rows import Dialect, Rows
+from streamcolor._input.rows import Dialect, TextRows
 from streamcolor._kernel import Array
 from streamcolor._labels import quote
 
@@ -22,7 +22,7 @@ COLORS_ARE = "Colors are whole numbers from 0 to 2^61 - 2."
 _Knows: TypeAlias = Callable[[Array, Array], Array]
 
 
-def lists_in(file: InputFile, rows: Rows, skip: int = 0) -> Lists:
+def lists_in(file: InputFile, rows: TextRows, skip: int = 0) -> Lists:
     """The lists in rows that have `skip` fields, then a vertex, then its colors."""
     starts = rows.offsets[:-1]
     if len(short := np.flatnonzero(rows.widths <= skip)):

@@ -7,14 +7,14 @@ import numpy as np
 from streamcolor._errors import UsageError
 from streamcolor._input import splitting
 from streamcolor._input.records import Edges
-from streamcolor._input.rows import LARGEST, Dialect, PlainRows, Rows
+from streamcolor._input.rows import LARGEST, Dialect, PlainRows, TextRows
 from streamcolor._kernel import Array
 
 
 class Parsed(NamedTuple):
     """A block's whole rows. Line numbers count from the block's start."""
 
-    content: Edges | Rows
+    content: Edges | TextRows
     num_lines: int
     rest: bytes = b""
     """From the start of a row whose quote is still open."""
@@ -112,7 +112,7 @@ class Parser:
             else:
                 self._codes = np.empty(2 * len(self._codes), np.int64)
             self._load(block)  # Doubled quotes were undone in place.
-        content = Rows(
+        content = TextRows(
             self._codes[: self._offsets[rows]],
             self._offsets[: rows + 1],
             self._lines[:rows],

@@ -46,7 +46,7 @@ class RecordFeed(Feed):
 
     @property
     def nbytes(self) -> int:  # type: ignore[override]
-        return self._table.nbytes + self._table.headroom + self._buffers
+        return self._table.nbytes + self._table._headroom + self._buffers
 
     def read(self) -> Iterator[Array | ListBatch]:
         if self._was_read:
@@ -123,7 +123,7 @@ class RecordFeed(Feed):
             raise InputError(f"{self.name}: {error}") from None
         if not self._finished:
             self._finished = True
-            for remark in self._table.remarks():
+            for remark in self._table._remarks():
                 self._reading.notice(f"{self.name}: {remark}")
         return self._counted(labels)
 

@@ -49,7 +49,7 @@ class PlainRows:
 
 
 @attrs.frozen(eq=False, slots=False)
-class Rows:
+class TextRows:
     """A block of lines, split. Row i is `codes[offsets[i]:offsets[i+1]]`, from `lines[i]`.
 
     The arrays are int64, and valid until the next block. Empty fields at the end of a row are
@@ -91,7 +91,7 @@ class Rows:
         """The line that holds `codes[position]`."""
         return int(self.lines[np.searchsorted(self.offsets, position, "right") - 1])
 
-    def select(self, keep: Array) -> "Rows":
+    def select(self, keep: Array) -> "TextRows":
         """The rows that a boolean array marks."""
         if keep.all():
             return self

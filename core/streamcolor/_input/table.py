@@ -54,7 +54,7 @@ class LabelTable:
         return sum(array.nbytes for array in (*table, self._ranks, self._direct, self._interned))
 
     @property
-    def headroom(self) -> int:
+    def _headroom(self) -> int:
         """About how much more it takes for a moment, to grow or to sort its interned labels."""
         return 0 if self._labels is not None else int(2 * self._used[1] + 32 * self._used[0])
 
@@ -196,7 +196,7 @@ class LabelTable:
             self._labels = self._as_range() or self._in_order()
         return self._labels
 
-    def remarks(self) -> list[str]:
+    def _remarks(self) -> list[str]:
         """After `finish`: what to tell the user about labels that look like mistakes."""
         if not isinstance(self._labels, TextLabels):
             return []
@@ -220,7 +220,7 @@ class LabelTable:
         is_text = bool(len(keys) and keys.min() < 0)
         num_direct = count - len(keys)
         self._num_integers = num_direct + int(np.count_nonzero(keys >= 0))
-        peak = self.headroom + 16 * num_direct + 40 * self._num_integers * is_text
+        peak = self._headroom + 16 * num_direct + 40 * self._num_integers * is_text
         require_at_least(self._budget, self.nbytes + peak, f"sorting {count:,} labels")
         self._ranks = np.zeros(len(self._bits), np.uint32)
         np.cumsum(np.bitwise_count(self._bits[:-1]), dtype=np.uint32, out=self._ranks[1:])

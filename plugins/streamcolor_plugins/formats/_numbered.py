@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from streamcolor import Array
-from streamcolor.formats import InputFile, Rows
+from streamcolor.formats import InputFile, TextRows
 
 MAX_VERTICES = 2**31 - 1
 NUMBER = "[0-9]{1,30}"
@@ -19,7 +19,7 @@ def check_size(file: InputFile, count: int, line: int | None, what: str = "verti
 
 
 def numbered(
-    file: InputFile, rows: Rows, places: Array, highest: int | None, what: str = "vertex"
+    file: InputFile, rows: TextRows, places: Array, highest: int | None, what: str = "vertex"
 ) -> Array:
     """The numbers at these places in `rows.codes`, each from 1 to `highest` if that is given."""
     numbers = rows.integers(rows.codes[places])
@@ -39,7 +39,7 @@ def numbered(
 
 def numbered_pairs(
     file: InputFile,
-    rows: Rows,
+    rows: TextRows,
     skip: Array | int,
     highest: tuple[int, int] | tuple[None, None],
     what: tuple[str, str] = ("vertex", "vertex"),
@@ -55,7 +55,7 @@ def numbered_pairs(
     return np.stack(ends, axis=1)
 
 
-def shown(file: InputFile, rows: Rows, row: int) -> str:
+def shown(file: InputFile, rows: TextRows, row: int) -> str:
     codes = rows.codes[rows.offsets[row] : rows.offsets[row + 1]][:40]
     return file.quote(" ".join(map(rows.field, codes.tolist())))
 

@@ -4,7 +4,7 @@ import collections
 import re
 from typing import NamedTuple
 
-from streamcolor.formats import InputFile, Rows, well_known_columns
+from streamcolor.formats import InputFile, TextRows, well_known_columns
 
 SPACE = " "
 TITLE_ROWS = 8
@@ -224,7 +224,7 @@ class CommentCount:
         self._count += len(lines)
         self._first = self._first or next(iter(lines), None)
 
-    def add(self, rows: Rows) -> None:
+    def add(self, rows: TextRows) -> None:
         if self._started or len(rows):
             above = 0 if self._started else rows.lines[0]
             self.count(rows.comment_lines[rows.comment_lines > above].tolist())

@@ -18,7 +18,7 @@ from streamcolor.formats import (
     InputFile,
     PlainRows,
     Record,
-    Rows,
+    TextRows,
     VertexRange,
     lists_in,
 )
@@ -109,7 +109,7 @@ def _read_problem(file: InputFile) -> tuple[Problem, str | None]:
     raise file.error(f"it has no line such as 'p edge 5 7'. {_numbered.EDGE_LIST_HINT}")
 
 
-def _kinds(rows: Rows, letters: str) -> Array:
+def _kinds(rows: TextRows, letters: str) -> Array:
     first = rows.column(0)
     found: Array = np.any([rows.equal(first, one) for one in letters + letters.upper()], axis=0)
     return found
@@ -170,7 +170,7 @@ class Dimacs(Format):
             )
 
 
-def _refuse_others(file: InputFile, rows: Rows, known: Array) -> None:
+def _refuse_others(file: InputFile, rows: TextRows, known: Array) -> None:
     if not known.all():
         row = int(np.argmin(known))
         found = _numbered.shown(file, rows, row)

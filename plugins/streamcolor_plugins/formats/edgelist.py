@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from streamcolor import Array, InputError
-from streamcolor.formats import Dialect, Edges, Format, InputFile, PlainRows, Record, Rows
+from streamcolor.formats import Dialect, Edges, Format, InputFile, PlainRows, Record, TextRows
 from streamcolor_plugins.formats import _numbered
 from streamcolor_plugins.formats._layout import Layout, find_layout
 from streamcolor_plugins.formats._sniffing import SPACE, CommentCount, is_integer
@@ -137,7 +137,7 @@ class _Table:
                 "--columns chooses others, and --format adjlist reads rows of neighbors."
             )
 
-    def _edges(self, rows: Rows) -> Edges:
+    def _edges(self, rows: TextRows) -> Edges:
         self._comments.add(rows)
         if not len(rows):
             return Edges(np.zeros((0, 2), np.int64))
@@ -158,14 +158,14 @@ class _Table:
             self._check_widths(rows)
         return Edges(codes, rows.text)
 
-    def _headers_in(self, rows: Rows, codes: Array) -> Array:
+    def _headers_in(self, rows: TextRows, codes: Array) -> Array:
         """Files that were joined end to end have a header at each seam."""
         header = self._layout.header or []
         names = [header[index] if index < len(header) else "" for index in self._layout.columns]
         repeats: Array = rows.equal(codes[:, 0], names[0])
         return repeats & rows.equal(codes[:, 1], names[1]) if repeats.any() else repeats
 
-    def _too_short(self, rows: Rows, row: int) -> InputError:
+    def _too_short(self, rows: TextRows, row: int) -> InputError:
         found = _numbered.shown(self._file, rows, row)
         if rows.widths[row] > 1:
             problem = f"expected {max(self._layout.columns) + 1} columns, found {found}."
@@ -178,7 +178,7 @@ class _Table:
             )
         return self._file.error(problem, int(rows.lines[row]))
 
-    def _check_labels(self, rows: Rows, codes: Array, lengths: Array) -> None:
+    def _check_labels(self, rows: TextRows, codes: Array, lengths: Array) -> None:
         if not lengths.all() or lengths.max() > _LONGEST_LABEL:
             row, side = np.argwhere((lengths == 0) | (lengths > _LONGEST_LABEL))[0]
             problem = (
@@ -200,7 +200,7 @@ class _Table:
                             int(rows.lines[row]),
                         )
 
-    def _check_widths(self, rows: Rows) -> None:
+    def _check_widths(self, rows: TextRows) -> None:
         widths, header = rows.widths, self._layout.header
         if not len(rows):
             return
@@ -220,7 +220,7 @@ class _Table:
                 int(rows.lines[row]),
             )
 
-    def _excused(self, rows: Rows, wrong: Array) -> Array:
+    def _excused(self, rows: TextRows, wrong: Array) -> Array:
         """Rows of another width whose third field shows that they are no rows of labels."""
         excused = np.zeros(len(rows), bool)
         layout = self._layout

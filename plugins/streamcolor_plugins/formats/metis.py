@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from streamcolor import Array
-from streamcolor.formats import Dialect, Edges, Format, InputFile, Record, Rows, VertexRange
+from streamcolor.formats import Dialect, Edges, Format, InputFile, Record, TextRows, VertexRange
 from streamcolor_plugins.formats import _numbered, konect, mtx
 
 _HEADER = re.compile(r"\s*(\d{1,30})\s+(\d{1,30})(?:\s+([01]{1,3})(?:\s+(\d{1,6}))?)?\s*", re.ASCII)
@@ -118,7 +118,7 @@ def _read_header(file: InputFile) -> _Header:
     raise file.error("it has no METIS header (vertices, edges).")
 
 
-def _edges(file: InputFile, rows: Rows, header: _Header, done: int) -> Array:
+def _edges(file: InputFile, rows: TextRows, header: _Header, done: int) -> Array:
     widths = rows.widths
     degrees, odd = np.divmod(np.where(widths, widths - header.lead, 0), header.step)
     if len(wrong := np.flatnonzero((degrees < 0) | (odd > 0))):

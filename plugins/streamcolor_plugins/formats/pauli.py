@@ -40,7 +40,7 @@ class Pauli(GeneratedFormat):
         lines = (re.split("[#%]", line[:65536])[0] for line in file.sample[:50])
         rows = (_words(line) for line in lines if line.strip())
         found = [len(row) == 1 and _STRING.fullmatch(row[0]) for row in rows]
-        # Rows such as "X 1" are as likely to be edges, so one qubit is never enough. A header
+        # TextRows such as "X 1" are as likely to be edges, so one qubit is never enough. A header
         # or a mistyped string must not make the rest pass for edges.
         lengths = collections.Counter(len(match[2]) for match in found if match and match[2][1:])
         return 3 * max(lengths.values(), default=0) > 2 * len(found)
