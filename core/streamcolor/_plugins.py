@@ -143,7 +143,11 @@ class Plugins:
         return riders
 
     def contracts_report(self) -> dict[str, dict[str, Any]]:
-        return {name: row for c in self.contracts for name, row in c._report().items()}
+        rows: dict[str, dict[str, Any]] = {}
+        for contract in self.contracts:
+            for name, row in contract._report().items():
+                rows[f"{name} ({type(contract).__name__})" if name in rows else name] = row
+        return rows
 
 
 def _select_contracts(selected: Any, notice: Callable[[str], None]) -> list[Contract]:

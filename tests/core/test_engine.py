@@ -344,3 +344,13 @@ def test_verify_takes_a_coloring_or_a_dict_and_names_what_is_wrong():
             streamcolor.verify(edges, coloring, **options)
     with pytest.raises(streamcolor.UsageError, match="verify does not take the option 'effort'"):
         streamcolor.verify(edges, {}, effort=3)
+
+
+def test_two_invariants_of_one_name_are_both_reported():
+    class Namesake(streamcolor.Contract):
+        @streamcolor.hookimpl
+        def on_event(self):
+            self.at_most(streamcolor.Invariant("first-fit", "one is at most two"), 1, 2, "here")
+
+    report = streamcolor.color(PATH, contracts=["greedy", Namesake]).report
+    assert set(report["contracts"]) == {"first-fit", "first-fit (Namesake)"}
