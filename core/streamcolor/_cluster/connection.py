@@ -151,6 +151,8 @@ def start_local_cluster(workers: int) -> Any:
         # Even with no dashboard, a scheduler serves its health over HTTP, by default on port 8787.
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
         silence_logs=logging.CRITICAL,
+        # Ctrl-C reaches the workers too. This process stops them, and they print no tracebacks.
+        preload=["import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"],
     )
 
 

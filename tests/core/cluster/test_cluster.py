@@ -214,7 +214,7 @@ def test_a_worker_killed_in_a_pass_changes_nothing(client, tmp_path):
     shards, before = cut(tmp_path, 4), set(client.run(os.getpid).values())
     contracts = [True, killing(tmp_path / "killed")]
     found = streamcolor.color(shards, "deterministic", contracts=contracts, client=client)
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=120)
     assert len(before - set(client.run(os.getpid).values())) == 1
     assert found.to_dict() == streamcolor.color(shards, "deterministic").to_dict()
 
@@ -225,7 +225,7 @@ def test_a_shard_that_changed_is_not_used_to_restore_a_partition(client, tmp_pat
     contract = killing(tmp_path / "killed", lambda: write_edges(shards[0], EDGES[:5]))
     with pytest.raises(InputError, match=r"0\.txt changed during the run"):
         streamcolor.color(shards, "deterministic", contracts=contract, client=client)
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=120)
     assert users_own.result() == 7
 
 
@@ -257,6 +257,10 @@ def test_a_local_cluster_listens_on_loopback_only(client):
     processes = [psutil.Process(pid) for pid in [os.getpid(), *client.run(os.getpid).values()]]
     sockets = [one for process in processes for one in process.net_connections()]
     assert {one.laddr.ip for one in sockets if one.status == "LISTEN"} == {"127.0.0.1"}
+
+
+def test_local_workers_leave_ctrl_c_to_the_client(client):
+    assert set(client.run(signal.getsignal, signal.SIGINT).values()) == {signal.SIG_IGN}
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, cli):
