@@ -47,7 +47,7 @@ def test_merging_gives_each_edge_once_however_the_room_changes(span, count, room
 
 
 def test_more_runs_than_the_fan_in_are_merged_in_levels():
-    pairs = np.random.default_rng(0).integers(0, 1500, (300_000, 2))
+    pairs = np.random.default_rng(0).integers(0, 1500, (200_000, 2))
     edges, _, scratch = merged([pairs], [0], workers=1)
     assert len(edges) == len(simple_edges(pairs))
     assert len(scratch._files) == 3

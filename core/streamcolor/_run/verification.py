@@ -11,6 +11,7 @@ from streamcolor._kernel import Array, frozen, kernel
 from streamcolor._labels import Labels, quote
 
 _NONE = np.iinfo(np.int64).max
+_IN_CLIQUE = 128
 
 
 class Fault(NamedTuple):
@@ -29,9 +30,10 @@ class CheckColors(Fold):
     def __init__(self, colors: Array, reads_lists: bool, clique: Array | None = None) -> None:
         self.colors, self.reads_lists = frozen(colors), reads_lists
         self.clique = np.zeros(0, np.int64) if clique is None else clique
-        members = np.zeros(len(colors), np.uint8)
-        members[self.clique] = 1
-        self.members = frozen(members)
+        # A byte a vertex stays in cache: its color's low bits, and whether it is in the clique.
+        marks = colors.astype(np.uint8) & np.uint8(_IN_CLIQUE - 1)
+        marks[self.clique] |= _IN_CLIQUE
+        self.marks = frozen(marks)
 
     def empty(self) -> State:
         return {
@@ -42,7 +44,7 @@ class CheckColors(Fold):
         }
 
     def add_edges(self, state: State, edges: Array) -> None:
-        clashes, least, inside = _check_edges(edges, self.colors, self.members)
+        clashes, least, inside = _check_edges(edges, self.colors, self.marks)
         state["clique_edges"] += inside
         state["edges"] += len(edges)
         if clashes:
@@ -95,14 +97,15 @@ def reject(fault: Fault | None, subject: str) -> None:
 
 
 @kernel
-def _check_edges(edges: Array, colors: Array, members: Array) -> tuple[int, int, int]:
+def _check_edges(edges: Array, colors: Array, marks: Array) -> tuple[int, int, int]:
     clashes, least, inside = 0, _NONE, 0
     for index in range(len(edges)):
         one, other = edges[index, 0], edges[index, 1]
-        if colors[one] == colors[other] and colors[one] >= 0:
+        maybe_alike = (marks[one] ^ marks[other]) & (_IN_CLIQUE - 1) == 0
+        if maybe_alike and colors[one] == colors[other] and colors[one] >= 0:
             clashes += 1
             least = min(least, int(np.int64(min(one, other)) << 32 | np.int64(max(one, other))))
-        inside += int(np.int64(members[one] & members[other]))
+        inside += int(marks[one] & marks[other] >= _IN_CLIQUE)
     return clashes, least, inside
 
 

@@ -44,6 +44,30 @@ def _sort(keys: Array, pieces: int) -> None:
     each_on_a_thread(lambda half: _sort(*half), halves)
 
 
+def merge_distinct(keys: Array, bounds: list[int], spare: Array) -> Array:
+    """Merge the sorted pieces between the bounds. The result is in one of the two arrays."""
+    while len(bounds) > 2:
+        bounds = bounds + bounds[-1:] * (1 - len(bounds) % 2)
+        for start, middle, stop in zip(bounds[::2], bounds[1::2], bounds[2::2], strict=False):
+            _merge(keys[start:middle], keys[middle:stop], spare[start:stop])
+        keys, spare, bounds = spare, keys, bounds[::2]
+    return keys[: _drop_repeats(keys[: bounds[-1]])]
+
+
+@kernel
+def _merge(left: Array, right: Array, merged: Array) -> None:
+    one = np.uint64(1)
+    at_left = at_right = np.uint64(0)
+    while at_left < len(left) and at_right < len(right):
+        from_left, from_right = left[at_left], right[at_right]
+        merged[at_left + at_right] = min(from_left, from_right)
+        takes_right = np.uint64(from_right < from_left)
+        at_left, at_right = at_left + one - takes_right, at_right + takes_right
+    rest = left[at_left:] if at_left < len(left) else right[at_right:]
+    for index in range(len(rest)):
+        merged[len(merged) - len(rest) + index] = rest[index]
+
+
 def slices(length: int, size: int) -> list[slice]:
     bounds = [*range(0, length, size), length]
     return [slice(start, stop) for start, stop in itertools.pairwise(bounds)]

@@ -2,7 +2,7 @@
 
 Keys gather in one buffer. When it is full it is sorted and written out as a run, of which
 every so many keys stay behind as samples. The samples then cut the key space into
-ranges that fit the buffer, and each range is gathered from all runs and sorted by itself.
+ranges that fit the buffer, and each range is gathered from all runs and merged by itself.
 """
 
 import itertools
@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from streamcolor._kernel import Array, frozen
-from streamcolor._store.keys import pack, slices, sort_distinct
+from streamcolor._store.keys import merge_distinct, pack, slices, sort_distinct
 from streamcolor._store.scratch import Scratch, WordFile
 from streamcolor._threads import each_on_a_thread
 
 _FAN_IN = 64
 _LEAST_CAPACITY = 32 * _FAN_IN
-# Ranges that fit the processor's cache sort faster than the largest possible.
-_KEYS_IN_A_RANGE = 1 << 20
+# Ranges that fit the processor's cache merge faster than the largest possible.
+_KEYS_IN_A_RANGE = 1 << 19
 _FIRST_CAPACITY = 1 << 25
 _PAST_ALL_KEYS = 2**64 - 1
 
@@ -86,7 +86,7 @@ class EdgeMerger:
         if self._file is None:
             self._file = self._scratch.create()
             # Small enough that the ranges still fit if labels go on to take half of the budget.
-            keys_in_a_range = min(len(self._keys) // (2 * min(self._workers, 4)), _KEYS_IN_A_RANGE)
+            keys_in_a_range = min(len(self._keys) // (4 * min(self._workers, 4)), _KEYS_IN_A_RANGE)
             self._stride = max(1, keys_in_a_range // (4 * _FAN_IN))
         start = self._file.reserve(len(distinct))
         file = self._file
@@ -110,9 +110,10 @@ class EdgeMerger:
         del distinct
         self._keys = np.empty(0, np.uint64)
         least = 4 * _FAN_IN * self._stride
-        threads = max(1, min(self._workers, self._words(room) // least))
-        size = max(least, min(self._words(room) // threads, _KEYS_IN_A_RANGE))
-        buffers = [np.empty(size, np.uint64) for _ in range(threads)]
+        # Each thread merges back and forth between two rows.
+        threads = max(1, min(self._workers, self._words(room) // (2 * least)))
+        size = max(least, min(self._words(room) // (2 * threads), _KEYS_IN_A_RANGE))
+        buffers = [np.empty((2, size), np.uint64) for _ in range(threads)]
         while True:
             last = len(self._runs) <= _FAN_IN
             merged = self._scratch.create()
@@ -139,7 +140,7 @@ class EdgeMerger:
             return keys
 
         blocks = []
-        ranges = _ranges(runs, len(buffers[0]) // self._stride)
+        ranges = _ranges(runs, buffers[0].shape[1] // self._stride)
         while tasks := list(zip(buffers, ranges, strict=False)):
             placed = [(merged.reserve(len(k)), k) for k in each_on_a_thread(gather, tasks)]
             each_on_a_thread(lambda pair: merged.write(*pair), placed)
@@ -151,13 +152,13 @@ class EdgeMerger:
         """The distinct keys from `low` up to `high`."""
         assert self._file is not None
         bounds = np.array([low, high], np.uint64)
-        count = 0
+        ends = [0]
         for run in runs:
             first = max(0, int(run.samples.searchsorted(bounds[0], side="right")) - 1)
             start, stop = run.places[[first, run.samples.searchsorted(bounds[1])]].tolist()
-            self._file.read(start, buffer[count : count + stop - start])
-            count += stop - start
-        distinct = sort_distinct(buffer[:count])
+            ends.append(ends[-1] + stop - start)
+            self._file.read(start, buffer[0, ends[-2] : ends[-1]])
+        distinct = merge_distinct(buffer[0], ends, buffer[1])
         return distinct[slice(*distinct.searchsorted(bounds))]
 
 

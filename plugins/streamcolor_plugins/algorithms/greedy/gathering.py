@@ -163,15 +163,19 @@ def _gather(
     count: int,
 ) -> tuple[int, int]:
     """Go on until `keys` is full. Returns the edges used and the new count of keys."""
-    from_colored = np.empty(_CHUNK, np.uint64)
+    places, from_colored = np.empty(2 * _CHUNK, np.int32), np.empty(_CHUNK, np.uint64)
+    ends = edges.reshape(-1)
     used = 0
     while used < len(edges) and count < len(keys):
-        chunk = edges[used : used + min(_CHUNK, len(keys) - count)]
-        used += len(chunk)
+        chunk = ends[2 * used : 2 * (used + min(_CHUNK, len(keys) - count))]
+        used += len(chunk) // 2
+        # In a loop of their own, many of these cache misses overlap.
+        for index in range(len(chunk)):
+            places[index] = place[chunk[index]]
         waiting = 0
         # No branch here could be predicted, so each key is written twice and counted once.
-        for index in range(len(chunk)):
-            one, other = place[chunk[index, 0]], place[chunk[index, 1]]
+        for index in range(len(chunk) // 2):
+            one, other = places[2 * index], places[2 * index + 1]
             later, earlier = max(one, other) - start, min(one, other) - start
             wanted = np.uint64(later) < np.uint64(length)
             key = np.uint64(later) << np.uint64(32) | np.uint64(earlier & 0xFFFFFFFF)
