@@ -25,7 +25,8 @@ def rows(path: Path, peers: list[str], repeats: int) -> Iterator[list[object]]:
         del ours["streamcolor `--memory 64MB`"]
     theirs = {name: [PYTHON, HERE / "peer.py", name, path, DATA / "peer.tsv"] for name in peers}
     compare(ours)  # Compiles the kernels, and brings the file into the page cache for all.
-    found = compare(ours | theirs, repeats)
+    slowest = {name: theirs.pop(name) for name in ["networkx"] if name in theirs}
+    found = compare(ours | theirs, repeats) | compare(slowest)
     fastest = min(found[name].seconds for name in peers)
     smallest = min(found[name].peak_mb for name in peers)
     for name, run in found.items():
@@ -43,7 +44,7 @@ def rows(path: Path, peers: list[str], repeats: int) -> Iterator[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("graphs", nargs="*", default=list(GRAPHS), help=", ".join(GRAPHS))
-    parser.add_argument("--repeats", type=int, help="default: 3, and 1 on the large graph")
+    parser.add_argument("--repeats", type=int, help="default: 3; 1 for NetworkX and on large")
     arguments = parser.parse_args()
     for name in arguments.graphs:
         title, make = GRAPHS[name]

@@ -6,6 +6,7 @@ ranges that fit the buffer, and each range is gathered from all runs and merged 
 """
 
 import itertools
+import threading
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -133,19 +134,27 @@ class EdgeMerger:
         merged: WordFile,
         renumber: Callable[[Array], None] | None,
     ) -> _Run:
-        def gather(task: tuple[Array, tuple[int, int]]) -> Array:
-            keys = self._gather(runs, task[0], *task[1])
-            if renumber is not None:
-                renumber(keys.view(np.uint32))
-            return keys
+        ranges = list(_ranges(runs, buffers[0].shape[1] // self._stride))
+        blocks: list[_Run] = []
+        turn, stop = threading.Condition(), threading.Event()
 
-        blocks = []
-        ranges = _ranges(runs, buffers[0].shape[1] // self._stride)
-        while tasks := list(zip(buffers, ranges, strict=False)):
-            placed = [(merged.reserve(len(k)), k) for k in each_on_a_thread(gather, tasks)]
-            each_on_a_thread(lambda pair: merged.write(*pair), placed)
-            if renumber is None:
-                blocks += [_sampled(keys, start, self._stride) for start, keys in placed]
+        def work(thread: int) -> None:
+            for index in range(thread, len(ranges), len(buffers)):
+                keys = self._gather(runs, buffers[thread], *ranges[index])
+                if renumber is not None:
+                    renumber(keys.view(np.uint32))
+                # Ranges take their places in order, and one is written while the next is merged.
+                with turn:
+                    while len(blocks) < index and not stop.is_set():
+                        turn.wait(0.1)
+                    if stop.is_set():
+                        return
+                    start = merged.reserve(len(keys))
+                    blocks.append(_sampled(keys[:0] if renumber else keys, start, self._stride))
+                    turn.notify_all()
+                merged.write(start, keys)
+
+        each_on_a_thread(work, range(len(buffers)), stop)
         return _joined(blocks, merged.length)
 
     def _gather(self, runs: list[_Run], buffer: Array, low: int, high: int) -> Array:
