@@ -1,4 +1,4 @@
-"""List coloring, and run-time contracts, beside an unchecked run of `deterministic`.
+"""List coloring beside `deterministic`, both at `--memory 64MB`.
 
 The graph is uniform, with 100,000 vertices and 10 M edges. Each vertex has a list of deg + 1
 colors, 20.1 M in all, drawn from up to n².
@@ -32,21 +32,19 @@ def commands(num_vertices: int, num_edges: int) -> dict[str, list[object]]:
     lists = [*graph, "--lists", lists_file(num_vertices, num_edges)]
     return {
         "`deterministic`": color_command(*deterministic),
-        "`deterministic --contracts`": color_command(*deterministic, "--contracts"),
         "`list`": color_command(*lists),
-        "`list --contracts`": color_command(*lists, "--contracts", "--memory", "128MB"),
     }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=1)
+    parser.add_argument("--repeats", type=int, default=3)
     repeats = parser.parse_args().repeats
     print("Compiling, and measuring the fixed cost of each process.", file=sys.stderr)
     compare(commands(1000, 20_000))
     fixed = {name: measure(command).peak_mb for name, command in commands(1000, 20_000).items()}
     runs = compare(commands(100_000, 10_000_000), repeats)
-    header = ["run", "passes", "seconds", "× `deterministic`", "× unchecked", "CPU seconds"]
+    header = ["run", "passes", "seconds", "× `deterministic`", "CPU seconds"]
     print_table(
         [*header, "peak MB", "above a tiny graph's"],
         (
@@ -55,7 +53,6 @@ def main() -> None:
                 run.report["passes"],
                 f"{run.seconds:.1f}",
                 f"{run.seconds / runs['`deterministic`'].seconds:.2f}",
-                f"{run.seconds / runs[name.replace(' --contracts', '')].seconds:.2f}",
                 f"{run.cpu_seconds:.1f}",
                 f"{run.peak_mb:.0f}",
                 f"{run.peak_mb - fixed[name]:.0f}",

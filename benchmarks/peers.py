@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from graphs import DATA, rmat_file, uniform_file
-from harness import HERE, PYTHON, color_command, compare, print_table
+from harness import HERE, PYTHON, color_command, compare, measure, print_table
 
 GRAPHS = {
     "uniform": ("uniform, 100,000 vertices, 10 M edges", uniform_file),
@@ -24,7 +24,9 @@ def rows(path: Path, peers: list[str], repeats: int) -> Iterator[list[object]]:
     if path.stat().st_size > 2**30:
         del ours["streamcolor `--memory 64MB`"]
     theirs = {name: [PYTHON, HERE / "peer.py", name, path, DATA / "peer.tsv"] for name in peers}
-    compare(ours)  # Compiles the kernels, and brings the file into the page cache for all.
+    # Compiles the kernels. The last run brings the file into the page cache for all.
+    compare({name: color_command(uniform_file(), *flags) for name, flags in OURS.items()})
+    measure(ours["streamcolor"])
     slowest = {name: theirs.pop(name) for name in ["networkx"] if name in theirs}
     found = compare(ours | theirs, repeats) | compare(slowest)
     fastest = min(found[name].seconds for name in peers)

@@ -1,14 +1,14 @@
 """How memory and time grow with the edges, and how time falls with threads."""
 
 from graphs import uniform_file
-from harness import color_command, compare, print_table
+from harness import color_command, compare, measure, print_table
 
 
 def growth() -> None:
     flags = ["--algorithm", "deterministic", "--memory", "32MB"]
     sizes = {"10 M": 10**7, "100 M": 10**8}
     commands = {name: color_command(uniform_file(10**5, m), *flags) for name, m in sizes.items()}
-    compare(commands)
+    measure(commands["10 M"])
     found = compare(commands, repeats=3)
     base = found["10 M"]
     print_table(

@@ -48,3 +48,8 @@ def cli(capfd, monkeypatch):
         return SimpleNamespace(status=status, out=out, err=err)
 
     return invoke
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time of day, and xdist needs the same ids in every process."""
+    return argname if isinstance(val, bytes) else None

@@ -54,12 +54,7 @@ Examples:
     type=click.Choice(["batched", "exhaustive"]),
     help="How a hash is found.  [default: batched]",
 )
-@option(
-    "Deterministic",
-    "--palette-size",
-    type=click.Choice(["degree", "max-degree"]),
-    help="Each vertex's highest color.  [default: degree]",
-)
+@options.palette_size
 @option("Deterministic", "--extra-bits", type=int, metavar="N", help="More memory, fewer passes.")
 @inputs.how_to_read
 @inputs.implied

@@ -84,6 +84,12 @@ beta = option(
     callback=lambda _context, _parameter, text: None if text is None else _fraction(text),
     help="robust: store more edges to use fewer colors.",
 )
+palette_size = option(
+    "Deterministic",
+    "--palette-size",
+    type=click.Choice(["degree", "max-degree"]),
+    help="Each vertex's highest color.  [default: degree]",
+)
 backends = together(
     plugin_option("Algorithm", "--hash", "hashes", help="The hash backend."),
     plugin_option("Algorithm", "--offline", "offline", help="The offline-coloring backend."),

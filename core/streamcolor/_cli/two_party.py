@@ -54,13 +54,8 @@ def _seconds(_context: object, _parameter: object, seconds: float) -> float:
     "--second-party", is_flag=True, hidden=True, is_eager=True, expose_value=False, callback=_serve
 )
 @options.contracts
-@option(
-    "Algorithm",
-    "--palette-size",
-    type=click.Choice(["degree", "max-degree"]),
-    help="Each vertex's highest color.  [default: degree]",
-)
-@option("Algorithm", "--extra-bits", type=int, metavar="N", help="More bytes, fewer rounds.")
+@options.palette_size
+@option("Deterministic", "--extra-bits", type=int, metavar="N", help="More bytes, fewer rounds.")
 @inputs.how_to_read
 @options.memory
 @inputs.workers
