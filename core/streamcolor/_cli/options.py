@@ -38,7 +38,8 @@ class Command(click.Command):
 
 def option(group: str, *names: str, **settings: Any) -> Decorator[Any]:
     """A flag that is None unless it is given, so that the library keeps the defaults."""
-    settings.setdefault("default", None)
+    if not settings.get("required"):
+        settings.setdefault("default", None)
     return click.option(*names, cls=Option, group=group, **settings)
 
 

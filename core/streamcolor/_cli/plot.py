@@ -22,11 +22,10 @@ Examples:
 
 @click.command("plot", cls=options.Command, epilog=_EXAMPLES)
 @click.argument("paths", metavar="REPORT | INPUT...", nargs=-1, required=True, type=FILE)
-@click.option(
+@option(
+    "Output",
     "-o",
     "--output",
-    cls=options.Option,
-    group="Output",
     type=FILE,
     metavar="FILE",
     required=True,

@@ -6,7 +6,7 @@ import click
 
 from streamcolor._cli import inputs, options
 from streamcolor._cli.console import count, say, showing_notices
-from streamcolor._cli.options import FILE
+from streamcolor._cli.options import FILE, option
 from streamcolor._cli.progress import showing_progress
 
 _EXAMPLES = """\b
@@ -18,10 +18,9 @@ Examples:
 
 @click.command("verify", cls=options.Command, epilog=_EXAMPLES)
 @inputs.argument
-@click.option(
+@option(
+    "Input",
     "--coloring",
-    cls=options.Option,
-    group="Input",
     type=FILE,
     metavar="FILE",
     required=True,
