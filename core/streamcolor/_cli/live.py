@@ -34,10 +34,9 @@ def session_flags(group: str, required: bool) -> Decorator[Any]:
             help="The vertices are 0..N-1.",
             **size,
         ),
-        click.option(
+        option(
+            group,
             "--max-degree",
-            cls=options.Option,
-            group=group,
             metavar="D",
             help="The most edges at any vertex, repeats included.",
             **size,
