@@ -25,11 +25,10 @@ def session_flags(group: str, required: bool) -> Decorator[Any]:
     """The flags that set up a session."""
     size: dict[str, Any] = {"type": click.IntRange(min=0), "required": required}
     return together(
-        click.option(
+        option(
+            group,
             "--vertices",
             "num_vertices",
-            cls=options.Option,
-            group=group,
             metavar="N",
             help="The vertices are 0..N-1.",
             **size,
