@@ -18,8 +18,7 @@ import numpy as np
 
 import streamcolor
 from harness import print_table
-from streamcolor import Array, Graph, Session
-from streamcolor_plugins.adjacency import distinct_edges
+from streamcolor import Array, Graph, Session, distinct_edges
 
 VERTICES, MAX_DEGREE, ROUNDS = 100_000, 64, 60
 OPTIONS: dict[str, dict[str, Any]] = {"robust": {"beta": 0}, "robust-lowrandom": {}}

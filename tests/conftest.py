@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, settings
 ROOT = Path(__file__).parent.parent
 # Numba does not notice an edit to a helper that a kernel calls in another file, so the
 # cache folder is named after the files that hold such helpers.
-SHARED_HELPERS = ["**/arithmetic.py", "**/fields.py", "**/_tokens.py"]
+SHARED_HELPERS = ["**/arithmetic.py", "**/fields.py", "**/intrinsics.py"]
 
 digest = hashlib.sha256()
 for package in ("core", "plugins"):

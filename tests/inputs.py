@@ -7,9 +7,11 @@ from unittest import mock
 
 import numpy as np
 
-from streamcolor._input import open_input, room
-from streamcolor._input.feed import InputOptions, ListBatch, Reading
-from streamcolor._memory import Budget
+from streamcolor._base.budget import Budget
+from streamcolor._input.opening import open_input
+from streamcolor._input.reader import ListBatch
+from streamcolor._text import buffers
+from streamcolor._text.context import InputOptions, ReadContext
 
 
 def upload(data, name="graph"):
@@ -21,13 +23,13 @@ def upload(data, name="graph"):
 
 @contextlib.contextmanager
 def blocks_of(size):
-    with mock.patch.object(room, "_block_size", size):
+    with mock.patch.object(buffers, "_block_size", size):
         yield
 
 
 def circumstances(notices, memory=None, workers=1, embedded_lists=False, **options):
-    return Reading(
-        options=InputOptions(**options),
+    return ReadContext(
+        options=InputOptions.of(options),
         budget=Budget.of(memory),
         workers=workers,
         embedded_lists=embedded_lists,
@@ -35,26 +37,26 @@ def circumstances(notices, memory=None, workers=1, embedded_lists=False, **optio
     )
 
 
-def drain(feed):
+def drain(reader):
     """One reading: the labels, the edges in order, and the lists."""
     batches, listed = [np.zeros((0, 2), np.uint32)], []
-    for batch in feed.read():
+    for batch in reader.read():
         if isinstance(batch, ListBatch):
             listed.append(ListBatch(*(array.copy() for array in batch)))
         else:
             assert batch.dtype == np.uint32
             assert batch.flags.c_contiguous
             batches.append(batch.copy())
-    labels = list(feed.finish())
+    labels = list(reader.finish())
     ends = np.concatenate(batches)
-    feed.renumber(ends.reshape(-1))
+    reader.renumber(ends.reshape(-1))
     lists = {}
     for vertices, offsets, colors in listed:
-        feed.renumber(vertices)
+        reader.renumber(vertices)
         for row, vertex in enumerate(vertices):
             lists[labels[vertex]] = colors[offsets[row] : offsets[row + 1]].tolist()
     edges = [(labels[u], labels[v]) for u, v in ends.tolist()]
-    return SimpleNamespace(labels=labels, edges=edges, lists=lists, format=feed.format)
+    return SimpleNamespace(labels=labels, edges=edges, lists=lists, format=reader.format)
 
 
 def read(source, block_size=None, **options):

@@ -1,20 +1,25 @@
 """The public names, signatures and flags. Programs rely on them, so none may change.
 
-After adding one, rewrite the fixture with `python tests/test_surface.py`.
+After adding one, rewrite `surface.txt` with `python tests/test_surface.py`. `surface-v1.txt` is
+the surface of the first release, and is never rewritten.
 """
 
+import ast
 import importlib
 import inspect
 import pkgutil
 from pathlib import Path
 
 import click
+import pytest
 
 import streamcolor_plugins.events
-from streamcolor import _registry
 from streamcolor._cli import cli
+from streamcolor._input.detection import format_options
+from streamcolor._plugins import registry
 
 FIXTURE = Path(__file__).parent / "fixtures" / "surface.txt"
+RELEASED = FIXTURE.with_name("surface-v1.txt")
 EVENTS = pkgutil.iter_modules(streamcolor_plugins.events.__path__, "streamcolor_plugins.events.")
 MODULES = [
     "streamcolor",
@@ -67,18 +72,18 @@ def python_names():
 
 
 def plugin_names():
-    for kind in _registry.KINDS:
-        for plugin in _registry.installed(kind, with_packages=True):
+    for kind in registry.KINDS:
+        for plugin in registry.installed(kind, with_packages=True):
             if plugin.package == "streamcolor":
-                options = _registry.parameters(plugin.target)[0] if kind == "algorithms" else []
+                options = registry.parameters(plugin.target)[0] if kind == "algorithms" else []
                 yield f"{kind}: {plugin.name}"
                 yield from (f"{kind}: {plugin.name} {option}=" for option in options)
 
 
 def engine_options():
-    from streamcolor._run.settings import OPTION_NAMES
+    from streamcolor._engine.settings import OPTION_NAMES
 
-    yield from (f"option: {name}=" for name in OPTION_NAMES)
+    yield from (f"option: {name}=" for name in [*OPTION_NAMES, *format_options(None)])
 
 
 def flags():
@@ -96,6 +101,58 @@ def surface():
 
 def test_nothing_public_has_changed_or_gone():
     assert sorted(set(FIXTURE.read_text().splitlines()) - set(surface())) == []
+
+
+def is_still_accepted(released, present):
+    """Whether a line of today takes every call of a released one. Signatures and choices grow."""
+    if released.startswith("command:"):
+        (old, new) = ((*line.split(), "")[:4] for line in (released, present))
+        return old[:3] == new[:3] and (not new[3] or {*old[3].split("|")} <= {*new[3].split("|")})
+    name, bracket, old = released.partition("(")
+    if not bracket or not present.startswith(f"{name}("):
+        return released == present
+    old, new = (
+        ast.parse(f"def f({text}: 0").body[0].args for text in (old, present[len(name) + 1 :])
+    )
+
+    def by_position(arguments):
+        names = [argument.arg for argument in arguments.posonlyargs + arguments.args]
+        defaults = [None] * (len(names) - len(arguments.defaults)) + arguments.defaults
+        return [(n, d and ast.unparse(d)) for n, d in zip(names, defaults, strict=True)]
+
+    def by_name(arguments):
+        pairs = zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True)
+        return dict(by_position(arguments)) | {a.arg: d and ast.unparse(d) for a, d in pairs}
+
+    return (
+        by_position(new)[: len(by_position(old))] == by_position(old)
+        and by_name(old).items() <= by_name(new).items()
+        and all(default for name, default in by_name(new).items() if name not in by_name(old))
+        and (new.kwarg or not old.kwarg)
+        and (new.vararg or not old.vararg)
+    )
+
+
+def test_every_released_call_and_flag_is_still_accepted():
+    present = surface()
+    changed = set(RELEASED.read_text().splitlines()) - set(present)
+    assert [old for old in changed if not any(is_still_accepted(old, new) for new in present)] == []
+
+
+@pytest.mark.parametrize(
+    ("released", "present", "accepted"),
+    [
+        ("f(a, b=1)", "f(a, b=1, *, c=None)", True),
+        ("f(a, b=1)", "f(a, c=None, b=1)", False),
+        ("f(a, b=1)", "f(a, b=2)", False),
+        ("f(a)", "f(a, *, c)", False),
+        ("f(a, **options)", "f(a)", False),
+        ("command: color --search a|b", "command: color --search a|c|b", True),
+        ("command: color --search a|b", "command: color --search a", False),
+    ],
+)
+def test_only_growth_counts_as_accepting(released, present, accepted):
+    assert bool(is_still_accepted(released, present)) == accepted
 
 
 def test_nothing_has_become_public_unnoticed():

@@ -8,12 +8,9 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from streamcolor._algorithm import Algorithm, declared
 from streamcolor._api import color, verify
-from streamcolor._audit import Contract, Invariant, checking_contracts
-from streamcolor._backends import HashFamily, OfflineColorer, Rows
-from streamcolor._coloring import Coloring, Interrupted
-from streamcolor._errors import (
+from streamcolor._base.edges import distinct_edges
+from streamcolor._base.errors import (
     AlgorithmError,
     ContractError,
     ImproperColoringError,
@@ -23,18 +20,25 @@ from streamcolor._errors import (
     StreamColorError,
     UsageError,
 )
-from streamcolor._folds import Fold, FoldAlgorithm, Passes, State
-from streamcolor._graph import Answered, Event, Graph, Run
-from streamcolor._kernel import Array, frozen, kernel
-from streamcolor._labels import Labels
-from streamcolor._registry import load_plugin
-from streamcolor._source import Source
-from streamcolor.hooks import hookimpl
+from streamcolor._base.kernel import Array, frozen, kernel
+from streamcolor._interface.adversary import Adversary
+from streamcolor._interface.algorithm import Algorithm, Savable, declared
+from streamcolor._interface.backends import HashFamily, OfflineColorer, Rows
+from streamcolor._interface.coloring import Coloring, Interrupted
+from streamcolor._interface.contract import Contract, Invariant, checking_contracts
+from streamcolor._interface.events import Answered, Event
+from streamcolor._interface.folds import Fold, FoldAlgorithm, Passes, State
+from streamcolor._interface.graph import Graph, Run
+from streamcolor._interface.marker import hookimpl
+from streamcolor._interface.source import Source
+from streamcolor._labels.sequences import Labels
+from streamcolor._plugins.registry import load_plugin
 
 if TYPE_CHECKING:
     from streamcolor._session import Session
 
 __all__ = [
+    "Adversary",
     "Algorithm",
     "AlgorithmError",
     "Answered",
@@ -57,6 +61,7 @@ __all__ = [
     "PluginError",
     "Rows",
     "Run",
+    "Savable",
     "Session",
     "Source",
     "State",
@@ -66,6 +71,7 @@ __all__ = [
     "checking_contracts",
     "color",
     "declared",
+    "distinct_edges",
     "frozen",
     "hookimpl",
     "kernel",

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from streamcolor._coloring import Coloring
+from streamcolor._interface.coloring import Coloring
 
 
 def color(
@@ -23,7 +23,7 @@ def color(
     >>> color([("a", "b"), ("b", "c")]).to_dict()
     {'a': 1, 'b': 0, 'c': 1}
     """
-    from streamcolor._run.jobs import color_job
+    from streamcolor._jobs import color_job
 
     return color_job(source, algorithm, contracts, {"memory": memory, **options})
 
@@ -36,6 +36,6 @@ def verify(source: Any, coloring: Any, **options: Any) -> None:
 
     >>> verify([("a", "b")], {"a": 0, "b": 1})
     """
-    from streamcolor._run.jobs import verify_job
+    from streamcolor._jobs import verify_job
 
     verify_job(source, coloring, options)

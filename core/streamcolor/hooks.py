@@ -27,13 +27,14 @@ from collections.abc import Sequence
 
 import pluggy
 
-from streamcolor._graph import Event, Graph, Run
-from streamcolor._kernel import Array
+from streamcolor._base.kernel import Array
+from streamcolor._interface.events import Event
+from streamcolor._interface.graph import Graph, Run
+from streamcolor._interface.marker import hookimpl
 
 __all__ = ["Hooks", "hookimpl"]
 
 _hookspec = pluggy.HookspecMarker("streamcolor")
-hookimpl = pluggy.HookimplMarker("streamcolor")
 
 
 class Hooks:

@@ -2,18 +2,7 @@
 
 import numpy as np
 
-from streamcolor import Array, Rows, kernel
-
-
-def distinct_edges(edges: Array) -> Array:
-    """Each edge of a `(k, 2)` uint32 array once, in an order that depends on the set alone."""
-    low, high = np.minimum(edges[:, 0], edges[:, 1]), np.maximum(edges[:, 0], edges[:, 1])
-    keys = high.astype(np.uint64) << np.uint64(32) | low
-    keys.sort()
-    fresh = np.ones(len(keys), np.bool_)
-    np.not_equal(keys[1:], keys[:-1], out=fresh[1:])
-    distinct: Array = keys[fresh]
-    return distinct.view(np.uint32).reshape(-1, 2)
+from streamcolor import Array, Rows, distinct_edges, kernel
 
 
 def adjacency(num_vertices: int, edges: Array) -> Rows:

@@ -8,7 +8,7 @@ import tomllib
 
 import pytest
 
-from streamcolor import _registry
+from streamcolor._plugins import registry
 from support import ROOT, clique, make_venv, run_process, write_edges
 
 EXAMPLE = ROOT / "examples" / "plugin_package"
@@ -32,9 +32,9 @@ def site(tmp_path, monkeypatch):
     describe_package(folder, "example", ENTRY_POINTS)
     monkeypatch.syspath_prepend(folder)
     monkeypatch.syspath_prepend(EXAMPLE / "src")
-    _registry._all_entry_points.cache_clear()
+    registry._all_entry_points.cache_clear()
     yield folder
-    _registry._all_entry_points.cache_clear()
+    registry._all_entry_points.cache_clear()
 
 
 @pytest.fixture

@@ -12,10 +12,11 @@ from typing import Any
 import attrs
 import numpy as np
 
-from streamcolor import Array, Contract, Fold, Graph, Invariant, Rows, State, hookimpl
+from streamcolor import Array, Contract, Fold, Graph, Invariant, Rows, State, declared, hookimpl
 from streamcolor_contracts.runtime import _epoch_invariants as promised
 from streamcolor_contracts.runtime._epoch_folds import CountClashes, Stage
 from streamcolor_plugins.events.epochs import (
+    AnnouncesEpochs,
     ColoringCompleted,
     EpochEnded,
     EpochStarted,
@@ -57,8 +58,8 @@ class EpochChecks(Contract):
     _colors: Array | None = None
 
     def memory_needed(self, graph: Graph, algorithm: object) -> int:
-        with_lists = bool(getattr(algorithm, "takes_lists", False))
-        if not getattr(algorithm, "announces_epochs", False) or with_lists != self._with_lists:
+        announces = isinstance(algorithm, AnnouncesEpochs) and algorithm.announces_epochs
+        if not announces or bool(declared(algorithm, "takes_lists")) != self._with_lists:
             return 0
         widest = 4 ** max(1, graph.max_degree.bit_length())
         patterns = min(2 << getattr(algorithm, "extra_bits", 0), widest)

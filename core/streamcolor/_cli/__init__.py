@@ -11,9 +11,9 @@ from typing import Any, NoReturn
 
 import click
 
+from streamcolor._base.errors import StreamColorError, suggest
+from streamcolor._base.signals import plain_interruptions
 from streamcolor._cli.console import Terminated, say
-from streamcolor._errors import StreamColorError, suggest
-from streamcolor._signals import plain_interruptions
 
 _COMMANDS = ["color", "verify", "live", "duel", "two-party", "plugins", "plot"]
 

@@ -8,7 +8,7 @@ from streamcolor._cli import inputs, options, results
 from streamcolor._cli.console import say, showing_notices
 from streamcolor._cli.options import FILE, option, plugin_option
 from streamcolor._cli.progress import showing_progress
-from streamcolor._coloring import Coloring, Interrupted
+from streamcolor._interface.coloring import Coloring, Interrupted
 
 _EXAMPLES = """\b
 Examples:
@@ -81,7 +81,7 @@ def command(
     algorithm, contracts = given.pop("algorithm", "auto"), given.pop("contracts", False)
     status = 0
     with showing_notices(quiet), showing_progress(quiet) as progress:
-        from streamcolor._run.jobs import color_job
+        from streamcolor._jobs import color_job
 
         def deliver(coloring: Coloring) -> None:
             progress.close()

@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
+from streamcolor._base.files import write_whole
 from streamcolor._cli import options
 from streamcolor._cli.console import count, print_contracts, printable, say, showing_notices
 from streamcolor._cli.live import session_flags
-from streamcolor._files import write_whole
 
 _EXAMPLES = """\b
 Examples:
@@ -37,7 +37,7 @@ def command(report: str | None, quiet: bool, **flags: Any) -> int:
     """
     options.check_outputs([report], [])
     with showing_notices(quiet):
-        from streamcolor._duel import SURVIVED, duel
+        from streamcolor._session.duel import SURVIVED, duel
 
         result = duel(**{"algorithm": "robust", **options.given(flags)})
     if report == "-":

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from streamcolor._base.errors import UsageError
 from streamcolor._cli import options
 from streamcolor._cli.console import count, print_contracts, say, showing_notices
 from streamcolor._cli.options import FILE, Decorator, option, together
-from streamcolor._errors import UsageError
 
 if TYPE_CHECKING:
     from streamcolor._session import Session
@@ -77,8 +77,8 @@ def command(state: str | None, quiet: bool, **flags: Any) -> int:
         raise UsageError(f"{state}: --state must name a regular file.")
     options.check_outputs([state], ["-"])
     with showing_notices(quiet):
+        from streamcolor._base.signals import uninterrupted
         from streamcolor._session.lines import LineProtocol
-        from streamcolor._signals import uninterrupted
 
         session = _open(state, options.given(flags))
         protocol = LineProtocol(session, sys.stdout, lambda text: say(f"error: {text}"))

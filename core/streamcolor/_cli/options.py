@@ -9,8 +9,8 @@ from typing import IO, Any, TypeVar
 import click
 from click.shell_completion import CompletionItem
 
-from streamcolor._errors import UsageError
-from streamcolor._files import Writer, check_writable
+from streamcolor._base.errors import UsageError
+from streamcolor._base.files import Writer, check_writable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 Decorator = Callable[[_Function], _Function]
@@ -47,7 +47,7 @@ def plugin_option(group: str, name: str, kind: str, **settings: Any) -> Decorato
     """A flag that names a plugin, with completion."""
 
     def complete(_context: object, _parameter: object, start: str) -> list[CompletionItem]:
-        from streamcolor._registry import names
+        from streamcolor._plugins.registry import names
 
         return [CompletionItem(name) for name in names(kind) if name.startswith(start)]
 
@@ -91,18 +91,19 @@ palette_size = option(
     type=click.Choice(["degree", "max-degree"]),
     help="Each vertex's highest color.  [default: degree]",
 )
+plugin_options = option(
+    "General",
+    "--option",
+    "plugin_options",
+    multiple=True,
+    default=(),
+    metavar="NAME=VALUE",
+    help="An option of the algorithm or the format. VALUE is JSON if it can be, else text.",
+)
 backends = together(
     plugin_option("Algorithm", "--hash", "hashes", help="The hash backend."),
     plugin_option("Algorithm", "--offline", "offline", help="The offline-coloring backend."),
-    option(
-        "Algorithm",
-        "--option",
-        "plugin_options",
-        multiple=True,
-        default=(),
-        metavar="NAME=VALUE",
-        help="Any option of the algorithm. VALUE is read as JSON if it can be, else as text.",
-    ),
+    plugin_options,
 )
 
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
+from streamcolor._base.errors import UsageError, import_extra
+from streamcolor._base.files import write_whole
 from streamcolor._cli import inputs, options
 from streamcolor._cli.console import showing_notices
 from streamcolor._cli.options import FILE, option
-from streamcolor._errors import UsageError, import_extra
-from streamcolor._files import write_whole
 
 _EXAMPLES = """\b
 Examples:
@@ -34,6 +34,7 @@ Examples:
 @option("Input", "--coloring", type=FILE, metavar="FILE", help="Draw INPUT in these colors.")
 @inputs.how_to_read
 @inputs.implied
+@options.plugin_options
 @options.general
 def command(paths: tuple[str, ...], output: str, quiet: bool, **flags: Any) -> None:
     """Draw a run against its bounds, or a small graph in its colors."""
@@ -49,13 +50,13 @@ def command(paths: tuple[str, ...], output: str, quiet: bool, **flags: Any) -> N
 
     with showing_notices(quiet):
         if "coloring" in given:
-            from streamcolor._input.feed import InputOptions, Reading
             from streamcolor._plot.graphs import draw_graph, read_colored
+            from streamcolor._text.context import InputOptions, ReadContext
 
             coloring = given.pop("coloring")
             notice = logging.getLogger("streamcolor").warning
-            reading = Reading(options=InputOptions(**given), notice=notice)
-            graph = read_colored(inputs.source(paths), coloring, reading)
+            context = ReadContext(options=InputOptions.of(given), notice=notice)
+            graph = read_colored(inputs.source(paths), coloring, context)
             draw = functools.partial(draw_graph, graph=graph)
         else:
             from streamcolor._plot.reports import draw_report, load_report

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from streamcolor._progress import Progress
+from streamcolor._base.progress import Progress
 
 if TYPE_CHECKING:
     import rich.progress

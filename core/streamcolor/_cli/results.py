@@ -5,12 +5,12 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
+from streamcolor._base.errors import UsageError
+from streamcolor._base.files import StrPath, Writer, write_whole
 from streamcolor._cli import options
 from streamcolor._cli.console import count, print_contracts, say
 from streamcolor._cli.options import FILE, option, together
-from streamcolor._coloring import Coloring
-from streamcolor._errors import UsageError
-from streamcolor._files import StrPath, Writer, write_whole
+from streamcolor._interface.coloring import Coloring
 
 flags = together(
     option(
@@ -34,7 +34,7 @@ flags = together(
 
 def check(output: str | None, report: str | None, files_read: list[str]) -> None:
     """Refuse, before any work, what could not be written after it."""
-    from streamcolor._output import check_format
+    from streamcolor._colorfiles.write import check_format
 
     if report == "-" and output in (None, "-"):
         raise UsageError("the report and the coloring cannot both go to standard output.")
@@ -44,7 +44,7 @@ def check(output: str | None, report: str | None, files_read: list[str]) -> None
 
 
 def write(coloring: Coloring, output: str | None, report: str | None, raw_labels: bool) -> None:
-    from streamcolor._output import coloring_writer
+    from streamcolor._colorfiles.write import coloring_writer
 
     path = None if output == "-" else output
     notice = logging.getLogger("streamcolor").warning

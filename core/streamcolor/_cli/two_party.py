@@ -8,7 +8,11 @@ from streamcolor._cli import inputs, options, results
 from streamcolor._cli.console import count, say, showing_notices
 from streamcolor._cli.options import FILE, option
 from streamcolor._cli.progress import showing_progress
-from streamcolor._two_party.options import DEFAULT_TIMEOUT, LONGEST_TIMEOUT, SHORTEST_TIMEOUT
+from streamcolor._runners.two_party.options import (
+    DEFAULT_TIMEOUT,
+    LONGEST_TIMEOUT,
+    SHORTEST_TIMEOUT,
+)
 
 _EXAMPLES = """\b
 Examples:
@@ -19,7 +23,7 @@ Examples:
 
 def _serve(context: click.Context, _parameter: object, given: bool) -> None:
     if given and not context.resilient_parsing:
-        from streamcolor._two_party.second import run_second
+        from streamcolor._runners.two_party.second import run_second
 
         context.exit(run_second())
 
@@ -78,7 +82,7 @@ def command(
     This process reads only ALICE, and a second one reads only BOB. The coloring is that of
     --algorithm deterministic on both files, if they share no edge.
     """
-    from streamcolor._two_party.first import run_first, second_party_command
+    from streamcolor._runners.two_party.first import run_first, second_party_command
 
     start = second_party_command(remote, remote_program)
     # BOB counts as an input even with --remote, since both machines may share a disk.

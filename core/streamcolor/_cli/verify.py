@@ -30,6 +30,7 @@ Examples:
 @inputs.implied
 @inputs.constraints
 @inputs.resources
+@options.plugin_options
 @options.general
 def command(quiet: bool, **flags: Any) -> None:
     """Check a coloring against every edge. The exit status is 1 if it is improper."""
@@ -37,7 +38,7 @@ def command(quiet: bool, **flags: Any) -> None:
     given = options.given(flags)
     inputs.files_read(paths, given)
     with showing_notices(quiet), showing_progress(quiet) as progress:
-        from streamcolor._run.jobs import verify_job
+        from streamcolor._jobs import verify_job
 
         found = verify_job(inputs.source(paths), given.pop("coloring"), given, progress)
     if not quiet:

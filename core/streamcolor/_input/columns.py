@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 
-from streamcolor._errors import InputError, UsageError
-from streamcolor._labels import quote
+from streamcolor._base.errors import InputError, UsageError
+from streamcolor._labels.sequences import quote
 
 # Names that no one would give to the two ends of a first edge, and then names that they might.
 _SURE = (

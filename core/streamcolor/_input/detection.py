@@ -1,16 +1,19 @@
 """Which format a file is in: by its content, then by its name, and else an edge list."""
 
+import contextlib
 import functools
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from streamcolor import _registry
-from streamcolor._errors import PluginError, StreamColorError, UsageError
-from streamcolor._input.feed import InputOptions
-from streamcolor._input.file import InputFile
+from streamcolor._base.errors import PluginError, StreamColorError, UsageError
+from streamcolor._input.format import GeneratedFormat
+from streamcolor._plugins import registry
+from streamcolor._text.context import InputOptions
+from streamcolor._text.file import InputFile
 
 _FALLBACK = "edgelist"
+_WEAKEST = GeneratedFormat()
 _NETWORKX = (
     "this is {0}, which streamcolor does not read. NetworkX does, so in Python:\n"
     "    streamcolor.color(networkx.{1})"
@@ -57,20 +60,73 @@ class Chosen(NamedTuple):
     def generates(self) -> bool:
         return hasattr(self.plugin, "generate")
 
+    def declared(self, name: str) -> Any:
+        """An attribute or method of `GeneratedFormat`, from a plugin that may lack it."""
+        return getattr(self.plugin, name, getattr(_WEAKEST, name))
+
     def check(self, options: InputOptions) -> None:
         """Refuse an option that this format would ignore."""
-        for option in ("delimiter", "header", "columns", "comment"):
-            given = getattr(options, option) is not None
-            if given and option not in getattr(self.plugin, "options", ()):
+        for option in ("delimiter", "header", "columns", "comment", *options.own):
+            if getattr(options, option) is not None and option not in self.declared("options"):
                 raise UsageError(
-                    f"the format {self.name!r} does not take --{option}. "
+                    f"the format {self.name!r} does not take --{option.replace('_', '-')}. "
                     "If the file is in another format, name it with --format."
                 )
 
 
+def installed_formats(notice: Callable[[str], None] = lambda _message: None) -> list[Chosen]:
+    """One object of each installed format. Those that do not load get a notice."""
+    formats = []
+    for entry in registry.installed("formats"):
+        problem = entry.problem
+        if problem is None:
+            try:
+                is_factory = registry.is_factory("formats", entry.target)
+                formats.append(Chosen(entry.name, entry.target() if is_factory else entry.target))
+            except Exception as error:
+                problem = f"{type(error).__name__}: {error}"
+        if problem is not None:
+            notice(f"the format {entry.name!r} was left out: {problem}")
+    return formats
+
+
+def format_options(selected: object) -> list[str]:
+    """Every option that an installed format, or the selected one, declares."""
+    formats = installed_formats() + ([] if selected is None else [named_format(selected)])
+    return sorted({option for chosen in formats for option in chosen.declared("options")})
+
+
+def selected_format(options: InputOptions) -> Chosen | None:
+    """The format that `--format` names, or that an option of its own selects."""
+    formats = installed_formats() if options.own else []
+    implied = {one.declared("selected_by"): one for one in formats}
+    flags = [name for name in options.own if name in implied]
+    if len(flags) > 1:
+        raise UsageError(
+            f"--{flags[0]} and --{flags[1]} each say what the input is. Give only one."
+        )
+    if not flags:
+        return None if options.format is None else named_format(options.format)
+    chosen = implied[flags[0]]
+    names = (chosen.name, *chosen.declared("also_named"))
+    if options.format not in (None, *names):
+        raise UsageError(f"--{flags[0]} reads the format {names[-1]!r}, not {options.format!r}.")
+    return chosen
+
+
+def format_of_object(source: Any) -> Chosen | None:
+    """The generated format that claims a Python object."""
+    for chosen in installed_formats():
+        # A format that fails on another's object must not stop that object from being read.
+        with contextlib.suppress(Exception):
+            if chosen.generates and chosen.declared("detect_object")(source):
+                return chosen
+    return None
+
+
 def named_format(selected: object) -> Chosen:
-    plugin = _registry.load_plugin("formats", selected)
-    name = _registry.name_of(selected)
+    plugin = registry.load_plugin("formats", selected)
+    name = registry.name_of(selected)
     if not (hasattr(plugin, "read") or hasattr(plugin, "generate")):
         raise PluginError(f"the format {name} has neither a read nor a generate method.")
     return Chosen(name, plugin)
@@ -95,20 +151,7 @@ class Detector:
 
     @functools.cached_property
     def _formats(self) -> list[Chosen]:
-        formats = []
-        for entry in _registry.installed("formats"):
-            problem = entry.problem
-            if problem is None:
-                try:
-                    is_factory = _registry.is_factory("formats", entry.target)
-                    formats.append(
-                        Chosen(entry.name, entry.target() if is_factory else entry.target)
-                    )
-                except Exception as error:
-                    problem = f"{type(error).__name__}: {error}"
-            if problem is not None:
-                self._notice(f"the format {entry.name!r} was left out: {problem}")
-        return formats
+        return installed_formats(self._notice)
 
     def detect(self, file: InputFile) -> Chosen:
         claims = [chosen for chosen in self._formats if _ask(chosen, "detect", file)]

@@ -1,46 +1,29 @@
 """The files that a source names, and what a generated format is given."""
 
 import contextlib
-import os
 from collections.abc import Generator, Iterator
 from typing import Any
 
-from streamcolor._input.containers import Origin
-from streamcolor._input.feed import Reading
-from streamcolor._input.file import InputFile
-from streamcolor._input.table import LabelTable
-
-
-def is_file(source: object) -> bool:
-    """Whether this is a path, "-" or a file object."""
-    if isinstance(source, str | os.PathLike):
-        return True
-    # Arrow's readers of tables have a `read` too.
-    return callable(getattr(source, "read", None)) and not hasattr(type(source), "schema")
-
-
-def files_in(source: Any) -> list[Any] | None:
-    """The files that a source names, or None if it is something else."""
-    if is_file(source):
-        return [source]
-    if isinstance(source, list | tuple) and source and all(map(is_file, source)):
-        return list(source)
-    return None
+from streamcolor._labels.table import LabelTable
+from streamcolor._text.context import ReadContext
+from streamcolor._text.file import InputFile
+from streamcolor._text.raw import RawFile, files_in
 
 
 class Inputs:
     """All that the user gave: one file, several, or a Python object."""
 
-    def __init__(self, source: Any, reading: Reading) -> None:
+    def __init__(self, source: Any, reading: ReadContext) -> None:
+        context = reading
         self.source = source
         """The argument of `streamcolor.color`, as it came."""
-        self.options = reading.options
-        """`pauli`, `conflicts`, `delimiter` and the other input options, as attributes."""
-        self.budget = reading.budget
+        self.options = context.options
+        """`delimiter`, the format's own options and the other input options, as attributes."""
+        self.budget = context.budget
         """Call `budget.require(size, purpose)` before taking much memory."""
-        self.notice = reading.notice
-        self._reading = reading
-        self._origins: list[Origin] | None = None
+        self.notice = context.notice
+        self._context = context
+        self._raw_files: list[RawFile] | None = None
         self._opened: InputFile | None = None
 
     @property
@@ -50,37 +33,37 @@ class Inputs:
 
     def files(self) -> Iterator[InputFile]:
         """Open each file in turn. It is closed when the next is asked for."""
-        return self._files(self._reading)
+        return self._files(self._context)
 
     def label_table(self) -> LabelTable:
         """An empty table, for numbering labels as the readers of edges do."""
         return LabelTable(self.budget)
 
-    def _all_origins(self) -> list[Origin]:
-        if self._origins is None:
-            self._origins = [Origin(file) for file in files_in(self.source) or []]
-        return self._origins
+    def _all_raw_files(self) -> list[RawFile]:
+        if self._raw_files is None:
+            self._raw_files = [RawFile(file) for file in files_in(self.source) or []]
+        return self._raw_files
 
     @contextlib.contextmanager
     def _first(self) -> Iterator[InputFile]:
         """A look at the first file. A pipe stays open, since its start cannot be read again."""
-        origin = self._all_origins()[0]
+        raw_file = self._all_raw_files()[0]
         with contextlib.ExitStack() as stack:
-            file = stack.enter_context(InputFile(origin, self._reading))
+            file = stack.enter_context(InputFile(raw_file, self._context))
             yield file
-            if not origin.rereadable:
+            if not raw_file.rereadable:
                 self._opened = file
                 stack.pop_all()
 
-    def _files(self, reading: Reading) -> Generator[InputFile, None, None]:
-        origins = self._all_origins()
-        sizes = [origin.size for origin in origins]
+    def _files(self, context: ReadContext) -> Generator[InputFile, None, None]:
+        raw_files = self._all_raw_files()
+        sizes = [raw_file.size for raw_file in raw_files]
         total = None if None in sizes else sum(filter(None, sizes))
         done = 0
-        for origin in origins:
+        for raw_file in raw_files:
             opened, self._opened = self._opened, None
-            with opened or InputFile(origin, reading) as file:
-                origin.on_read = lambda count, done=done: reading.progress(done + count, total)
+            with opened or InputFile(raw_file, context) as file:
+                raw_file.on_read = lambda count, done=done: context.progress(done + count, total)
                 yield file
                 file._finish()
-            done += origin.size or origin.position
+            done += raw_file.size or raw_file.position

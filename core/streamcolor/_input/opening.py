@@ -7,36 +7,44 @@ from typing import Any
 
 import numpy as np
 
-from streamcolor._errors import UsageError
-from streamcolor._input.detection import Chosen, named_format
-from streamcolor._input.feed import Feed, InputOptions, Reading
+from streamcolor._base.errors import UsageError
+from streamcolor._input.detection import Chosen, format_of_object, selected_format
+from streamcolor._input.file_reader import FileReader
 from streamcolor._input.inputs import Inputs
-from streamcolor._input.reader import FileFeed, RecordFeed
-from streamcolor._labels import MAX_VERTICES
-from streamcolor._source import Source
+from streamcolor._input.reader import EdgeReader
+from streamcolor._input.record_reader import RecordReader
+from streamcolor._interface.source import Source
+from streamcolor._labels.sequences import MAX_VERTICES
+from streamcolor._text.context import InputOptions, ReadContext
+from streamcolor._text.raw import files_in
 
 _FOR_FILES = ["format", "delimiter", "header", "comment", "encoding"]
 
 
-def open_input(source: Any, reading: Reading) -> Feed | Source:
-    options = reading.options
-    _check(options)
+def open_input(source: Any, context: ReadContext) -> EdgeReader | Source:
+    options = context.options
+    check_options(options)
     if isinstance(source, Source):
-        _refuse(options, [*_FOR_FILES, "columns", "pauli", "conflicts"], "a Source")
+        _refuse(options, [*_FOR_FILES, "columns", *options.own], "a Source")
         return _counted(source, options)
-    inputs = Inputs(_listed_if_paths(source), reading)
-    if options.pauli is not None or options.conflicts is not None:
-        name, read_as = ("conflicts", "mtx") if options.pauli is None else ("pauli", "pauli")
-        if options.format not in (None, name, read_as):
-            raise UsageError(f"--{name} reads the format {read_as!r}, not {options.format!r}.")
-        return _generate(named_format(name), inputs, options)
-    named = None if options.format is None else named_format(options.format)
+    inputs = Inputs(_listed_if_paths(source), context)
+    named = selected_format(options)
+    if named is None and not _names_files(inputs):
+        named = format_of_object(inputs.source)
     if named is not None and named.generates:
         return _generate(named, inputs, options)
     if inputs.are_files:
-        feed = FileFeed(inputs, reading, named)
-        return _generate(feed.first, inputs, options) if feed.first.generates else feed
-    return _open_object(inputs.source, reading)
+        reader = FileReader(inputs, context, named)
+        return _generate(reader.first, inputs, options) if reader.first.generates else reader
+    return _open_object(inputs.source, context)
+
+
+def _names_files(inputs: Inputs) -> bool:
+    """Whether the source is files. A string that names none may be data instead."""
+    first = (files_in(inputs.source) or [None])[0]
+    if isinstance(first, str):
+        return first == "-" or os.path.lexists(first)
+    return first is not None
 
 
 def _generate(chosen: Chosen, inputs: Inputs, options: InputOptions) -> Source:
@@ -59,9 +67,7 @@ def _refuse(options: InputOptions, names: list[str], what: str) -> None:
             raise UsageError(f"{name}= is for files, and this is {what}.")
 
 
-def _check(options: InputOptions) -> None:
-    if options.pauli is not None and options.conflicts is not None:
-        raise UsageError("--pauli and --conflicts each say what the input is. Give only one.")
+def check_options(options: InputOptions) -> None:
     for name in ("delimiter", "comment", "encoding"):
         if not isinstance(value := getattr(options, name), str | None):
             raise UsageError(f"{name}= takes a string, not {value!r}.")
@@ -85,13 +91,13 @@ def _listed_if_paths(source: Any) -> Any:
     return list(whole) if first and isinstance(first[0], os.PathLike) else whole
 
 
-def _open_object(source: Any, reading: Reading) -> Feed:
-    from streamcolor._input.iterables import IterableFeed
-    from streamcolor._input.lists import FeedWithLists
-    from streamcolor._input.objects import adopt
+def _open_object(source: Any, context: ReadContext) -> EdgeReader:
+    from streamcolor._input.lists.checking import ReaderWithLists
+    from streamcolor._input.objects.iterables import IterableReader
+    from streamcolor._input.objects.recognition import adopt
 
-    _refuse(reading.options, _FOR_FILES, f"a {type(source).__name__}")
-    feed = adopt(source, reading) or IterableFeed.of(source, reading)
-    if reading.options.lists is None or isinstance(feed, RecordFeed):
-        return feed
-    return FeedWithLists(feed, reading)
+    _refuse(context.options, [*_FOR_FILES, *context.options.own], f"a {type(source).__name__}")
+    reader = adopt(source, context) or IterableReader.of(source, context)
+    if context.options.lists is None or isinstance(reader, RecordReader):
+        return reader
+    return ReaderWithLists(reader, context)

@@ -1,6 +1,7 @@
 """A small graph in its colors."""
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,15 +9,20 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from streamcolor._errors import InputError
-from streamcolor._input import open_input
-from streamcolor._input.feed import Reading
-from streamcolor._kernel import Array
-from streamcolor._labels import Labels, ObjectLabels, quote
-from streamcolor._output import read_coloring
+from streamcolor._base.edges import distinct_edges
+from streamcolor._base.errors import InputError
+from streamcolor._base.kernel import Array
+from streamcolor._base.progress import Progress
+from streamcolor._base.scratch import Scratch
+from streamcolor._colorfiles.read import read_coloring
+from streamcolor._engine.verification import CheckColors
+from streamcolor._input.reader import EdgeReader, ReaderWrapper
+from streamcolor._interface.source import Source
+from streamcolor._labels.sequences import Labels, quote
 from streamcolor._plot.canvas import INK, RED, palette
 from streamcolor._plot.layout import lay_out
-from streamcolor._source import Source
+from streamcolor._store.opening import open_store
+from streamcolor._text.context import ReadContext
 
 MAX_VERTICES, MAX_EDGES = 1000, 20_000
 _MOST_NAMED, _MOST_NAMED_BELOW = 99, 40
@@ -31,35 +37,48 @@ class Colored(NamedTuple):
     @property
     def clashes(self) -> Array:
         """Which edges join two vertices of one color."""
-        one, other = self.colors[self.edges].T
-        clashes: Array = (one == other) & (one >= 0)
+        clashes = np.zeros(len(self.edges), np.bool_)
+        clashes[CheckColors(self.colors, reads_lists=False).clashing_rows(self.edges)] = True
         return clashes
 
 
-def read_colored(source: Any, coloring: Any, reading: Reading) -> Colored:
+class _SmallGraph(ReaderWrapper):
+    """Stops reading as soon as the graph is known to be too large."""
+
+    def read(self) -> Iterator[Array]:
+        edges = np.empty((0, 2), np.uint32)
+        for batch in self._reader.read():
+            assert isinstance(batch, np.ndarray)
+            edges = distinct_edges(np.concatenate([edges, batch]))
+            _check_size(self.name, len(edges), MAX_EDGES, "edges")
+            yield batch
+
+
+def _if_small(opened: EdgeReader | Source) -> EdgeReader | Source:
+    if isinstance(opened, EdgeReader):
+        return _SmallGraph(opened)
+    _check_size(opened.name or "the input", opened.num_vertices, MAX_VERTICES, "vertices")
+    return opened
+
+
+def read_colored(source: Any, coloring: Any, context: ReadContext) -> Colored:
     """Read no more of a graph than it takes to see that it is too large."""
-    opened = open_input(source, reading)
-    name = opened.name or "the input"
-    labels: Labels
-    if isinstance(opened, Source):
-        _check_size(name, opened.num_vertices, MAX_VERTICES, "vertices")
-        parts = map(opened.edges, range(opened.num_parts))
-        edges = _distinct_edges(name, (batch for part in parts for batch in part))
-        labels = ObjectLabels(list(opened.labels or range(opened.num_vertices)))
-    else:
-        edges = _distinct_edges(name, opened.read())
-        labels = opened.finish()
+    with contextlib.closing(Scratch(None)) as scratch:
+        store = open_store(source, context, scratch, Progress(), adapt=_if_small)
+        name, labels = store.facts.name, store.facts.labels
         _check_size(name, len(labels), MAX_VERTICES, "vertices")
-        opened.renumber(edges.reshape(-1))
-    colors, unknown = read_coloring(coloring, labels, "coloring")
+        batches = [np.array(b) for part in store.parts(True, False, MAX_EDGES) for b in part()]
+    edges = distinct_edges(np.concatenate([np.empty((0, 2), np.uint32), *batches]))
+    _check_size(name, len(edges), MAX_EDGES, "edges")
+    colors, unknown = read_coloring(coloring, labels, "coloring", context)
     graph = Colored(labels, edges, colors)
     if unknown:
-        reading.notice(f"the coloring also colors what is not in the graph, such as {unknown[0]}.")
+        context.notice(f"the coloring also colors what is not in the graph, such as {unknown[0]}.")
     if (colors < 0).any():
-        reading.notice(f"vertices with no color, drawn hollow: {(colors < 0).sum():,}.")
+        context.notice(f"vertices with no color, drawn hollow: {(colors < 0).sum():,}.")
     if graph.clashes.any():
         ends = " and ".join(map(quote, labels.take(np.sort(edges[graph.clashes][0]))))
-        reading.notice(f"the coloring is improper: {ends} share a color. Such edges are red.")
+        context.notice(f"the coloring is improper: {ends} share a color. Such edges are red.")
     return graph
 
 
@@ -69,15 +88,6 @@ def _check_size(name: str, count: int, limit: int, what: str) -> None:
             f"{name}: this graph is too large to draw, with more than {limit:,} {what}. To draw "
             "its run instead, color it with --report run.json, and plot that."
         )
-
-
-def _distinct_edges(name: str, batches: Iterable[Any]) -> Array:
-    keys = np.empty(0, np.uint64)
-    for batch in batches:
-        ends = np.sort(np.asarray(batch, np.uint32).reshape(-1, 2), axis=1)
-        keys = np.union1d(keys, ends[ends[:, 0] != ends[:, 1]].view(np.uint64))
-        _check_size(name, len(keys), MAX_EDGES, "edges")
-    return keys.view(np.uint32).reshape(-1, 2)
 
 
 def draw_graph(figure: Figure, graph: Colored) -> None:

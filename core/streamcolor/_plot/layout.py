@@ -5,7 +5,7 @@ This is stress majorization, started from classical scaling. It takes n² memory
 
 import numpy as np
 
-from streamcolor._kernel import Array
+from streamcolor._base.kernel import Array
 
 _STEPS = 150
 

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
-from streamcolor._coloring import REPORT_VERSION
-from streamcolor._errors import InputError
+from streamcolor._base.errors import InputError
+from streamcolor._interface.coloring import REPORT_VERSION
 from streamcolor._plot.canvas import BLUE, INK, ORANGE, PALE, RED
 
 Report = dict[str, Any]

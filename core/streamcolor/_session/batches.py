@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from streamcolor._errors import InputError
-from streamcolor._kernel import Array, frozen, kernel
-from streamcolor._labels import quote
+from streamcolor._base.errors import InputError
+from streamcolor._base.kernel import Array, frozen, kernel
+from streamcolor._labels.sequences import quote
 
 PIECE = 1 << 14
 """The most edges that are converted, or given to a hook, at once."""

@@ -7,10 +7,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from streamcolor._errors import InputError
-from streamcolor._labels import quote
+from streamcolor._base.errors import InputError
+from streamcolor._base.signals import uninterrupted
+from streamcolor._labels.sequences import quote
 from streamcolor._session.session import Session
-from streamcolor._signals import uninterrupted
 
 _READ_SIZE = 1 << 16
 _LONGEST_LINE = 1 << 12

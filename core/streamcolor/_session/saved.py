@@ -1,7 +1,7 @@
 """The file of a saved session.
 
-It is one record of kind "session", and then, if contracts were on, the session's edges
-in records of kind "session log".
+It is one envelope of kind "session", and then, if contracts were on, the session's edges
+in envelopes of kind "session log".
 
 A file is data, so it never chooses code: it may name only what entry points offer.
 Objects and `module:attribute` names are left out of it, and the caller passes them again.
@@ -15,11 +15,11 @@ from typing import IO, Any
 
 import numpy as np
 
-from streamcolor._errors import StorageError, StreamColorError, UsageError
-from streamcolor._files import StrPath, write_whole
-from streamcolor._kernel import Array
-from streamcolor._labels import quote
-from streamcolor._records import Record, read_record, write_record
+from streamcolor._base.envelope import Envelope, read_envelope, write_envelope
+from streamcolor._base.errors import StorageError, StreamColorError, UsageError
+from streamcolor._base.files import StrPath, write_whole
+from streamcolor._base.kernel import Array
+from streamcolor._labels.sequences import quote
 
 FORMAT_VERSION = 1
 
@@ -75,22 +75,22 @@ def write(
     path: StrPath, fields: Mapping[str, Any], arrays: Mapping[str, Array], log: Iterable[Array]
 ) -> None:
     def write_records(stream: IO[bytes]) -> None:
-        write_record(stream, "session", FORMAT_VERSION, fields, arrays)
+        write_envelope(stream, "session", FORMAT_VERSION, fields, arrays)
         for edges in log:
-            write_record(stream, "session log", FORMAT_VERSION, {}, {"edges": edges})
+            write_envelope(stream, "session log", FORMAT_VERSION, {}, {"edges": edges})
 
     write_whole({path: write_records}, private=True)
 
 
 class Reader:
-    """The records of one file, in order."""
+    """The envelopes of one file, in order."""
 
     def __init__(self, path: StrPath, stream: IO[bytes]) -> None:
         self._path, self._stream = str(path), stream
         self._size = os.fstat(stream.fileno()).st_size
 
-    def read(self, kind: str) -> Record:
-        return read_record(self._stream, kind, FORMAT_VERSION, self._path, self._size)
+    def read(self, kind: str) -> Envelope:
+        return read_envelope(self._stream, kind, FORMAT_VERSION, self._path, self._size)
 
     def log(self, count: int, num_vertices: int) -> Iterator[Array]:
         """The logged edges, which must be the end of the file."""

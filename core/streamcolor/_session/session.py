@@ -11,18 +11,19 @@ from typing import Any, Self
 
 import numpy as np
 
-from streamcolor._algorithm import declared
-from streamcolor._coloring import REPORT_VERSION, Coloring
-from streamcolor._errors import AlgorithmError, ImproperColoringError, UsageError
-from streamcolor._files import StrPath
-from streamcolor._graph import Graph
-from streamcolor._kernel import Array
-from streamcolor._labels import MAX_VERTICES, quote
-from streamcolor._memory import MB, Budget
-from streamcolor._plugins import Plugins
+from streamcolor._base.budget import MB, Budget
+from streamcolor._base.errors import AlgorithmError, ImproperColoringError, UsageError
+from streamcolor._base.files import StrPath
+from streamcolor._base.kernel import Array
+from streamcolor._base.signals import uninterrupted
+from streamcolor._engine.verification import CheckColors
+from streamcolor._interface.algorithm import Savable, declared
+from streamcolor._interface.coloring import REPORT_VERSION, Coloring
+from streamcolor._interface.graph import Graph
+from streamcolor._labels.sequences import MAX_VERTICES, quote
+from streamcolor._plugins.manager import Plugins
 from streamcolor._session import batches, saved
 from streamcolor._session.log import EdgeLog
-from streamcolor._signals import uninterrupted
 
 # The degrees, and an answer while it is renumbered.
 _BYTES_PER_VERTEX = 28
@@ -100,12 +101,11 @@ class Session:
         # Checks come on top of a default budget, so that they do not change the answers.
         if self._budget.given:
             own += checks + 2 * self._log_bytes
-        self._budget.require(
-            own + algorithm,
+        purpose = (
             f"{self._plugins.name} on {self._num_vertices:,} vertices "
-            f"of degree up to {self._max_degree:,}",
+            f"of degree up to {self._max_degree:,}"
         )
-        return self._budget.total - own
+        return self._budget.share(own, algorithm, purpose, buffered=False)
 
     @property
     def num_vertices(self) -> int:
@@ -218,9 +218,10 @@ class Session:
                 for edges in log if fold.reads_edges else ():
                     fold.add_edges(state, edges)
                 then(fold.finish(fold.seal(state)))
+        check = CheckColors(colors, reads_lists=False)
         for edges in log:
-            if (clashes := colors[edges[:, 0]] == colors[edges[:, 1]]).any():
-                u, v = edges[clashes.argmax()].tolist()
+            if len(rows := check.clashing_rows(edges)):
+                u, v = edges[rows[0]].tolist()
                 raise ImproperColoringError(
                     f"{self._plugins.name} gave both ends of the edge ({u}, {v}) one color.", (u, v)
                 )
@@ -257,7 +258,7 @@ class Session:
         return report
 
     def _require_savable(self) -> None:
-        if not all(hasattr(self._plugins.algorithm, verb) for verb in ("save_state", "load_state")):
+        if not isinstance(self._plugins.algorithm, Savable):
             raise UsageError(
                 f"a session of {self._plugins.name} cannot be saved or loaded: "
                 "the algorithm needs the methods save_state and load_state."

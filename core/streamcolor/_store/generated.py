@@ -6,31 +6,31 @@ from typing import Any
 
 import numpy as np
 
-from streamcolor._errors import InputError, PluginError
-from streamcolor._input.feed import Reading
-from streamcolor._kernel import Array, frozen
-from streamcolor._labels import MAX_VERTICES, Labels, ObjectLabels, RangeLabels, quote
-from streamcolor._source import Source
+from streamcolor._base.errors import InputError, PluginError
+from streamcolor._base.kernel import Array, frozen
+from streamcolor._base.scratch import Scratch
+from streamcolor._interface.source import Source
+from streamcolor._labels.sequences import MAX_VERTICES, Labels, ObjectLabels, RangeLabels, quote
 from streamcolor._store.keys import FINGERPRINTS, fingerprint
 from streamcolor._store.lists import ListStore
 from streamcolor._store.reread import changed
-from streamcolor._store.scratch import Scratch
-from streamcolor._store.stream import Outline, Part, Stream
+from streamcolor._store.store import EdgeStore, GraphFacts, Part
+from streamcolor._text.context import ReadContext
 
 
-class GeneratedStream(Stream):
-    def __init__(self, source: Source, reading: Reading, scratch: Scratch) -> None:
+class GeneratedStore(EdgeStore):
+    def __init__(self, source: Source, context: ReadContext, scratch: Scratch) -> None:
         self._source = source
         self._name = source.name or f"the source {type(source).__name__}"
         labels = self._labels()
         self._count = len(labels)
         self._sums: list[int] | None = None
         self._first: int | None = None
-        self._lists = ListStore(scratch, reading.budget.total // 8)
-        if reading.options.lists is not None:
-            from streamcolor._input import read_lists
+        self._lists = ListStore(scratch, context.budget.total // 8)
+        if context.options.lists is not None:
+            from streamcolor._input.lists.checking import read_lists
 
-            for batch in read_lists(reading.options.lists, labels, reading):
+            for batch in read_lists(context.options.lists, labels, context):
                 self._lists.add(batch)
         report = {
             "format": source.format,
@@ -39,15 +39,15 @@ class GeneratedStream(Stream):
             "repeated_edges": 0,
             "repeats_merged": True,
         }
-        self.outline = Outline(self._name, labels, report, bool(self._lists.parts()))
-        self.outline.orders = tuple(source.orders)
+        self.facts = GraphFacts(self._name, labels, report, bool(self._lists.parts()))
+        self.facts.orders = tuple(source.orders)
         if source.clique is not None:
-            self.outline.clique = np.asarray(source.clique, np.int64)
+            self.facts.clique = np.asarray(source.clique, np.int64)
         if (degrees := source.degrees()) is not None:
-            self.outline.degrees = np.array(degrees, np.int64)
-            if self.outline.degrees.shape != (len(labels),) or np.any(self.outline.degrees < 0):
+            self.facts.degrees = np.array(degrees, np.int64)
+            if self.facts.degrees.shape != (len(labels),) or np.any(self.facts.degrees < 0):
                 raise PluginError(f"{self._name} must give one degree for each vertex.")
-            self.outline.num_edges = int(self.outline.degrees.sum()) // 2
+            self.facts.num_edges = int(self.facts.degrees.sum()) // 2
         self.nbytes = source.nbytes + labels.nbytes + self._lists.nbytes
 
     def _labels(self) -> Labels:

@@ -1,19 +1,12 @@
 """An edge as one 64-bit key, the higher end above the lower, so that repeats sort together."""
 
-import itertools
-
 import numpy as np
 
-from streamcolor._kernel import Array, frozen, kernel
-from streamcolor._threads import each_on_a_thread
+from streamcolor._base.kernel import Array, kernel
+from streamcolor._base.threads import each_on_a_thread
 
 FINGERPRINTS = 1 << 56
 _LEAST_FOR_A_THREAD = 1 << 18
-
-
-def as_edges(keys: Array) -> Array:
-    """The same memory, as `on_edge` gets it."""
-    return frozen(keys.view(np.uint32).reshape(-1, 2))
 
 
 @kernel
@@ -66,11 +59,6 @@ def _merge(left: Array, right: Array, merged: Array) -> None:
     rest = left[at_left:] if at_left < len(left) else right[at_right:]
     for index in range(len(rest)):
         merged[len(merged) - len(rest) + index] = rest[index]
-
-
-def slices(length: int, size: int) -> list[slice]:
-    bounds = [*range(0, length, size), length]
-    return [slice(start, stop) for start, stop in itertools.pairwise(bounds)]
 
 
 @kernel

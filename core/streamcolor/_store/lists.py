@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcolor._input.feed import ListBatch
-from streamcolor._kernel import Array, frozen
-from streamcolor._store.scratch import Scratch, WordFile
+from streamcolor._base.kernel import Array, frozen
+from streamcolor._base.scratch import Scratch, WordFile
+from streamcolor._input.reader import ListBatch
 
 _COLORS_IN_A_BATCH = 1 << 16
 

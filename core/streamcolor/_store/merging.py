@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcolor._kernel import Array, frozen
-from streamcolor._store.keys import merge_distinct, pack, slices, sort_distinct
-from streamcolor._store.scratch import Scratch, WordFile
-from streamcolor._threads import each_on_a_thread
+from streamcolor._base.edges import slices
+from streamcolor._base.kernel import Array, frozen
+from streamcolor._base.scratch import Scratch, WordFile
+from streamcolor._base.threads import each_on_a_thread
+from streamcolor._store.keys import merge_distinct, pack, sort_distinct
 
 _FAN_IN = 64
 _LEAST_CAPACITY = 32 * _FAN_IN

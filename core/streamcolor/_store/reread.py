@@ -4,34 +4,29 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from streamcolor._errors import InputError
-from streamcolor._input.feed import Feed, ListBatch
-from streamcolor._kernel import Array, frozen
-from streamcolor._store.keys import FINGERPRINTS, as_edges, fingerprint, pack, slices
-from streamcolor._store.stream import Outline, Part, Stream
+from streamcolor._base.edges import as_edges, slices
+from streamcolor._base.errors import InputError
+from streamcolor._base.kernel import Array, frozen
+from streamcolor._input.reader import EdgeReader, ListBatch, ReaderWrapper
+from streamcolor._store.keys import FINGERPRINTS, fingerprint, pack
+from streamcolor._store.store import EdgeStore, GraphFacts, Part
 
 
 def changed(name: str) -> InputError:
     return InputError(f"{name} changed between passes. Every pass must see the same graph.")
 
 
-class WatchedFeed(Feed):
-    """A feed whose later readings must match its first, in any order."""
+class WatchedReader(ReaderWrapper):
+    """A reader whose later readings must match its first, in any order."""
 
-    def __init__(self, feed: Feed) -> None:
-        self._feed = feed
+    def __init__(self, reader: EdgeReader) -> None:
+        super().__init__(reader)
         self._first: tuple[int, int] | None = None
-        self.finish, self.renumber = feed.finish, feed.renumber  # type: ignore[method-assign]
         self.edges = self.loops = self.lists = 0
-        self._mirror()
-
-    def _mirror(self) -> None:
-        self.name, self.format, self.nbytes = self._feed.name, self._feed.format, self._feed.nbytes
 
     def read(self) -> Iterator[Array | ListBatch]:
         total = self.edges = self.loops = self.lists = 0
-        for batch in self._feed.read():
-            self._mirror()
+        for batch in self._reader.read():
             if isinstance(batch, ListBatch):
                 total += _fingerprint_lists(batch)
                 self.lists += len(batch.vertices)
@@ -43,7 +38,6 @@ class WatchedFeed(Feed):
             if self._first is not None and self.edges > self._first[1]:
                 raise changed(self.name)
             yield batch
-        self._mirror()
         self._first = self._first or (total % FINGERPRINTS, self.edges)
         if self._first != (total % FINGERPRINTS, self.edges):
             raise changed(self.name)
@@ -60,35 +54,37 @@ def _fingerprint_lists(batch: ListBatch) -> int:
     return fingerprint(frozen(np.column_stack([owners, folded])))[0]
 
 
-class RereadStream(Stream):
+class RereadStore(EdgeStore):
     """Nothing is written, so repeats cannot be merged."""
 
-    def __init__(self, feed: Feed) -> None:
-        self._feed = WatchedFeed(feed)
-        self._feed.read_through()
-        reading_bytes = self._feed.nbytes
-        labels = feed.finish()
+    def __init__(self, reader: EdgeReader) -> None:
+        self._reader = WatchedReader(reader)
+        self._reader.read_through()
+        reading_bytes = self._reader.nbytes
+        labels = reader.finish()
         report = {
-            "format": feed.format,
+            "format": reader.format,
             "edge_store": "reread",
-            "self_loops": self._feed.loops,
+            "self_loops": self._reader.loops,
             "repeated_edges": None,
             "repeats_merged": False,
         }
-        self.outline = Outline(feed.name, labels, report, self._feed.lists > 0, self._feed.edges)
-        self.nbytes = labels.nbytes + max(reading_bytes, feed.nbytes)
+        self.facts = GraphFacts(
+            reader.name, labels, report, self._reader.lists > 0, self._reader.edges
+        )
+        self.nbytes = labels.nbytes + max(reading_bytes, reader.nbytes)
 
     def parts(self, edges: bool, lists: bool, batch_size: int) -> list[Part]:
         def read() -> Iterator[Array | ListBatch]:
-            for batch in self._feed.read():
+            for batch in self._reader.read():
                 if not isinstance(batch, ListBatch):
                     keys = batch.reshape(-1).view(np.uint64)
                     keys = keys[: pack(frozen(batch), keys) if edges else 0]
-                    self._feed.renumber(keys.view(np.uint32))
+                    self._reader.renumber(keys.view(np.uint32))
                     yield from (as_edges(keys[piece]) for piece in slices(len(keys), batch_size))
                 elif lists:
                     vertices = batch.vertices.astype(np.uint32)
-                    self._feed.renumber(vertices)
+                    self._reader.renumber(vertices)
                     yield ListBatch(frozen(vertices), frozen(batch.offsets), frozen(batch.colors))
 
         return [read]

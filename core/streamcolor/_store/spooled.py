@@ -5,30 +5,31 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from streamcolor._input.feed import Feed, ListBatch, Reading
-from streamcolor._kernel import Array
-from streamcolor._progress import Progress
-from streamcolor._store.keys import as_edges, slices
+from streamcolor._base.edges import as_edges, slices
+from streamcolor._base.kernel import Array
+from streamcolor._base.progress import Progress
+from streamcolor._base.scratch import Scratch, WordFile
+from streamcolor._input.reader import EdgeReader, ListBatch
 from streamcolor._store.lists import ListStore
 from streamcolor._store.merging import EdgeMerger
-from streamcolor._store.scratch import Scratch, WordFile
-from streamcolor._store.stream import Outline, Part, Stream
+from streamcolor._store.store import EdgeStore, GraphFacts, Part
+from streamcolor._text.context import ReadContext
 
 _BATCHES_IN_A_PART = 4
 
 
-class SpooledStream(Stream):
+class SpooledStore(EdgeStore):
     def __init__(
-        self, outline: Outline, keys: Array | WordFile, lists: ListStore, scratch: Scratch
+        self, facts: GraphFacts, keys: Array | WordFile, lists: ListStore, scratch: Scratch
     ) -> None:
-        self.outline, self.keys, self.lists, self._scratch = outline, keys, lists, scratch
+        self.facts, self.keys, self.lists, self._scratch = facts, keys, lists, scratch
         self._measure()
 
     def _measure(self) -> None:
         resident = None if isinstance(self.keys, WordFile) else self.keys.nbytes
-        self.nbytes = self.outline.labels.nbytes + self.lists.nbytes + (resident or 0)
-        self.outline.report["edge_store"] = "scratch" if resident is None else "memory"
-        self.outline.report["scratch_bytes"] = self._scratch.peak
+        self.nbytes = self.facts.labels.nbytes + self.lists.nbytes + (resident or 0)
+        self.facts.report["edge_store"] = "scratch" if resident is None else "memory"
+        self.facts.report["scratch_bytes"] = self._scratch.peak
 
     def release(self) -> None:
         if not isinstance(self.keys, WordFile) and len(self.keys):
@@ -55,33 +56,35 @@ class SpooledStream(Stream):
                 yield as_edges(self.keys[piece][batch])
 
 
-def spool(feed: Feed, reading: Reading, scratch: Scratch, progress: Progress) -> SpooledStream:
-    """Read a feed to its end, dropping loops and merging repeats."""
-    budget = reading.budget
-    merger = EdgeMerger(scratch, reading.workers)
+def spool(
+    reader: EdgeReader, context: ReadContext, scratch: Scratch, progress: Progress
+) -> SpooledStore:
+    """Read a reader to its end, dropping loops and merging repeats."""
+    budget = context.budget
+    merger = EdgeMerger(scratch, context.workers)
     lists = ListStore(scratch, budget.total // 8)
 
     def room() -> int:
-        free = budget.total - budget.buffers - feed.nbytes - lists.nbytes
+        free = budget.total - budget.buffers - reader.nbytes - lists.nbytes
         # In steps, so that the buffer is not resized for every new label.
         step = max(1, budget.total // 32)
         return max(free // step * step, step)
 
-    for batch in feed.read():
+    for batch in reader.read():
         if isinstance(batch, ListBatch):
             lists.add(batch)
         else:
             merger.add(batch, room())
     progress.start("Merging repeats", None, "edges")
-    labels = feed.finish()
-    keys = merger.finish(feed.renumber, room() - labels.nbytes)
-    lists.renumber(feed.renumber)
+    labels = reader.finish()
+    keys = merger.finish(reader.renumber, room() - labels.nbytes)
+    lists.renumber(reader.renumber)
     num_edges = keys.length if isinstance(keys, WordFile) else len(keys)
     report = {
-        "format": feed.format,
+        "format": reader.format,
         "self_loops": merger.loops,
         "repeated_edges": merger.arrivals - merger.loops - num_edges,
         "repeats_merged": True,
     }
-    outline = Outline(feed.name, labels, report, bool(lists.parts()), num_edges)
-    return SpooledStream(outline, keys, lists, scratch)
+    facts = GraphFacts(reader.name, labels, report, bool(lists.parts()), num_edges)
+    return SpooledStore(facts, keys, lists, scratch)

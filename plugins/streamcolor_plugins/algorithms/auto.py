@@ -1,7 +1,7 @@
 """The default: `greedy`, which can hand over to `deterministic` to bound its passes.
 
 Greedy uses few colors, but has no good worst-case bound on passes. Algorithm 1 has one, and
-it starts from any proper partial coloring. When lists are given, the engine selects `list`.
+it starts from any proper partial coloring. When lists are given, `list` runs in its place.
 """
 
 from typing import Any
@@ -18,6 +18,8 @@ _LEFT_BY_GREEDY = 12
 
 class Auto(Greedy):
     """Greedy, or list coloring when lists are given."""
+
+    with_lists = "list"
 
     def __init__(
         self,

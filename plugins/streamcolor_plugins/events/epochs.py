@@ -11,11 +11,11 @@ A run announces, in this order::
     ColoringCompleted
 
 An array "for each uncolored vertex" follows the vertices that were uncolored when the epoch
-started, in rising order. An algorithm that announces these records should set the attribute
-`announces_epochs = True`, so that the contracts set memory aside for checking them.
+started, in rising order. An algorithm that announces these records should follow the protocol
+`AnnouncesEpochs`, so that the contracts set memory aside for checking them.
 """
 
-from typing import Literal, TypeAlias
+from typing import Literal, Protocol, TypeAlias, runtime_checkable
 
 import attrs
 
@@ -129,3 +129,13 @@ class ColoringCompleted(Event):
     before: Array
     """The colors before the last pass, with -1 for the vertices left."""
     colors: Array
+
+
+@runtime_checkable
+class AnnouncesEpochs(Protocol):
+    """An algorithm that announces these records. A class needs the attribute, and no base.
+
+    If its stages fix more bits than the paper's, it also sets `extra_bits` to their number.
+    """
+
+    announces_epochs: bool

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from streamcolor import Array
-from streamcolor.formats import InputFile, TextRows
+from streamcolor.formats import InputFile, TextRows, find_delimiters
 
 MAX_VERTICES = 2**31 - 1
 NUMBER = "[0-9]{1,30}"
@@ -77,4 +77,4 @@ def is_plain_edge_list(file: InputFile) -> bool:
 
 def separator(line: str) -> str | None:
     """The comma or the like that a spreadsheet has put between a line's fields."""
-    return next((mark for mark in ",;|" if mark in line), None)
+    return next((mark for mark in find_delimiters([line]) if mark != "\t"), None)

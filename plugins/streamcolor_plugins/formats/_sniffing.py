@@ -4,7 +4,7 @@ import collections
 import re
 from typing import NamedTuple
 
-from streamcolor.formats import InputFile, TextRows, well_known_columns
+from streamcolor.formats import InputFile, TextRows, find_delimiters, well_known_columns
 
 SPACE = " "
 TITLE_ROWS = 8
@@ -12,8 +12,6 @@ _ROWS = 100
 _COLUMNS = 4096
 _BLANKS = " \t\xa0\v\f\x1a"
 _NAMES = {"\t": "tab", ";": "';'", "|": "'|'", ",": "','", SPACE: "space"}
-# Quoted fields, NetworkX's attributes, and a comment after two words say nothing of delimiters.
-_ASIDES = re.compile(r'(?<![^\s,;|])"[^"]*"| \{.*\}$|^(\S+ +\S+) +[#%] .*', re.MULTILINE)
 _INTEGER = re.compile(r"[-+]?[0-9]+")
 
 
@@ -109,8 +107,7 @@ def choose_delimiter(file: InputFile, marks: tuple[str, ...], start: int, is_csv
     by_spaces = split(file.sample, SPACE, marks, start)
     lines = file.sample[start : by_spaces[-1].last_line] if by_spaces else []
     text = "\n".join(line for line in lines if not line.lstrip().startswith(marks))
-    text = _ASIDES.sub(r"\1", text)
-    tables = {d: split(file.sample, d, marks, start) for d in "\t;|," if d in text}
+    tables = {d: split(file.sample, d, marks, start) for d in find_delimiters(lines, marks)}
     if "\t" in tables and _only_aligns(tables["\t"], by_spaces):
         del tables["\t"]
     if not tables:
@@ -118,7 +115,7 @@ def choose_delimiter(file: InputFile, marks: tuple[str, ...], start: int, is_csv
     tables[SPACE] = by_spaces
     if chosen := _by_header(tables) or _by_integers(tables):
         return chosen
-    likely = _by_widths(tables, text)
+    likely = _by_widths(tables, re.sub(r'"[^"]*"', "", text))
     if not likely:
         fullest = max(tables, key=lambda delimiter: _count_split(tables[delimiter]))
         return fullest if is_csv or not _count_split(by_spaces) else SPACE
@@ -238,3 +235,13 @@ class CommentCount:
             self._file.notice(f"skipped {lines} as comments, from here on. {advice}", self._first)
         if trailing and self._trailing:
             self._file.notice(f"rows that end in a comment: {self._trailing:,}. {advice}")
+
+
+def ragged_delimiter(file: InputFile, marks: tuple[str, ...]) -> str:
+    """The delimiter of rows that each hold any number of labels. SPACE stands for any blanks."""
+    if file.delimiter is not None:
+        return file.delimiter or SPACE
+    delimiter = next(iter(find_delimiters(file.sample, marks)), SPACE)
+    rows = split(file.sample, SPACE, marks, limit=_COLUMNS) if delimiter == "\t" else []
+    # Between numbers, tabs and spaces are used alike.
+    return SPACE if rows and all(is_integer(f) for row in rows for f in row.fields) else delimiter

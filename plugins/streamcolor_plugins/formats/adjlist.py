@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from streamcolor.formats import Dialect, Edges, Format, InputFile, Record, Vertices
-from streamcolor_plugins.formats._sniffing import CommentCount
+from streamcolor_plugins.formats._sniffing import CommentCount, ragged_delimiter
 
 
 class AdjacencyList(Format):
@@ -40,7 +40,9 @@ def _dialect(file: InputFile) -> Dialect:
     delimiter, after_colon = file.delimiter, False
     if delimiter is None:
         after_colon = bool(lines) and all(re.match(r"[^\s:]+ ?:(\s|$)", line) for line in lines)
-        delimiter = ":" if after_colon else _delimiter(file, lines)
+        delimiter = (
+            ":" if after_colon else _unless_doubtful(file, lines, ragged_delimiter(file, marks))
+        )
     return Dialect(
         delimiter=None if delimiter == " " else delimiter,
         comments=marks,
@@ -51,19 +53,15 @@ def _dialect(file: InputFile) -> Dialect:
     )
 
 
-def _delimiter(file: InputFile, lines: list[str]) -> str:
+def _unless_doubtful(file: InputFile, lines: list[str], mark: str) -> str:
+    """Refuse a delimiter that leaves as many rows unsplit as it splits, or numbers together."""
     bare = [re.split(r"\s[#%]", line)[0].strip() for line in lines]
-    for mark in "\t;,|":
-        having = [line for line in bare if mark in line]
-        if not having:
-            continue
-        if mark == "\t" and all(re.fullmatch(r"[-\d\s]*", line) for line in bare):
-            return " "
-        spaced = [line for line in bare if mark not in line and " " in line]
-        fields = [field.strip() for line in having for field in line.split(mark)]
-        if len(spaced) >= len(having) or any(re.fullmatch(r"\d+( +\d+)+", f) for f in fields):
-            raise file.error(
-                f"cannot tell whether spaces or {mark!r} split its rows. Pass --delimiter."
-            )
-        return mark
-    return " "
+    having = [line for line in bare if mark in line]
+    spaced = [line for line in bare if mark not in line and " " in line]
+    fields = [field.strip() for line in having for field in line.split(mark)]
+    doubtful = len(spaced) >= len(having) or any(re.fullmatch(r"\d+( +\d+)+", f) for f in fields)
+    if mark != " " and having and doubtful:
+        raise file.error(
+            f"cannot tell whether spaces or {mark!r} split its rows. Pass --delimiter."
+        )
+    return mark

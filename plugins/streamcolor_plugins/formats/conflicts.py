@@ -18,8 +18,20 @@ _BATCH = 1 << 16
 class Conflicts(GeneratedFormat):
     """A Matrix Market file's columns or rows, as --conflicts says."""
 
+    options = ("conflicts",)
+    selected_by = "conflicts"
+    also_named = ("mtx",)
+
+    def detect_object(self, source: Any) -> bool:
+        return hasattr(source, "tocoo") and len(set(source.shape)) == 2
+
     def generate(self, inputs: Inputs) -> Source:
         side = inputs.options.conflicts
+        if side is None and self.detect_object(inputs.source):
+            raise InputError(
+                f"a matrix of shape {inputs.source.shape} is not square, so it is not an adjacency "
+                'matrix. To color the columns of a Jacobian, pass conflicts="columns".'
+            )
         if side not in ("columns", "rows"):
             given = "" if side is None else f", not {side!r}"
             raise UsageError(f"--conflicts takes columns or rows{given}.")

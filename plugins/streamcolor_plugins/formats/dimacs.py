@@ -5,7 +5,7 @@ Lines `f V COLOR...` give color lists. Weights, and lines that describe vertices
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +16,12 @@ from streamcolor.formats import (
     Edges,
     Format,
     InputFile,
+    Lists,
     PlainRows,
     Record,
     TextRows,
     VertexRange,
+    encode_labels,
     lists_in,
 )
 from streamcolor_plugins.formats import _numbered
@@ -127,6 +129,15 @@ class Dimacs(Format):
     def detect_name(self, file: InputFile) -> bool:
         return super().detect_name(file) and not _numbered.is_plain_edge_list(file)
 
+    def read_lists(
+        self, file: InputFile, knows: Callable[[Array, Array], Array]
+    ) -> Iterator[Lists] | None:
+        rows = [line.lower().split(None, 2) for line in file.sample[:65536] if line.strip()]
+        rows = [row for row in rows if not row[0].startswith(("#", "%")) and row[0] != "c"][:256]
+        declares = bool(rows) and rows[0][0] == "p" and len(rows[0]) > 1 and rows[0][1].isalpha()
+        only_lists = {row[0] for row in rows} == {"f"} and not knows(*encode_labels("fF")).any()
+        return _read_lists(file) if declares or only_lists else None
+
     def read(self, file: InputFile) -> Iterator[Record]:
         letters = [line[0] for line in _opening(file) if _EDGE.match(line)]
         problem, delimiter = _read_problem(file)
@@ -168,6 +179,14 @@ class Dimacs(Format):
                 f"its color lists ({num_lists:,} 'f' lines) were not used. "
                 "--algorithm list uses them."
             )
+
+
+def _read_lists(file: InputFile) -> Iterator[Lists]:
+    for rows in file.rows(Dialect(comments=("c", "C", "#", "%"), long_lines=True)):
+        if len(stray := np.flatnonzero(rows.lengths(rows.column(0)) != 1)):
+            raise file.error("expected a line such as 'f 3 1 2'.", int(rows.lines[stray[0]]))
+        record = lists_in(file, rows.select(_kinds(rows, "f")), skip=1)
+        yield record._replace(codes=rows.integers(record.codes))
 
 
 def _refuse_others(file: InputFile, rows: TextRows, known: Array) -> None:

@@ -5,7 +5,7 @@ part in which strings conflict, so they are passed over.
 """
 
 import collections
-import itertools
+import json
 import os
 import re
 import sys
@@ -15,15 +15,13 @@ from typing import Any
 import numpy as np
 
 from streamcolor import InputError, Source, UsageError
-from streamcolor.formats import GeneratedFormat, InputFile, Inputs
+from streamcolor.formats import GeneratedFormat, InputFile, Inputs, json_items
 
 _RELATIONS = ("qubitwise", "commuting", "anticommuting")
 _STRING = re.compile(r"([+-]?i?)([IXYZ]+)")
 _PHASES = ("", "-i", "-", "i")
 _JSON_START = re.compile(r'\s*(?:\{|\[\s*\[?)\s*"[+-]?i?[IXYZ]+"')
-_JSON_TOKEN = re.compile(r'\s*+("(?:[^"\\]++|\\.)*+"|[\[\]{},:]|[^\s"\[\]{},:]++)')
 _FIELD = re.compile(r"""[^\s,;:*"'()\[\]]+""")
-_LONGEST_TOKEN = 1 << 24
 _HEADERS = {"pauli", "paulis", "string", "pauli_string", "term", "label", "operator"}
 # A dict's slot, a list's, and the string's share of the graph's planes.
 _BYTES_A_STRING = 96
@@ -32,7 +30,15 @@ _BYTES_A_STRING = 96
 class Pauli(GeneratedFormat):
     """Pauli strings, joined when they lack the relation that --pauli names."""
 
-    options = ("comment",)
+    options = ("comment", "pauli")
+    selected_by = "pauli"
+
+    def detect_object(self, source: Any) -> bool:
+        if isinstance(source, list | tuple) and source:
+            source = source[0]
+        if isinstance(source, str):
+            return _STRING.fullmatch(source) is not None
+        return hasattr(getattr(source, "paulis", source), "to_labels")
 
     def detect(self, file: InputFile) -> bool:
         if _JSON_START.match("\n".join(line[:4096] for line in file.sample[:8])):
@@ -40,13 +46,28 @@ class Pauli(GeneratedFormat):
         lines = (re.split("[#%]", line[:65536])[0] for line in file.sample[:50])
         rows = (_words(line) for line in lines if line.strip())
         found = [len(row) == 1 and _STRING.fullmatch(row[0]) for row in rows]
-        # TextRows such as "X 1" are as likely to be edges, so one qubit is never enough. A header
+        # Rows such as "X 1" are as likely to be edges, so one qubit is never enough. A header
         # or a mistyped string must not make the rest pass for edges.
         lengths = collections.Counter(len(match[2]) for match in found if match and match[2][1:])
         return 3 * max(lengths.values(), default=0) > 2 * len(found)
 
     def generate(self, inputs: Inputs) -> Source:
         relation = inputs.options.pauli
+        first = (
+            inputs.source[0]
+            if isinstance(inputs.source, list | tuple) and inputs.source
+            else inputs.source
+        )
+        if (
+            relation is None
+            and isinstance(first, str)
+            and _STRING.fullmatch(first)
+            and not os.path.exists(first)
+        ):
+            raise InputError(
+                f"{first}: there is no such file. If it is a Pauli string, pass pauli=: "
+                "qubitwise, commuting, anticommuting."
+            )
         if relation not in _RELATIONS:
             problem = "these are Pauli strings" if relation is None else f"{relation!r} is unknown"
             raise UsageError(
@@ -189,57 +210,8 @@ def _from_lines(file: InputFile) -> Iterator[tuple[str, int]]:
         first = False
 
 
-def _json_tokens(file: InputFile) -> Iterator[tuple[str, int]]:
-    text, line = "", 1
-    for piece in itertools.chain(file.read_text(), ["\n"]):
-        text, position = text + piece, 0
-        # A token that reaches the end of the text may go on in the next piece.
-        while (token := _JSON_TOKEN.match(text, position)) and token.end() < len(text):
-            line += text.count("\n", position, token.start(1))
-            position = token.end()
-            yield token[1], line
-        text = text[position:]
-        if len(text) > _LONGEST_TOKEN:
-            raise file.error(f"a value has more than {_LONGEST_TOKEN:,} characters.", line)
-    if text.strip():
-        raise file.error("a string has no closing quote. Is the file cut off?", line)
-    yield "", line
-
-
-def _from_json(file: InputFile) -> Iterator[tuple[str, int]]:
+def _from_json(file: InputFile) -> Iterator[tuple[Any, int]]:
     """The keys of an object, or the items of a list, which may be [string, coefficient] pairs."""
-    tokens = _json_tokens(file)
-    token, line = next(tokens)
-
-    def advance(allowed: bool, expected: str) -> None:
-        nonlocal token, line
-        if not allowed or not token:
-            found = f"{file.quote(token)}." if token else "the end of the file. Is it cut off?"
-            raise file.error(f"expected {expected} in this JSON, found {found}", line)
-        token, line = next(tokens)
-
-    def skip_value() -> None:
-        depth = int(token in ("[", "{"))
-        advance(token not in (",", ":", "]", "}"), "a coefficient")
-        while depth:
-            depth += (token in ("[", "{")) - (token in ("]", "}"))
-            advance(True, "a closing bracket")
-
-    closer = "}" if token == "{" else "]"
-    advance(token in ("{", "["), "an object")
-    while token != closer:
-        if paired := closer == "]" and token == "[":
-            advance(True, "a pair")
-        string, string_line = token, line
-        advance(token.startswith('"'), "a Pauli string")
-        yield string[1:-1], string_line
-        if paired or closer == "}":
-            advance(token == ("," if paired else ":"), "a coefficient")
-            skip_value()
-        if paired:
-            advance(token == "]", "']'")
-        if token != closer:
-            advance(token == ",", "a comma")
-    advance(True, repr(closer))
-    if token:
-        advance(False, "nothing more")
+    for key, value, line in json_items(file):
+        item = key if key is not None else json.loads(value)
+        yield item[0] if isinstance(item, list) and len(item) == 2 else item, line

@@ -1,13 +1,11 @@
 """Sets of items that must all differ, one set a line, such as each student's exams."""
 
-import re
-
 import numpy as np
 
 from streamcolor import InputError, Source
 from streamcolor.formats import Dialect, GeneratedFormat, InputFile, Inputs
 from streamcolor_plugins.formats._memberships import Memberships
-from streamcolor_plugins.formats._sniffing import CommentCount
+from streamcolor_plugins.formats._sniffing import CommentCount, ragged_delimiter
 
 
 class Sets(GeneratedFormat):
@@ -48,12 +46,10 @@ class Sets(GeneratedFormat):
 
 def _dialect(file: InputFile) -> Dialect:
     marks = file.comment_marks("#", "%")
-    delimiter = file.delimiter
-    if delimiter is None:
-        lines = (line.strip() for line in file.sample if not line.startswith(marks))
-        text = re.sub(r'"[^"]*"', "", "\n".join(lines))
-        delimiter = next((mark for mark in "\t;|," if mark in text), None)
-        # Between numbers, tabs and spaces are used alike.
-        if delimiter == "\t" and re.fullmatch(r"[\d\s]*", text):
-            delimiter = None
-    return Dialect(delimiter=delimiter or None, comments=marks, quoting=True, long_lines=True)
+    delimiter = ragged_delimiter(file, marks)
+    return Dialect(
+        delimiter=None if delimiter == " " else delimiter,
+        comments=marks,
+        quoting=True,
+        long_lines=True,
+    )

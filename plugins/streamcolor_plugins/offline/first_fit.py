@@ -19,23 +19,31 @@ class FirstFit(OfflineColorer):
     def color(self, neighbors: Rows, allowed: Rows | None = None) -> Array:
         order = self.order(neighbors)
         if allowed is None:
-            return first_fit(order, *neighbors)
+            return first_fit(order, neighbors)
         return _first_allowed(order, *neighbors, *allowed)
 
 
+def first_fit(order: Array, neighbors: Rows, presets: Array | None = None) -> Array:
+    """Color the vertices of `order` in turn. The others keep their preset color, or -1."""
+    colors = np.full(neighbors.num_rows, -1, np.int64) if presets is None else presets.copy()
+    barred_for = np.full(neighbors.num_rows + 2, -1, np.int64)
+    _complete(order.astype(np.uint32, copy=False), *neighbors, barred_for, colors)
+    return colors
+
+
 @kernel
-def first_fit(order: Array, offsets: Array, neighbors: Array) -> Array:
-    colors = np.full(len(order), -1, np.int64)
-    # Shifted by one, so that an uncolored neighbor marks a slot that nobody reads.
-    taken_for = np.full(len(order) + 2, -1, np.int64)
+def _complete(
+    order: Array, offsets: Array, neighbors: Array, barred_for: Array, colors: Array
+) -> None:
+    # Uncolored neighbors, and presets too high to matter, mark the last slot, which is not read.
+    last = np.uint64(len(barred_for) - 1)
     for vertex in order:
-        for index in range(offsets[vertex], offsets[vertex + 1]):
-            taken_for[colors[neighbors[index]] + 1] = vertex
+        for neighbor in neighbors[offsets[vertex] : offsets[vertex + 1]]:
+            barred_for[min(np.uint64(colors[neighbor]), last)] = vertex
         color = 0
-        while taken_for[color + 1] == vertex:
+        while barred_for[color] == vertex:
             color += 1
         colors[vertex] = color
-    return colors
 
 
 @kernel

@@ -9,7 +9,7 @@ from hypothesis import given
 import streamcolor
 from one_pass_support import AsPrinted, ConstantHash, StoreAll, matchings
 from streamcolor import ContractError, Invariant, Session
-from streamcolor._duel import duel
+from streamcolor._session.duel import duel
 from streamcolor_contracts.runtime import lowrandom, robust
 from streamcolor_contracts.runtime._blocks import AnswerAudit, degrees_of, keys_of
 from streamcolor_plugins.algorithms._one_pass import arithmetic

@@ -9,7 +9,7 @@ import pytest
 
 from one_pass_support import StoreAll, matchings
 from streamcolor import PluginError, Session, hookimpl
-from streamcolor._duel import duel
+from streamcolor._session.duel import duel
 from support import COMMAND, assert_proper
 
 SIZES = ["--vertices", 4, "--max-degree", 2]

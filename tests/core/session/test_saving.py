@@ -9,7 +9,7 @@ import pytest
 
 from one_pass_support import SKETCHING, ConstantHash, PlainHash, StoreAll, matchings
 from streamcolor import AlgorithmError, Session, StorageError, UsageError
-from streamcolor._records import read_record, write_record
+from streamcolor._base.envelope import read_envelope, write_envelope
 from streamcolor_plugins.algorithms.robust import Robust
 from support import ROOT, assert_proper
 
@@ -31,10 +31,10 @@ def saved(path, *arguments, **options):
 def rewrite(path, change):
     """Change a file's contents, and give it a right checksum."""
     with path.open("rb") as file:
-        fields, arrays = read_record(file, "session", 1, "", 1 << 30)
+        fields, arrays = read_envelope(file, "session", 1, "", 1 << 30)
     change(fields, arrays)
     with path.open("wb") as file:
-        write_record(file, "session", 1, fields, arrays)
+        write_envelope(file, "session", 1, fields, arrays)
 
 
 @pytest.mark.parametrize("name", SKETCHING)

@@ -14,15 +14,15 @@ from hypothesis import strategies as st
 
 import streamcolor
 from streamcolor import InputError, StreamColorError, UsageError
-from streamcolor._input import open_input
-from streamcolor._input.feed import InputOptions, Reading
+from streamcolor._input.opening import open_input
+from streamcolor._text.context import InputOptions, ReadContext
 from streamcolor_plugins.formats import npy, parquet
 
 INTEGER_TYPES = ["i1", "u1", ">i2", "u4", "i8", ">u8", "u8"]
 
 
 def edges_in(source, **options):
-    feed = open_input(source, Reading(options=InputOptions(**options)))
+    feed = open_input(source, ReadContext(options=InputOptions.of(options)))
     ids = np.concatenate([np.zeros(0, np.uint32), *(batch.flatten() for batch in feed.read())])
     labels = feed.finish()
     feed.renumber(ids)

@@ -134,7 +134,7 @@ def test_edges_between_such_letters_are_still_edges(tmp_path):
         ('{"XX": 1,\n "XB": 2}', "line 2: 'XB' has the letter 'B'"),
         ('{"XX": 1,\n "XY": 2', "line 2: expected a comma in this JSON, found the end"),
         ('{"XX": 1,\n "XY', "no closing quote"),
-        ('{"XX": 1}\n{"XY": 1}', "line 2: expected nothing more"),
+        ('{"XX": 1}\n{"XY": 1}', "line 2: expected nothing after the closing brace"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_line(tmp_path, content, message):

@@ -14,8 +14,8 @@ from scipy.optimize._numdiff import group_columns
 
 import streamcolor
 from streamcolor import ImproperColoringError, InputError, UsageError
-from streamcolor._input import open_input
-from streamcolor._input.feed import InputOptions, Reading
+from streamcolor._input.opening import open_input
+from streamcolor._text.context import InputOptions, ReadContext
 from streamcolor_plugins.formats import _set_graph
 from support import CORPUS, corpus_rows, needs_corpus
 
@@ -27,7 +27,9 @@ def implied(sets):
 
 
 def generated(source, **options):
-    graph = pickle.loads(pickle.dumps(open_input(source, Reading(options=InputOptions(**options)))))
+    graph = pickle.loads(
+        pickle.dumps(open_input(source, ReadContext(options=InputOptions.of(options))))
+    )
     labels = graph.labels or range(graph.num_vertices)
     batches = (batch.tolist() for part in range(graph.num_parts) for batch in graph.edges(part))
     return sorted(tuple(sorted((labels[u], labels[v]))) for batch in batches for u, v in batch)
@@ -167,7 +169,9 @@ def test_the_exam_figures_are_reproduced(row):
 def test_the_column_figures_are_reproduced(name, figures):
     path = CORPUS / "mtx" / f"{name}.mtx"
     report = streamcolor.color(path, "greedy", conflicts="columns", order="largest-first").report
-    densest = len(open_input(path, Reading(options=InputOptions(conflicts="columns"))).clique)
+    densest = len(
+        open_input(path, ReadContext(options=InputOptions.of({"conflicts": "columns"}))).clique
+    )
     assert [report["vertices"], report["edges"], report["colors"], densest] == figures
     assert len(report["clique"]) >= densest
     peer = group_columns(scipy.io.mmread(path, spmatrix=False)).max() + 1

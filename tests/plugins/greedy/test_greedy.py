@@ -117,7 +117,8 @@ def test_an_order_comes_from_a_file_of_labels(tmp_path, encoding):
         (b"1\n2\n9\n", "line 3: '9' is not a vertex"),
         (b"1\n\n2\n1\n", "line 4: '1' is named twice"),
         (b"1\n3\n", "vertex 2 is missing"),
-        (b"1\n\xe9\n", "not UTF-8"),
+        (b"1\n\xe9\n", "line 2: 'é' is not a vertex"),
+        (b"\xc3\xa9\n\xff\n", "line 2: the text is not valid UTF-8"),
     ],
 )
 def test_a_bad_order_file_is_refused(tmp_path, text, complaint):

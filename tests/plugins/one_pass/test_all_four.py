@@ -9,7 +9,7 @@ from hypothesis import given, settings
 import streamcolor
 from one_pass_support import SKETCHING, PlainHash, matchings
 from streamcolor import HashFamily, OfflineColorer, PluginError, Session, UsageError, load_plugin
-from streamcolor._memory import parse_size
+from streamcolor._base.budget import parse_size
 from support import as_edges, assert_proper, graphs, random_graph, write_edges
 
 every_algorithm = pytest.mark.parametrize("name", SKETCHING)

@@ -5,7 +5,7 @@ import pytest
 
 from one_pass_support import ADVERSARIES, AsPrinted
 from streamcolor import load_plugin
-from streamcolor._duel import duel
+from streamcolor._session.duel import duel
 from support import simple_edges
 
 # Sizes at which a game crosses at least three epochs.

@@ -5,7 +5,7 @@ import pytest
 
 from one_pass_support import ConstantHash, Recorder, matchings
 from streamcolor import Graph, OfflineColorer, Session, UsageError, load_plugin
-from streamcolor._duel import duel
+from streamcolor._session.duel import duel
 from streamcolor_plugins.algorithms.robust import Robust
 from streamcolor_plugins.algorithms.robust.plan import Plan
 from streamcolor_plugins.events.robust import BlocksColored, BufferFlushed

@@ -98,7 +98,7 @@ class BlockColorer:
         if not over.any():
             return local
         self.fallbacks += int(over.sum())
-        return np.where(over[blocks], first_fit(order[::-1].astype(np.int64), *neighbors), local)
+        return np.where(over[blocks], first_fit(order[::-1].astype(np.uint32), neighbors), local)
 
 
 def _on_fresh_palettes(blocks: Array, local: Array) -> Array:

@@ -78,6 +78,8 @@ class ScoreCandidates(Fold):
 class CollectEdges(Fold):
     """The edges that pass a filter, repeats included, in an order that must not matter."""
 
+    edge_arrays = ("edges",)
+
     title: str
     tags: Array = attrs.field(converter=frozen)
     wanted: tuple[int, int]

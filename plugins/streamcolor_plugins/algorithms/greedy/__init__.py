@@ -42,6 +42,7 @@ class Greedy(FoldAlgorithm):
     name = "greedy"
     deterministic = True
     takes_precolored = True
+    file_options = ("order",)
     _most_kept_edges: int | None = None
     _most_passes: int | None = None
 
@@ -84,7 +85,7 @@ class Greedy(FoldAlgorithm):
         self.best_so_far, self.clique = None, np.empty(0, np.int64)
         for order in self._first_orders(graph):
             if not self._is_done():
-                made = orders.make_order(order, graph, self._seed)
+                made = orders.make_order(order, graph, run, self._seed)
                 yield from self._play(orders.name_of(order), made, seek_clique=True)
         if self._effort and not self._is_done():
             if held.bytes_to_hold(graph) <= self._room and self._most_kept_edges is None:
@@ -100,7 +101,10 @@ class Greedy(FoldAlgorithm):
     def _further_orders(self) -> Iterator[tuple[str, Array]]:
         graph = self._graph
         if "largest-first" not in map(orders.name_of, self._first_orders(graph)):
-            yield "largest-first", orders.make_order("largest-first", graph, self._seed)
+            yield (
+                "largest-first",
+                orders.make_order("largest-first", graph, self._services, self._seed),
+            )
         if self._neighbors is not None:
             for name in held.STARTS:
                 yield name, held.starting_order(name, self._neighbors)

@@ -1,7 +1,6 @@
 """Orders of the vertices, as uint32 arrays."""
 
 import difflib
-import io
 import itertools
 import os
 from collections.abc import Iterable, Iterator
@@ -9,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from streamcolor import Array, Graph, InputError, UsageError
+from streamcolor import Array, Graph, InputError, Run, UsageError
+from streamcolor.formats import open_file
 
 NAMED = ("largest-first", "natural", "random")
 _LABELS_AT_A_TIME = 1 << 14
@@ -51,7 +51,7 @@ def name_of(order: Any) -> str:
     return order if isinstance(order, str) and order in NAMED else "given"
 
 
-def make_order(order: Any, graph: Graph, seed: int) -> Array:
+def make_order(order: Any, graph: Graph, run: Run, seed: int) -> Array:
     assert graph.degrees is not None
     match name_of(order):
         case "largest-first":
@@ -63,20 +63,13 @@ def make_order(order: Any, graph: Graph, seed: int) -> Array:
         case "random":
             return by_key(noise(graph.num_vertices, seed))
     if isinstance(order, str | os.PathLike):
-        return _given(_lines(order), graph, f"{order}", "line")
+        return _given(_lines(order, run), graph, f"{order}", "line")
     return _given(enumerate(order), graph, "order", "item")
 
 
-def _lines(path: Any) -> Iterator[tuple[int, str]]:
-    try:
-        with open(path, "rb") as raw:
-            encoding = "utf-16" if raw.peek(2)[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-            with io.TextIOWrapper(raw, encoding) as text:
-                yield from ((n, line.strip()) for n, line in enumerate(text, 1) if line.strip())
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it: {error.strerror or error}.") from error
-    except UnicodeError as error:
-        raise InputError(f"{path}: this is not UTF-8 or UTF-16 text: {error}.") from error
+def _lines(path: Any, run: Run) -> Iterator[tuple[int, str]]:
+    with open_file(path, run.encoding, run.notice) as file:
+        yield from ((file.line, line.strip()) for line in file.lines() if line.strip())
 
 
 def _given(numbered: Iterator[tuple[int, Any]], graph: Graph, name: str, unit: str) -> Array:

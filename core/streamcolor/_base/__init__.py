@@ -1,0 +1,1 @@
+"""What every layer uses: errors, kernels, the budget, threads, signals and files."""

@@ -1,0 +1,90 @@
+"""The memory budget."""
+
+import math
+import os
+import re
+
+import attrs
+
+from streamcolor._base.errors import UsageError
+
+MB = 1 << 20
+DEFAULT = 256 * MB
+_MOST_BUFFERS = 8 * MB
+_UNITS = {"": 1, "k": 1 << 10, "m": MB, "g": 1 << 30, "t": 1 << 40}
+
+
+def parse_size(size: int | str) -> int:
+    """Bytes, from a number of them or from text such as "64MB" or "1.5G"."""
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+)\s*(?:([kmgt])i?)?b?", str(size).strip().lower())
+    if match is None or float(match[1]) == 0:
+        raise UsageError(f"{size!r} is not a memory size. Write it like 64MB or 2GB.")
+    return int(float(match[1]) * _UNITS[match[2] or ""])
+
+
+def format_size(size: int) -> str:
+    """A size as `--memory` takes it, rounded up."""
+    return f"{math.ceil(size / MB)}MB" if size >= MB else f"{math.ceil(size / 1024)}KB"
+
+
+def physical_memory() -> int | None:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        return None
+
+
+@attrs.define
+class Budget:
+    """The bound on all that grows with the input. A default one grows; a given one refuses."""
+
+    total: int = DEFAULT
+    given: bool = False
+
+    @classmethod
+    def of(cls, memory: int | str | None) -> "Budget":
+        return cls() if memory is None else cls(parse_size(memory), given=True)
+
+    @property
+    def buffers(self) -> int:
+        """The part that is set aside for the batches of a pass, over all threads."""
+        return min(self.total // 16, _MOST_BUFFERS)
+
+    def leaves_room(self, needed: int) -> bool:
+        """Whether this many bytes fit beside the buffers."""
+        return needed <= self.total - self.buffers
+
+    def share(self, held: int, least: int, purpose: str, buffered: bool = True) -> int:
+        """The bytes that are left beside `held`, and beside the buffers if `buffered`.
+
+        The budget is refused, or grows, unless at least `least` bytes are left.
+        """
+        needed = held + least
+        self.require(needed + buffered * min(needed // 15 + 1, _MOST_BUFFERS), purpose)
+        return self.total - held - buffered * self.buffers
+
+    def require(self, needed: int, purpose: str) -> None:
+        """Make sure that the budget is at least `needed` bytes."""
+        self._require(needed, purpose, f"--memory {format_size(needed)} would do.")
+
+    def require_so_far(self, needed: int, purpose: str) -> None:
+        """As `require`, in the middle of an input whose rest may need more."""
+        advice = (
+            f"It takes at least {format_size(needed)}, and the whole input may take more. "
+            "Without --memory, the budget grows to what is needed."
+        )
+        self._require(needed, purpose, advice)
+
+    def _require(self, needed: int, purpose: str, advice: str) -> None:
+        if needed <= self.total:
+            return
+        if self.given:
+            raise UsageError(
+                f"--memory {format_size(self.total)} is too small for {purpose}. {advice}"
+            )
+        if (physical := physical_memory()) is not None and needed > physical:
+            raise UsageError(
+                f"{format_size(needed)} of memory would be needed for {purpose}, "
+                f"and this machine has {format_size(physical)}."
+            )
+        self.total = needed

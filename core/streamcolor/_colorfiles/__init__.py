@@ -1,0 +1,1 @@
+"""Coloring files: writing them, and reading them back."""

@@ -1,0 +1,160 @@
+"""Matching a coloring, from a file or from Python, with the vertices of a graph."""
+
+import itertools
+import os
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from streamcolor._base.errors import InputError, UsageError
+from streamcolor._base.kernel import Array
+from streamcolor._colorfiles.formulas import is_escaped, needs_escape
+from streamcolor._colorfiles.rows import CHUNK, ColorRows, file_rows
+from streamcolor._colorfiles.write import is_integral
+from streamcolor._interface.coloring import Coloring
+from streamcolor._labels.sequences import Labels, quote
+from streamcolor._text.context import ReadContext
+from streamcolor._text.file import open_file
+
+_UNKNOWN_SHOWN = 5
+_COLOR = re.compile(r"\s*[0-9]{1,19}\s*")
+
+
+def read_coloring(
+    given: Any, labels: Labels, role: str, context: ReadContext | None = None
+) -> tuple[Array, list[str]]:
+    """Each vertex's color (int64) or -1, and the first few given labels that are no vertices.
+
+    `given` is a path, a mapping from label to color, a `Coloring`, or a color for each
+    vertex in vertex order. `role` is what messages call it, unless it is a file.
+    """
+    if isinstance(given, str | os.PathLike):
+        context = context or ReadContext()
+        with open_file(given, context.options.encoding, context.notice) as file:
+            return _match(file_rows(file, is_integral(labels)), labels, file.name)
+    return _match(_object_rows(given, labels, role), labels, role)
+
+
+def _match(chunks: Iterator[ColorRows], labels: Labels, name: str) -> tuple[Array, list[str]]:
+    matcher = _Matcher(labels, name)
+    for rows in chunks:
+        matcher.add(rows)
+    return matcher.finish(), matcher.unknown
+
+
+def _object_rows(given: Any, labels: Labels, role: str) -> Iterator[ColorRows]:
+    if hasattr(given, "items"):
+        items = iter(given.items())
+        while chunk := list(itertools.islice(items, CHUNK)):
+            yield ColorRows([label for label, _ in chunk], [color for _, color in chunk])
+        return
+    if isinstance(given, Coloring):
+        labels, given = given.labels, given.colors
+    if not isinstance(given, list | tuple | np.ndarray) or getattr(given, "ndim", 1) != 1:
+        raise UsageError(
+            f"{role}: expected a Coloring, a dict from label to color, a sequence of colors "
+            f"or the path of a file, not {type(given).__name__}."
+        )
+    if len(given) != len(labels):
+        raise InputError(
+            f"{role}: there are {len(given):,} colors for {len(labels):,} vertices. "
+            "To color only some, give a dict from label to color."
+        )
+    for start in range(0, len(labels), CHUNK):
+        yield ColorRows(labels[start : start + CHUNK], given[start : start + CHUNK])
+
+
+def _as_color(value: Any, text: bool) -> int:
+    """A color, or -1 for what is none."""
+    if text:
+        value = int(value) if _COLOR.fullmatch(value) else -1
+    whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
+    return int(value) if whole and 0 <= value < 2**63 else -1
+
+
+class _Matcher:
+    def __init__(self, labels: Labels, name: str) -> None:
+        self._labels, self._name = labels, name
+        self._colors = np.full(len(labels), -1, np.int64)
+        self.unknown: list[str] = []
+        self._raw = False
+        """Whether a row has shown that the file was written with --raw-labels."""
+        self._doubtful: list[tuple[str, int, int]] = []
+        """Rows that name one vertex with their apostrophe, and another without it."""
+
+    def add(self, rows: ColorRows) -> None:
+        colors = self._checked_colors(rows)
+        vertices = self._find(rows.labels)
+        keep = np.ones(len(vertices), bool)
+        if rows.spreadsheet:
+            self._unescape(rows, colors, vertices, keep)
+        missing = np.flatnonzero(keep & (vertices < 0))
+        if rows.text and len(missing):
+            vertices[missing] = self._find([rows.labels[i].strip() for i in missing.tolist()])
+            missing = missing[vertices[missing] < 0]
+        for index in missing[: _UNKNOWN_SHOWN - len(self.unknown)].tolist():
+            place = "" if rows.places is None else f" ({self._where(rows, index)})"
+            self.unknown.append(quote(rows.labels[index]) + place)
+        self._assign(rows, np.flatnonzero(keep & (vertices >= 0)), vertices, colors)
+
+    def finish(self) -> Array:
+        if self._doubtful:
+            fields, colors, places = zip(*self._doubtful, strict=True)
+            self.add(
+                ColorRows([field if self._raw else field[1:] for field in fields], colors, places)
+            )
+        return self._colors
+
+    def _find(self, labels: Any) -> Array:
+        if len(labels) and len(self._labels):
+            return self._labels.find(labels)
+        return np.full(len(labels), -1, np.int64)
+
+    def _where(self, rows: ColorRows, index: int) -> str:
+        if rows.places is None:
+            return self._name
+        return f"{self._name}, {rows.unit} {rows.places[index]}"
+
+    def _checked_colors(self, rows: ColorRows) -> Array:
+        given = rows.colors
+        if isinstance(given, np.ndarray) and given.dtype.kind in "iu":
+            colors = given.astype(np.int64)
+        else:
+            colors = np.fromiter((_as_color(c, rows.text) for c in given), np.int64, len(given))
+        if (colors < 0).any():
+            index = int(np.argmax(colors < 0))
+            raise InputError(
+                f"{self._where(rows, index)}: the color of vertex {quote(rows.labels[index])} is "
+                f"{quote(given[index])}. A color is a whole number from 0 to 2^63 - 1."
+            )
+        return colors
+
+    def _unescape(self, rows: ColorRows, colors: Array, vertices: Array, keep: Array) -> None:
+        fields: Sequence[str] = list(rows.labels)
+        formulas = [index for index, field in enumerate(fields) if needs_escape(field)]
+        escaped = [index for index in formulas if is_escaped(fields[index])]
+        self._raw |= len(escaped) < len(formulas)
+        bare = self._find([fields[index][1:] for index in escaped])
+        for index, vertex in zip(escaped, bare.tolist(), strict=True):
+            if vertices[index] < 0:
+                vertices[index] = vertex
+            elif vertex < 0:
+                self._raw = True
+            elif rows.places is not None:
+                keep[index] = False
+                self._doubtful.append((fields[index], int(colors[index]), rows.places[index]))
+
+    def _assign(self, rows: ColorRows, chosen: Array, vertices: Array, colors: Array) -> None:
+        vertices, colors = vertices[chosen], colors[chosen]
+        before = self._colors[vertices]
+        # Backwards, so that of two rows for one vertex the first stays and the second is named.
+        self._colors[vertices[::-1]] = colors[::-1]
+        held = np.where(before >= 0, before, self._colors[vertices])
+        if (held != colors).any():
+            at = int(np.argmax(held != colors))
+            raise InputError(
+                f"{self._where(rows, chosen[at])}: vertex {quote(self._labels[vertices[at]])} is "
+                f"given two colors, {held[at]} and {colors[at]}. Keep one."
+            )

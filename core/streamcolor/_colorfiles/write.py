@@ -1,0 +1,167 @@
+"""Writing a coloring, a chunk of vertices at a time."""
+
+import functools
+import json
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from streamcolor._base.errors import import_extra
+from streamcolor._base.files import StrPath, Writer
+from streamcolor._base.kernel import Array
+from streamcolor._colorfiles.digits import format_rows
+from streamcolor._colorfiles.formulas import needs_escape
+from streamcolor._interface.coloring import Coloring
+from streamcolor._labels.sequences import IntegerLabels, Labels, RangeLabels, quote
+
+_CHUNK = 1 << 14
+_ROW_GROUP = 1 << 17
+_CHUNK_CHARACTERS = 1 << 19
+# A semicolon splits cells in the spreadsheets of many countries.
+_NEEDS_QUOTES = {
+    "\t": re.compile(r'[\t"\r\n]|\A\s|\s\Z|\A\Z'),
+    ",": re.compile(r'[,;\t"\r\n]|\A\s|\s\Z|\A\Z'),
+}
+_UNUSUAL = re.compile(r'[\s,;"]')
+
+
+def _suffix(path: StrPath | None) -> str:
+    return "" if path is None else Path(path).suffix[1:].lower()
+
+
+def _parquet() -> Any:
+    return import_extra("pyarrow.parquet", "parquet", "writing Parquet")
+
+
+def check_format(path: StrPath | None) -> None:
+    """Fail now, rather than after a long run, if the format of `path` lacks its extra."""
+    if _suffix(path) == "parquet":
+        _parquet()
+
+
+def coloring_writer(
+    coloring: Coloring,
+    path: StrPath | None,
+    raw_labels: bool,
+    notice: Callable[[str], None],
+    terminal: bool = False,
+) -> Writer:
+    """What writes a coloring to a stream, in the format that the end of `path` names."""
+    check_format(path)
+    suffix = _suffix(path)
+    if suffix == "parquet":
+        return functools.partial(_write_parquet, coloring)
+    if suffix == "json":
+        return functools.partial(_write_json, coloring)
+
+    def write(stream: IO[bytes]) -> None:
+        guard = _FormulaGuard()
+        respell = guard.escape if suffix == "csv" and not raw_labels else None
+        delimiter = "," if suffix == "csv" else "\t"
+        _write_table(coloring, stream, delimiter, _spell_out if terminal else respell)
+        if guard.count:
+            notice(
+                f"{path}: a spreadsheet would run {guard.count:,} of the labels as formulas "
+                f"(the first is {quote(guard.first)}), so each has a leading apostrophe. "
+                "streamcolor reads them back as they were. --raw-labels turns this off."
+            )
+
+    return write
+
+
+class _FormulaGuard:
+    count = 0
+    first = ""
+
+    def escape(self, label: str) -> str:
+        if not needs_escape(label):
+            return label
+        self.count += 1
+        self.first = self.first or label
+        return "'" + label
+
+
+def _spell_out(label: str) -> str:
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in label)
+
+
+def is_integral(labels: Labels) -> bool:
+    """Whether the labels are stored as non-negative int64."""
+    return isinstance(labels, IntegerLabels) or (
+        isinstance(labels, RangeLabels) and labels.start >= 0
+    )
+
+
+def _integer_chunks(coloring: Coloring, size: int) -> Iterator[tuple[Array, Array]]:
+    labels = coloring.labels
+    for start in range(0, len(labels), size):
+        colors = coloring.colors[start : start + size]
+        if isinstance(labels, IntegerLabels):
+            yield labels.values[start : start + size].astype(np.int64, copy=False), colors
+        else:
+            yield np.arange(len(colors), dtype=np.int64) + labels[start], colors
+
+
+def _text_chunks(coloring: Coloring) -> Iterator[tuple[list[str], Array]]:
+    """Chunks that hold fewer labels where labels are long."""
+    start, size = 0, 16
+    while start < len(coloring.labels):
+        texts = list(map(str, coloring.labels[start : start + size]))
+        yield texts, coloring.colors[start : start + size]
+        start += size
+        fitting = size * _CHUNK_CHARACTERS // (sum(map(len, texts)) + 1)
+        size = max(1, min(_CHUNK, 4 * size, fitting))
+
+
+def _write_table(
+    coloring: Coloring, stream: IO[bytes], delimiter: str, respell: Callable[[str], str] | None
+) -> None:
+    stream.write(f"vertex{delimiter}color\n".encode())
+    if is_integral(coloring.labels):
+        for labels, colors in _integer_chunks(coloring, _CHUNK):
+            stream.write(format_rows(labels, delimiter.encode(), colors, b"\n"))
+        return
+    needs_quotes = _NEEDS_QUOTES[delimiter].search
+    for texts, colors in _text_chunks(coloring):
+        if respell:
+            texts = list(map(respell, texts))
+        if not all(texts) or _UNUSUAL.search("".join(texts)):
+            texts = ['"' + t.replace('"', '""') + '"' if needs_quotes(t) else t for t in texts]
+        rows = [f"{t}{delimiter}{c}\n" for t, c in zip(texts, colors.tolist(), strict=True)]
+        stream.write("".join(rows).encode(errors="surrogateescape"))
+
+
+def _json_members(coloring: Coloring) -> Iterator[bytes]:
+    """Chunks of members, each of which starts with the comma that ends the one before."""
+    if is_integral(coloring.labels):
+        for labels, colors in _integer_chunks(coloring, _CHUNK):
+            yield format_rows(b',\n "', labels, b'": ', colors)
+        return
+    for texts, colors in _text_chunks(coloring):
+        keys = map(json.JSONEncoder(ensure_ascii=False).encode, texts)
+        members = [f",\n {key}: {c}" for key, c in zip(keys, colors.tolist(), strict=True)]
+        # A lone surrogate comes out as the very escape that JSON has for it.
+        yield "".join(members).encode(errors="backslashreplace")
+
+
+def _write_json(coloring: Coloring, stream: IO[bytes]) -> None:
+    members = _json_members(coloring)
+    stream.write(b"{" + next(members, b"")[1:])
+    stream.writelines(members)
+    stream.write(b"\n}\n")
+
+
+def _write_parquet(coloring: Coloring, stream: IO[bytes]) -> None:
+    import pyarrow
+
+    integral = is_integral(coloring.labels)
+    schema = pyarrow.schema(
+        {"vertex": pyarrow.int64() if integral else pyarrow.string(), "color": pyarrow.int64()}
+    )
+    chunks = _integer_chunks(coloring, _ROW_GROUP) if integral else _text_chunks(coloring)
+    with _parquet().ParquetWriter(stream, schema, use_dictionary=["color"]) as writer:
+        for labels, colors in chunks:
+            writer.write_table(pyarrow.table([labels, colors], schema=schema))

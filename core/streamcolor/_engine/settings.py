@@ -1,0 +1,76 @@
+"""The options that belong to the engine, apart from those of the algorithm."""
+
+import logging
+import time
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from streamcolor._base.budget import Budget
+from streamcolor._base.errors import UsageError
+from streamcolor._base.files import StrPath
+from streamcolor._base.progress import Progress
+from streamcolor._base.threads import usable_cores
+from streamcolor._text.context import INPUT_OPTIONS, InputOptions, ReadContext
+
+_MOST_WORKERS = 4096
+
+
+def _log(message: str) -> None:
+    logging.getLogger("streamcolor").warning("%s", message)
+
+
+def _workers(workers: Any) -> int:
+    if not isinstance(workers, int | np.integer) or not 1 <= workers <= _MOST_WORKERS:
+        raise UsageError(f"--workers takes a whole number, 1..{_MOST_WORKERS}, not {workers!r}.")
+    return int(workers)
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Settings:
+    options: InputOptions
+    budget: Budget
+    progress: Progress
+    workers: int = attrs.field(factory=usable_cores, converter=_workers)
+    scratch: StrPath | None = None
+    spool: bool = True
+    precolored: Any = None
+    observers: Iterable[object] = ()
+    checkpoint: StrPath | None = None
+    scheduler: str | None = None
+    client: Any = None
+    notice: Callable[[str], None] = _log
+    started: float = attrs.Factory(time.perf_counter)
+
+    def on_cluster(self, source: Any) -> bool:
+        is_dask = hasattr(type(source), "__dask_graph__")
+        return is_dask or self.scheduler is not None or self.client is not None
+
+    def context(self, embedded_lists: bool = False) -> ReadContext:
+        return ReadContext(
+            options=self.options,
+            budget=self.budget,
+            workers=self.workers,
+            scratch=self.scratch,
+            embedded_lists=embedded_lists,
+            notice=self.notice,
+            progress=self.progress.update,
+        )
+
+
+_ENGINE = ["workers", "scratch", "spool", "precolored", "observers"]
+_ENGINE += ["checkpoint", "scheduler", "client"]
+OPTION_NAMES = ["memory", *INPUT_OPTIONS, *_ENGINE]
+
+
+def make_settings(options: Mapping[str, Any], progress: Progress | None = None) -> Settings:
+    """Options that are not the engine's go to the format."""
+    for_input = {k: v for k, v in options.items() if k != "memory" and k not in _ENGINE}
+    return Settings(
+        options=InputOptions.of(for_input),
+        budget=Budget.of(options.get("memory")),
+        progress=progress or Progress(),
+        **{name: options[name] for name in _ENGINE if options.get(name) is not None},
+    )

@@ -1,0 +1,67 @@
+"""Reading the files of one graph, each through its format."""
+
+import contextlib
+from collections.abc import Iterator
+
+from streamcolor._base.errors import UsageError
+from streamcolor._input.detection import Chosen, Detector
+from streamcolor._input.inputs import Inputs
+from streamcolor._input.lists.sources import ListSource
+from streamcolor._input.record_reader import RecordReader
+from streamcolor._labels.records import Record
+from streamcolor._text.context import ReadContext
+from streamcolor._text.file import InputFile
+
+
+class FileReader(RecordReader):
+    """Shards of one graph, each in a format of its own."""
+
+    def __init__(self, inputs: Inputs, context: ReadContext, named: Chosen | None) -> None:
+        self._inputs, self._named = inputs, named
+        self._detector = Detector(context.notice)
+        self._chosen: list[Chosen] = []
+        raw_files = inputs._all_raw_files()
+        others = len(raw_files) - 1
+        super().__init__(
+            self._file_records,
+            context,
+            name=raw_files[0].name + (f" and {others} more" if others else ""),
+            rereadable=all(raw_file.rereadable for raw_file in raw_files),
+        )
+        streams = [
+            *raw_files,
+            *([self._lists.raw_file] if self._lists and self._lists.raw_file else []),
+        ]
+        streams = [raw_file for raw_file in streams if not raw_file.rereadable]
+        for index, raw_file in enumerate(streams):
+            if any(raw_file.same_file(earlier) for earlier in streams[:index]):
+                raise UsageError(f"{raw_file.name} is given twice, and can be read only once.")
+        with inputs._first() as file:
+            self.first = self._choose(0, file)
+
+    def _choose(self, index: int, file: InputFile) -> Chosen:
+        if index == len(self._chosen):
+            chosen = self._named or self._detector.detect(file)
+            if chosen.generates and index:
+                raise file.error(f"a {chosen.name} file cannot be mixed with files of edges.")
+            self._chosen.append(chosen)
+            self.format = ", ".join(dict.fromkeys(one.name for one in self._chosen))
+            if len(self._inputs._all_raw_files()) == 1:
+                chosen.check(self._context.options)
+        return self._chosen[index]
+
+    def _file_records(self) -> Iterator[Record]:
+        all_declared = True
+        with contextlib.closing(self._inputs._files(self._context)) as files:
+            for index, file in enumerate(files):
+                self._place, self._range = file.name, None
+                yield from self._choose(index, file).plugin.read(file)
+                all_declared &= self._range is not None
+        self.declares_order = all_declared
+
+    def _wants(self, lists: ListSource) -> bool:
+        """Not if they are those of a graph file, which have just been read."""
+        raw_file = lists.raw_file
+        if raw_file is None or not self._context.embedded_lists:
+            return True
+        return not any(map(raw_file.same_file, self._inputs._all_raw_files()))

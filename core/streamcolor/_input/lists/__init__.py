@@ -1,0 +1,1 @@
+"""Color lists: reading, checking and sorting them."""

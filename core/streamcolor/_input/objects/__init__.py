@@ -1,0 +1,1 @@
+"""Graphs that the caller already holds: arrays, matrices, tables, graphs and iterables."""

@@ -1,0 +1,133 @@
+"""NumPy arrays of edges, and SciPy adjacency matrices."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from streamcolor._base.errors import InputError
+from streamcolor._base.kernel import Array
+from streamcolor._input.reader import EdgeReader
+from streamcolor._labels.sequences import MAX_VERTICES, Labels, RangeLabels
+from streamcolor._text.context import ReadContext
+
+BATCH = 1 << 16
+
+
+class NumberedReader(EdgeReader):
+    """An object whose vertices are `0..count-1` already."""
+
+    rereadable = True
+    declares_order = True
+    nbytes = 32 * BATCH
+    _count: int
+
+    def finish(self) -> Labels:
+        return RangeLabels(self._count)
+
+
+class ArrayReader(NumberedReader):
+    name = "the array"
+    format = "array"
+    nbytes = 8 * BATCH
+
+    def __init__(self, edges: Array, context: ReadContext) -> None:
+        if hasattr(edges, "mask") and np.any(edges.mask):
+            raise InputError("the array has masked entries. Drop their rows first.")
+        self._edges = np.asarray(edges)
+        self._given = context.options.num_vertices
+        self._count = int(self._given or 0)
+        if self._edges.shape not in [(0,), (0, 2)]:
+            _check_layout(self._edges)
+
+    def read(self) -> Iterator[Array]:
+        buffer = np.empty((min(BATCH, len(self._edges)), 2), np.uint32)
+        limit = MAX_VERTICES if self._given is None else self._given
+        for start in range(0, len(self._edges), BATCH):
+            rows = self._edges[start : start + BATCH]
+            highest = int(rows.max())
+            if highest >= limit or rows.min() < 0:
+                raise self._refusal(start, rows.tolist(), limit)
+            self._count = max(self._count, highest + 1)
+            batch = buffer[: len(rows)]
+            np.copyto(batch, rows, casting="unsafe")
+            yield batch
+
+    def _refusal(self, start: int, rows: list[list[int]], limit: int) -> InputError:
+        row, vertex = next(
+            (i, v) for i, ends in enumerate(rows) for v in ends if not 0 <= v < limit
+        )
+        if vertex < 0:
+            cause = "is negative"
+        elif self._given is None:
+            cause = f"is past the limit of {MAX_VERTICES:,} vertices"
+        else:
+            cause = f"is not below num_vertices={self._given}"
+        return InputError(
+            f"the array, row {start + row}: vertex {vertex} {cause}. An array numbers its "
+            "vertices from 0. To use the numbers as labels, pass a table or array.tolist()."
+        )
+
+
+def _check_layout(edges: Array) -> None:
+    if edges.ndim != 2 or edges.shape[1] != 2:
+        if edges.ndim == 2 and edges.shape[0] == 2:
+            hint = "If its columns are the edges, pass array.T."
+        elif edges.ndim == 2 and edges.shape[0] == edges.shape[1]:
+            hint = "If it is an adjacency matrix, pass scipy.sparse.csr_array(array)."
+        elif edges.ndim == 2 and edges.shape[1] > 2:
+            hint = "If its first two columns are the ends, pass array[:, :2]."
+        else:
+            hint = "Give it a row for each edge."
+        raise InputError(f"an array of edges has the shape (k, 2), not {edges.shape}. {hint}")
+    if edges.dtype.kind not in "iu":
+        raise InputError(
+            f"an array of edges holds integers, not {edges.dtype} (row 0 is {edges[0].tolist()}). "
+            "If they are all whole numbers, pass array.astype(int)."
+        )
+
+
+class SparseReader(NumberedReader):
+    """Every stored entry is an edge, a stored zero too."""
+
+    name = "the matrix"
+    format = "scipy"
+
+    def __init__(self, matrix: Any, context: ReadContext) -> None:
+        if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise InputError(
+                f"a matrix of shape {matrix.shape} is not square, so it is no adjacency matrix."
+            )
+        self._count = int(matrix.shape[0])
+        if self._count > MAX_VERTICES:
+            raise InputError(
+                f"the matrix has {self._count:,} rows, and the limit is {MAX_VERTICES:,} vertices."
+            )
+        if matrix.format not in ("csr", "csc", "coo"):
+            copy = (16 + matrix.dtype.itemsize) * int(matrix.nnz)
+            context.budget.require(self.nbytes + copy, f"a copy of this {matrix.format} matrix")
+            self.nbytes += copy
+            matrix = matrix.tocoo()
+        self._matrix = matrix
+
+    def read(self) -> Iterator[Array]:
+        matrix = self._matrix
+        buffer = np.empty((BATCH, 2), np.uint32)
+        for start in range(0, matrix.nnz, BATCH):
+            stop = min(start + BATCH, matrix.nnz)
+            if matrix.format == "coo":
+                ends = matrix.row[start:stop], matrix.col[start:stop]
+            else:
+                ends = _rows_of_entries(matrix.indptr, start, stop), matrix.indices[start:stop]
+            for column, vertices in enumerate(ends):
+                if vertices.min() < 0 or vertices.max() >= self._count:
+                    raise InputError("the matrix is damaged: it has an entry outside its shape.")
+                buffer[: stop - start, column] = vertices
+            yield buffer[: stop - start]
+
+
+def _rows_of_entries(offsets: Array, start: int, stop: int) -> Array:
+    # Bounds of another dtype would make NumPy convert all the offsets.
+    first, last = offsets.searchsorted(np.array([start, stop - 1], offsets.dtype), "right") - 1
+    counts = np.diff(offsets[first : last + 2].clip(start, stop))
+    return np.repeat(np.arange(first, last + 1), counts)

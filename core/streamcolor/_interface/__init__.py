@@ -1,0 +1,1 @@
+"""What plugins build on. `streamcolor` and `streamcolor.formats` export it."""

@@ -1,0 +1,72 @@
+"""What an algorithm can declare about itself."""
+
+from typing import Any, Protocol, runtime_checkable
+
+from streamcolor._base.kernel import Array
+from streamcolor._interface.graph import Graph
+
+
+class Algorithm:
+    """An optional base class that lists the declarations, each at its weakest.
+
+    The engine, the generic contracts and the conformance kit read these attributes from
+    any algorithm, so a plain class may define just those that it needs.
+    """
+
+    name: str | None = None
+    """The name in reports. By default, the name by which it was selected."""
+    deterministic = False
+    """The coloring depends on the graph alone: not on chance, edge order or batch size."""
+    one_pass = False
+    """It may be queried at any time in its only pass, so a `Session` can run it."""
+    robust = False
+    """Its answers stay proper when they shape the edges that follow."""
+    takes_lists = False
+    """It keeps to the lists that arrive through `on_list`."""
+    takes_precolored = False
+    """It keeps the colors in `graph.precolored`."""
+    with_lists: str | None = None
+    """The name of the algorithm that runs in its place when the user gives lists."""
+    file_options: tuple[str, ...] = ()
+    """Its options that may name a file. A checkpoint identifies such a file by its contents."""
+    stored_edges: int | None = None
+    """The most edges that it has held at once, so far."""
+    best_so_far: Array | None = None
+    """A whole coloring to fall back on, should the user interrupt the run."""
+    clique: Array | None = None
+    """Vertices that it found to be pairwise adjacent. The engine checks and reports them."""
+
+    def memory_needed(self, graph: Graph) -> int:
+        """The least `run.memory` with which it can color this graph."""
+        return 0
+
+    def color_bound(self, graph: Graph) -> int | None:
+        """The most distinct colors in any answer."""
+        return None
+
+    def pass_bound(self, graph: Graph) -> int | None:
+        """The most passes that it asks for."""
+        return None
+
+    def stored_edges_bound(self, graph: Graph) -> int | None:
+        """The most that `stored_edges` can be."""
+        return None
+
+
+@runtime_checkable
+class Savable(Protocol):
+    """A one-pass algorithm whose sessions can be saved. A class needs the methods, and no base."""
+
+    def save_state(self) -> tuple[dict[str, Any], dict[str, Array]]:
+        """All that it needs to go on, as JSON values and numeric arrays."""
+
+    def load_state(self, fields: dict[str, Any], arrays: dict[str, Array], /) -> None:
+        """Take back what `save_state` gave. It is called after `on_pass_start`."""
+
+
+_WEAKEST = Algorithm()
+
+
+def declared(algorithm: object, name: str) -> Any:
+    """One of the attributes or methods of `Algorithm`, from a plugin that may lack it."""
+    return getattr(algorithm, name, getattr(_WEAKEST, name))

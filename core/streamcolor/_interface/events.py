@@ -1,0 +1,36 @@
+"""The records that an algorithm announces, and that contracts and observers receive."""
+
+import re
+from typing import Any
+
+import attrs
+
+from streamcolor._base.kernel import Array
+
+
+@attrs.frozen(eq=False)
+class Event:
+    """The base of the frozen records that algorithms announce.
+
+    The report's trace keeps each event's plain fields (numbers, text, flags). Arrays
+    go to listeners only, and the algorithm must not change them afterwards.
+    """
+
+    def trace(self) -> dict[str, Any] | None:
+        """This event's entry in the trace, or None to leave it out."""
+        name = re.sub(r"(?<!^)(?=[A-Z])", "-", type(self).__name__).lower()
+        fields = attrs.asdict(self, recurse=False)
+        plain = {k: v for k, v in fields.items() if isinstance(v, int | float | str)}
+        return {"event": name, **plain}
+
+
+@attrs.frozen(eq=False)
+class Answered(Event):
+    """The engine's own event: the algorithm has answered a query, not yet verified."""
+
+    algorithm: object
+    colors: Array
+    passes: int
+
+    def trace(self) -> None:
+        return None

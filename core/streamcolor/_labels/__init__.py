@@ -1,0 +1,1 @@
+"""The names of vertices: how they are stored, numbered, ordered and united."""

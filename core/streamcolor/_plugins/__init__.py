@@ -1,0 +1,1 @@
+"""Finding plugins, and managing those of one run."""

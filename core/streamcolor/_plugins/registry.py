@@ -1,0 +1,156 @@
+"""Finding plugins by name. Only what is selected is imported."""
+
+import difflib
+import functools
+import importlib
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from importlib import metadata
+from typing import Any, NamedTuple
+
+from streamcolor._base.errors import PluginError, UsageError, suggest
+
+KINDS = {
+    "algorithms": "algorithm",
+    "hashes": "hash",
+    "offline": "offline colorer",
+    "formats": "format",
+    "contracts": "contract",
+    "adversaries": "adversary",
+}
+# The method by which a ready object of each kind differs from a factory of one.
+_MARKS = {"algorithms": "on_query", "hashes": "hash", "offline": "color", "formats": "read"}
+
+
+class Installed(NamedTuple):
+    """An entry point, with what it loads or the reason why it does not."""
+
+    name: str
+    package: str
+    target: Any
+    problem: str | None
+
+
+@functools.cache
+def _all_entry_points() -> Any:
+    return metadata.entry_points()
+
+
+def _entry_points(kind: str) -> list[metadata.EntryPoint]:
+    found = _all_entry_points().select(group=f"streamcolor.{kind}")
+    return sorted(found, key=lambda entry: entry.name)
+
+
+def names(kind: str) -> list[str]:
+    return sorted({entry.name for entry in _entry_points(kind)})
+
+
+def _package(entry: metadata.EntryPoint) -> str:
+    return entry.dist.name if entry.dist else entry.module
+
+
+def installed(kind: str, with_packages: bool = False) -> Iterator[Installed]:
+    """Load every plugin of a kind. One that fails is reported, and stops no other."""
+    for entry in _entry_points(kind):
+        package = _package(entry) if with_packages else entry.module
+        try:
+            yield Installed(entry.name, package, entry.load(), None)
+        except (Exception, SystemExit) as error:
+            yield Installed(entry.name, package, None, f"{type(error).__name__}: {error}")
+
+
+def find(kind: str, name: str) -> Any:
+    """Import what a name or a `module:attribute` stands for."""
+    noun = KINDS[kind]
+    if ":" in name:
+        module, _, attribute = name.partition(":")
+        load = functools.partial(_import_attribute, module, attribute)
+    else:
+        entries = [entry for entry in _entry_points(kind) if entry.name == name]
+        if not entries:
+            raise UsageError(f"there is no {noun} named {name!r}. {suggest(name, names(kind))}")
+        if len(entries) > 1:
+            rivals = " and ".join(f"{entry.value} ({_package(entry)})" for entry in entries)
+            raise PluginError(
+                f"the {noun} name {name!r} is taken by both {rivals}. "
+                "Select one as module:attribute, or uninstall the other."
+            )
+        load = functools.partial(entries[0].load)
+    try:
+        return load()
+    except (Exception, SystemExit) as error:
+        raise PluginError(
+            f"the {noun} {name!r} does not load: {type(error).__name__}: {error}"
+        ) from error
+
+
+def _import_attribute(module: str, attribute: str) -> Any:
+    return functools.reduce(getattr, attribute.split("."), importlib.import_module(module))
+
+
+def is_factory(kind: str, target: object) -> bool:
+    if isinstance(target, type) or inspect.isroutine(target):
+        return True
+    return isinstance(target, functools.partial) and not hasattr(target, _MARKS.get(kind, ""))
+
+
+def parameters(factory: Callable[..., Any]) -> tuple[list[str], bool]:
+    """The options that a factory names, and whether it takes any others."""
+    listed = inspect.signature(factory).parameters.values()
+    named = [p.name for p in listed if p.kind in (p.KEYWORD_ONLY, p.POSITIONAL_OR_KEYWORD)]
+    return named, any(p.kind is p.VAR_KEYWORD for p in listed)
+
+
+def resolve(kind: str, selected: object) -> Any:
+    """The class, factory or object that was selected."""
+    return find(kind, selected) if isinstance(selected, str) else selected
+
+
+def options_of(kind: str, selected: object) -> list[str]:
+    """The options that a plugin's factory names."""
+    target = resolve(kind, selected)
+    return parameters(target)[0] if is_factory(kind, target) else []
+
+
+def name_of(selected: object) -> str:
+    """What to call a plugin in messages, however it was selected."""
+    if isinstance(selected, str):
+        return selected
+    return str(getattr(selected, "__name__", type(selected).__name__))
+
+
+def load_plugin(kind: str, selected: object, options: Mapping[str, Any] | None = None) -> Any:
+    """A plugin, from its name, a `module:attribute`, its class or the object itself.
+
+    `kind` is the end of an entry-point group: "algorithms", "hashes", "offline", "formats",
+    "contracts" or "adversaries". `options` go to the class or factory.
+    """
+    return build_plugin(kind, selected, options or {}, ())
+
+
+def build_plugin(
+    kind: str, selected: object, options: Mapping[str, Any], other_options: Iterable[str]
+) -> Any:
+    """`other_options` are those that the caller keeps, any of which the user may have meant."""
+    target = resolve(kind, selected)
+    described = f"the {KINDS[kind]} {name_of(selected)}"
+    if not is_factory(kind, target):
+        if options:
+            raise UsageError(
+                f"{described} is already built, so it does not take the option "
+                f"{next(iter(options))!r}. Give that to its constructor."
+            )
+        return target
+    named, takes_any = parameters(target)
+    for option in options:
+        if option not in named and not takes_any:
+            near = difflib.get_close_matches(option, [*named, *other_options], 1, cutoff=0.75)
+            hint = (
+                f"Did you mean {near[0]!r}?" if near else f"It takes: {', '.join(named) or 'none'}."
+            )
+            raise UsageError(f"{described} does not take the option {option!r}. {hint}")
+    try:
+        inspect.signature(target).bind(**options)
+    except TypeError as error:
+        raise UsageError(f"{described} cannot be built: {error}.") from error
+    return target(**options)

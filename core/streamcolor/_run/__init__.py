@@ -1,1 +1,0 @@
-"""A run: from a source, through the passes, to a verified coloring."""

@@ -1,0 +1,1 @@
+"""Ways to run folds other than on the threads of one process."""

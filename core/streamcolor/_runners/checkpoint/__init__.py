@@ -1,0 +1,1 @@
+"""Saving and replaying passes. `opening` describes how they work."""

@@ -1,0 +1,128 @@
+"""What makes two runs the same one, so that the second may go on from the first."""
+
+import hashlib
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from streamcolor._base.digests import digest_of
+from streamcolor._base.errors import InputError
+from streamcolor._base.kernel import Array, frozen
+from streamcolor._engine.runner import Runner
+from streamcolor._engine.settings import Settings
+from streamcolor._interface.algorithm import declared
+from streamcolor._interface.folds import Fold, State
+from streamcolor._plugins.manager import Plugins
+from streamcolor._store.keys import FINGERPRINTS, fingerprint
+from streamcolor._text.raw import RawFile, files_in, is_file
+
+_UNKNOWN = "something that can be read only once"
+
+
+class Identity:
+    """A run's input and options. Files count by their contents, wherever they are."""
+
+    def __init__(
+        self, source: Any, settings: Settings, plugins: Plugins, options: Mapping[str, Any]
+    ) -> None:
+        self._files: dict[Any, tuple[int, ...] | None] = {}
+        self._file_options = {"lists", "precolored", *declared(plugins.algorithm, "file_options")}
+        remote = settings.on_cluster(source)
+        files = None if remote else files_in(source)
+        given = settings.options.given()
+        reading = {name: self._option(name, value) for name, value in given.items()}
+        inputs = [_UNKNOWN] if files is None else [self._input(file) for file in files]
+        self.fixes_graph = _UNKNOWN not in [*inputs, *reading.values()]
+        """Whether it says all about the graph, with no need to parse the input."""
+        own = {name: self._option(name, value) for name, value in options.items()}
+        every = {
+            "algorithm": type(plugins.algorithm).__qualname__,
+            "scheduler": remote,
+            "contracts": sorted(type(contract).__qualname__ for contract in plugins.contracts),
+            "memory": settings.budget.total if settings.budget.given else None,
+            "no-spool": not settings.spool,
+            "precolored": self._option("precolored", settings.precolored),
+            **{name.replace("_", "-"): value for name, value in (own | reading).items()},
+        }
+        # Options that were not given are left out, so that a new one refuses no checkpoint.
+        chosen = {k: v for k, v in every.items() if v is not None}
+        self.fields = {"input": inputs, "options": chosen}
+
+    def _input(self, file: Any) -> str:
+        contents = self._contents(file)
+        # The ending may choose the format.
+        return contents if contents == _UNKNOWN else contents + os.path.splitext(file)[1].lower()
+
+    def _option(self, name: str, value: Any) -> Any:
+        if value is None:
+            return None
+        if name in self._file_options and is_file(value):
+            is_word = isinstance(value, str) and value != "-" and not os.path.exists(value)
+            return value if is_word else self._contents(value)
+        if isinstance(value, str | int):
+            return value
+        return digest_of(value) or _UNKNOWN
+
+    def _contents(self, file: Any) -> str:
+        if not RawFile(file).rereadable:
+            return _UNKNOWN
+        try:
+            self._files[file] = _stamp(file)
+            with open(file, "rb") as stream:
+                return hashlib.file_digest(stream, "sha256").hexdigest()
+        except OSError as error:
+            raise InputError(f"{os.fspath(file)}: cannot read it: {error.strerror}.") from error
+
+    def confirm(self) -> None:
+        """Raise unless the files that have been parsed are still those that were hashed."""
+        for file, stamp in self._files.items():
+            if _stamp(file) != stamp:
+                raise InputError(f"{os.fspath(file)} changed while it was being read.")
+
+    def difference(self, saved: Mapping[str, Any]) -> str | None:
+        """How a saved identity differs, as the end of a sentence."""
+        ours: Any = self.fields["options"]
+        theirs = saved["options"]
+        if differing := [name for name in ours | theirs if ours.get(name) != theirs.get(name)]:
+            return f"other options ({', '.join(f'--{name}' for name in differing)})"
+        return None if saved["input"] == self.fields["input"] else "another input"
+
+
+def _stamp(file: Any) -> tuple[int, ...] | None:
+    try:
+        status = os.stat(file)
+    except OSError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+class _Fingerprint(Fold):
+    """Sums over the edges and the lists, which ignore their order."""
+
+    title = "Identifying the graph"
+    reads_lists = True
+
+    def empty(self) -> State:
+        # Unsigned, so that they wrap around.
+        return {"sums": np.zeros(4, np.uint64)}
+
+    def add_edges(self, state: State, edges: Array) -> None:
+        state["sums"][:2] += np.array([len(edges), fingerprint(edges)[0]], np.uint64)
+
+    def add_lists(self, state: State, vertices: Array, offsets: Array, colors: Array) -> None:
+        listed = colors[offsets[0] : offsets[-1]].view(np.uint64)
+        mixed = listed * np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(32)
+        mixed += np.repeat(vertices, np.diff(offsets)) * np.uint64(0xD1342543DE82EF95)
+        total = fingerprint(frozen(mixed.view(np.uint32).reshape(-1, 2)))[0]
+        state["sums"][2:] += np.array([len(vertices), total], np.uint64)
+
+
+def fingerprint_graph(runner: Runner, settings: Settings) -> list[int]:
+    """Take a pass to identify a graph whose input does not."""
+    fold = _Fingerprint()
+    settings.progress.start(fold.title, runner.facts.num_edges, "edges")
+    (state,) = runner.run_pass([fold], settings.budget.buffers, None)
+    return [len(runner.facts.labels), *(total % FINGERPRINTS for total in state["sums"].tolist())]

@@ -1,0 +1,44 @@
+"""The one way from what the user gave to a store of edges."""
+
+from collections.abc import Callable
+from typing import Any
+
+from streamcolor._base.errors import UsageError
+from streamcolor._base.progress import Progress
+from streamcolor._base.scratch import Scratch
+from streamcolor._input.opening import open_input
+from streamcolor._input.reader import EdgeReader
+from streamcolor._interface.source import Source
+from streamcolor._store.generated import GeneratedStore
+from streamcolor._store.reread import RereadStore, WatchedReader
+from streamcolor._store.spooled import spool
+from streamcolor._store.store import EdgeStore
+from streamcolor._text.context import ReadContext
+
+
+def open_store(
+    source: Any,
+    context: ReadContext,
+    scratch: Scratch,
+    progress: Progress,
+    spooled: bool = True,
+    adapt: Callable[[EdgeReader | Source], EdgeReader | Source] = lambda opened: opened,
+) -> EdgeStore:
+    """Read an input. `adapt` sees it first, and may refuse it or wrap its reader."""
+    progress.start("Reading", None, "bytes")
+    opened = adapt(open_input(source, context))
+    if isinstance(opened, Source):
+        return GeneratedStore(opened, context, scratch)
+    if not spooled:
+        if not opened.rereadable:
+            raise UsageError(
+                f"{opened.name} can be read only once, so --no-spool cannot read it for each pass."
+            )
+        return RereadStore(opened)
+    if not callable(source):
+        return spool(opened, context, scratch, progress)
+    # The function is called once more at the end, so that a graph that changes is noticed.
+    watched = WatchedReader(opened)
+    store = spool(watched, context, scratch, progress)
+    store.confirm = watched.read_through  # type: ignore[method-assign]
+    return store

@@ -1,0 +1,1 @@
+"""From bytes to rows of fields: archives, compression, decoding, delimiters and splitting."""

@@ -1,0 +1,65 @@
+"""The options and resources with which an input is read."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from streamcolor._base.budget import Budget
+from streamcolor._base.files import StrPath
+
+
+@attrs.frozen(kw_only=True)
+class InputOptions:
+    """The options that say how to read an input. None means that it was not given."""
+
+    format: Any = None
+    delimiter: str | None = None
+    header: bool | None = None
+    columns: str | Sequence[str | int] | None = None
+    comment: str | None = None
+    encoding: str | None = None
+    ignore_counts: bool = False
+    num_vertices: int | None = None
+    lists: Any = None
+    own: dict[str, Any] = attrs.Factory(dict)
+    """The given options that a format declares for itself. Each is an attribute too."""
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "InputOptions":
+        given = {name: value for name, value in options.items() if value is not None}
+        shared = {name: given.pop(name) for name in INPUT_OPTIONS if name in given}
+        return cls(**shared, own=given)
+
+    def given(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        shared = {name: getattr(self, name) for name in INPUT_OPTIONS}
+        shared["ignore_counts"] = self.ignore_counts or None
+        return {name: value for name, value in shared.items() if value is not None} | self.own
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "own":
+            raise AttributeError(name)
+        return self.own.get(name)
+
+
+INPUT_OPTIONS = [name for name in attrs.fields_dict(InputOptions) if name != "own"]
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class ReadContext:
+    """The circumstances in which an input is read."""
+
+    options: InputOptions = attrs.Factory(InputOptions)
+    budget: Budget = attrs.Factory(Budget)
+    workers: int = 1
+    """The threads that may parse. With 1, all is done in the caller's."""
+    scratch: StrPath | None = None
+    """Where a piped input is copied to, if its format needs random access."""
+    embedded_lists: bool = False
+    """Whether color lists inside a graph file are wanted. If not, they get a notice."""
+    beside: str | None = None
+    """For a file that goes with a graph and is not one: the encoding to use if it is not UTF-8."""
+    notice: Callable[[str], None] = lambda _message: None
+    progress: Callable[[int, int | None], None] = lambda _done, _total: None
+    """Takes the bytes read so far, and those in all, if known."""

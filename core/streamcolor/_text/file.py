@@ -1,0 +1,180 @@
+"""One open input, as formats see it."""
+
+import contextlib
+import functools
+import re
+from collections.abc import Callable, Iterator
+from pathlib import PurePath
+from typing import IO, Any, Self, cast
+
+from streamcolor._base.budget import MB, Budget
+from streamcolor._base.errors import InputError
+from streamcolor._labels.records import Edges
+from streamcolor._labels.sequences import quote
+from streamcolor._text import blocks
+from streamcolor._text.archives import copy_to_disk, unpack
+from streamcolor._text.context import ReadContext
+from streamcolor._text.decoding import Utf8Stream, decode_sample
+from streamcolor._text.raw import RawFile
+from streamcolor._text.rows import Dialect, PlainRows, TextRows
+
+_HEAD = 1 << 16
+_LONGEST_SAMPLE = 1 << 22
+_PREAMBLE = re.compile(r"\s*(?:[#%]|c\s|c$|$)")
+_DELIMITERS = {
+    **dict.fromkeys(("tab", "\\t"), "\t"),
+    **dict.fromkeys(("space", "whitespace", "\\s", "\\s+"), " "),
+    **dict.fromkeys(("bar", "pipe"), "|"),
+    "comma": ",",
+    "semicolon": ";",
+}
+
+
+class InputFile:
+    """A file or pipe, unpacked and decoded, to be read once from start to end.
+
+    Read it either as text (`readline`, `lines`, `rows`, `edges`, in any mix) or as bytes
+    (`read`, `seekable`). `head` and `sample` look ahead, and use nothing up.
+    """
+
+    def __init__(self, origin: RawFile, reading: ReadContext) -> None:
+        raw_file, context = origin, reading
+        self.name = raw_file.name
+        """What messages call it."""
+        self.options = context.options
+        """`delimiter`, `header`, `columns`, `comment` and `ignore_counts`, as attributes."""
+        self.budget = context.budget
+        self.wants_lists = context.embedded_lists
+        """Whether `Lists` records would be used."""
+        self._context = context
+        self._raw_file = raw_file
+        with contextlib.ExitStack() as stack:
+            self._bytes, inner_name, self._plain = unpack(raw_file, context.scratch, stack)
+            self.head: bytes = self._bytes.peek(_HEAD)
+            """The first 64 KB, unpacked."""
+            self._stack = stack.pop_all()
+        self.base_name = PurePath(inner_name).name.lower()
+        """Its name in lower case, without folders or an ending such as ".gz"."""
+        self._encoding = "utf-8" if raw_file.is_text else self.options.encoding
+        self._started: blocks.Text | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._started = None
+        self._stack.close()
+
+    def error(self, problem: str, line: int | None = None) -> InputError:
+        """An error to raise, which names this file and the line."""
+        return InputError(f"{self._place(line)}: {problem}")
+
+    def notice(self, message: str, line: int | None = None) -> None:
+        """Tell the user of something that is no error."""
+        self._context.notice(f"{self._place(line)}: {message}")
+
+    def _place(self, line: int | None) -> str:
+        return self.name if line is None else f"{self.name}, line {line}"
+
+    @staticmethod
+    def quote(text: object) -> str:
+        """Text from the file, made short and safe to show in a message."""
+        return quote(text)
+
+    def comment_marks(self, *usual: str) -> tuple[str, ...]:
+        """The marks of comments: those given here, unless `--comment` says otherwise."""
+        mark = self.options.comment
+        if mark is None:
+            return usual
+        return () if mark.strip().lower() in ("", "none", "off") else (mark.strip(),)
+
+    @property
+    def delimiter(self) -> str | None:
+        """`--delimiter` as a character, with names such as "tab" undone. " " is any blanks."""
+        given = self.options.delimiter
+        return given if given is None else _DELIMITERS.get(given.lower(), given)
+
+    @functools.cached_property
+    def sample(self) -> list[str]:
+        """The first lines, through any opening comments and some way on. Binary data ends it.
+
+        Ask for it before reading.
+        """
+        size = _HEAD
+        while True:
+            data = self._bytes.peek(size)
+            text = decode_sample(data, self._encoding, self._context.beside)
+            lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+            whole = len(data) < size
+            if not lines[-1] or (not whole and len(lines) > 1):
+                lines.pop()
+            enough = len(lines) > 8 and not _PREAMBLE.match(lines[-8])
+            if whole or enough or len(text) < len(data) // 5 or size >= _LONGEST_SAMPLE:
+                return lines
+            size *= 4
+
+    @property
+    def _text(self) -> blocks.Text:
+        if self._started is None:
+            stream = Utf8Stream(self._bytes, self._encoding, self.notice, self._context.beside)
+            self._started = blocks.Text(stream, self._context, self.error)
+        return self._started
+
+    @property
+    def line(self) -> int:
+        """The number of the last line that was read."""
+        return self._text.line
+
+    def readline(self) -> str | None:
+        """The next line without its line break, or None at the end."""
+        return self._text.readline()
+
+    def lines(self) -> Iterator[str]:
+        """The remaining lines, at the speed of Python. `line` has the number of each."""
+        return iter(self.readline, None)
+
+    def read_text(self) -> Iterator[str]:
+        """The remaining text in pieces, for a format that has no lines."""
+        return self._text.pieces()
+
+    def rows(self, dialect: Dialect) -> Iterator[TextRows]:
+        """The remaining lines, split into fields by compiled code, a block at a time."""
+        return cast(Iterator[TextRows], self._scan(dialect, None))
+
+    def edges(self, dialect: Dialect, plain: PlainRows) -> Iterator[Edges | TextRows]:
+        """As `rows`, but a block of nothing but plain rows comes as `Edges`, much faster."""
+        return self._scan(dialect, plain)
+
+    def _scan(self, dialect: Dialect, plain: PlainRows | None) -> Iterator[Edges | TextRows]:
+        return self._stack.enter_context(contextlib.closing(self._text.scan(dialect, plain)))
+
+    def read(self, size: int) -> bytes:
+        """The next bytes. Fewer than `size` come only at the end."""
+        return self._bytes.read(size)
+
+    def seekable(self) -> IO[bytes]:
+        """All the bytes, with random access. A pipe or packed file is copied to disk first."""
+        if self._plain is not None:
+            self._plain.seek(0)
+            return self._plain
+        return copy_to_disk(self._bytes, self.name, self._context.scratch, self._stack)
+
+    def _finish(self) -> None:
+        """Read to the end of a packed file, where its checksum is."""
+        while self._plain is None and self._bytes.read(_HEAD):
+            pass
+
+
+@contextlib.contextmanager
+def open_file(
+    path: Any, encoding: str | None = None, notice: Callable[[str], None] = lambda _message: None
+) -> Iterator[InputFile]:
+    """Open a file that goes with a graph, such as an order, unpacked and decoded as graphs are.
+
+    `encoding` is the graph's. It applies only if this file is not UTF-8, and has no mark.
+    """
+    # Such a file is read beside a graph that has the budget, so it takes small blocks.
+    context = ReadContext(budget=Budget(8 * MB), notice=notice, beside=encoding or "cp1252")
+    with InputFile(RawFile(path), context) as file:
+        yield file
+        file._finish()

@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+
+from streamcolor._engine.verification import CheckColors
+from streamcolor._runners.dask import folding
+from streamcolor._runners.dask.parcels import Parcel
+from streamcolor._runners.dask.runner import share_out
+
+
+def test_merging_leaves_what_dask_has_cached_alone(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(folding, "_here", lambda: "here")
+    folds = Parcel([CheckColors(np.zeros(3, np.int64), False)])
+    assert not folds.open()[0].colors.flags.writeable
+    part = folding.fold_edges(folds, [np.array([1 << 32, 2 << 32], np.uint64)], [["there"]])
+    for array in part.states[0].values():
+        array.flags.writeable = False
+    for _ in range(2):
+        merged = folding.merge_states(folds, [part, part])
+        assert (merged.states[0]["clashes"], merged.moved) == (4, 2 * 16)
+
+
+@pytest.mark.parametrize(
+    ("holders", "threads", "expected"),
+    [
+        (["a", "b", "b", "a"], {"a": 1, "b": 1}, {"a": [0, 3], "b": [1, 2]}),
+        (["a", "a", "a", "a"], {"a": 1, "b": 1}, {"a": [0, 1], "b": [2, 3]}),
+        (["a", "a", "a", "a"], {"a": 3, "b": 1}, {"a": [0, 1, 2], "b": [3]}),
+        (["ab", "ab", "", "z"], {"a": 1, "b": 1}, {"a": [0, 2], "b": [1, 3]}),
+        (["", ""], {}, {None: [0, 1]}),
+    ],
+)
+def test_partitions_stay_where_they_are_up_to_a_fair_share(holders, threads, expected):
+    assert share_out(list(map(list, holders)), threads) == expected
