@@ -12,7 +12,7 @@ demo: .venv/.installed
 test: .venv/.installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile -m "not slow"
 
-test-slow: .venv/.installed-dev
+test-slow: .venv/.installed-dev-slow
 	$(BIN)/pytest -q -n auto --maxprocesses 2 --dist loadfile -m slow
 
 lint: .venv/.installed-dev
@@ -36,3 +36,8 @@ bench: .venv/.installed-dev
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(PIP) --editable ".[dev]"
 	@touch .venv/.installed $@
+
+.venv/.installed-dev-slow: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(PIP) --editable ".[dev-slow]"
+	@touch .venv/.installed .venv/.installed-dev $@

@@ -28,8 +28,9 @@ from streamcolor._interface.coloring import Coloring, Interrupted
 from streamcolor._interface.contract import Contract, Invariant, checking_contracts
 from streamcolor._interface.events import Answered, Event
 from streamcolor._interface.folds import Fold, FoldAlgorithm, Passes, State
-from streamcolor._interface.graph import Graph, Run
+from streamcolor._interface.graph import Graph
 from streamcolor._interface.marker import hookimpl
+from streamcolor._interface.run import Run
 from streamcolor._interface.source import Source
 from streamcolor._labels.sequences import Labels
 from streamcolor._plugins.registry import load_plugin

@@ -4,6 +4,7 @@ import difflib
 import importlib
 from collections.abc import Iterable
 from types import ModuleType
+from typing import Any
 
 
 class StreamColorError(Exception):
@@ -29,9 +30,13 @@ class PluginError(StreamColorError):
 
 
 class AlgorithmError(StreamColorError):
-    """The algorithm could not give an answer within its promises."""
+    """The algorithm could not give an answer within its promises.
+
+    If it only missed a goal such as `max_colors`, `coloring` is its best answer, verified.
+    """
 
     exit_status = 1
+    coloring: Any = None
 
 
 class ImproperColoringError(StreamColorError):

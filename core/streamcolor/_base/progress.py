@@ -10,5 +10,8 @@ class Progress:
     def update(self, done: int, total: int | None = None) -> None:
         """The step has come this far. Any thread may call it."""
 
+    def status(self, text: str, fraction: float | None) -> None:
+        """Work between passes, such as a search, has come this far."""
+
     def close(self) -> None:
         """Nothing more will be shown."""

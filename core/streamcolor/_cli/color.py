@@ -26,12 +26,53 @@ Examples:
 @options.contracts
 @options.seed
 @options.beta
+@option(
+    "Algorithm",
+    "--blocks",
+    type=int,
+    metavar="N",
+    help="two-pass and partition: more blocks store fewer edges, and use more colors.",
+)
 @options.backends
 @option(
     "Greedy (the default)",
     "--order",
     metavar="NAME|FILE",
-    help="largest-first, natural, random, or a file of labels.  [default: largest-first]",
+    help="largest-first, smallest-last, dsatur, natural, random, or a file of labels.  "
+    "[default: largest-first]",
+)
+@option(
+    "Greedy (the default)",
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="Look for fewer colors for this long.",
+)
+@option(
+    "Greedy (the default)",
+    "--start",
+    type=FILE,
+    metavar="FILE",
+    help="Repair this earlier coloring, changing as little as possible.",
+)
+@option(
+    "Greedy (the default)",
+    "--balance",
+    is_flag=True,
+    help="Even out the class sizes, adding no color.",
+)
+@option(
+    "Greedy (the default)",
+    "--max-class-size",
+    type=int,
+    metavar="N",
+    help="At most N vertices of any color.",
+)
+@option(
+    "Greedy (the default)",
+    "--minimize",
+    type=click.Choice(["groups", "shots"]),
+    help="For Pauli strings with coefficients.  [default: groups]",
 )
 @option("Greedy (the default)", "--effort", type=int, metavar="N", help="Up to N more rounds.")
 @option(
@@ -39,7 +80,8 @@ Examples:
     "--max-colors",
     type=int,
     metavar="K",
-    help="Stop at K colors, and fail without them. Implies --effort 100.",
+    help="Stop at K colors, and fail without them. "
+    "Implies --effort 100, unless --time-limit is given.",
 )
 @option(
     "Greedy (the default)",
@@ -51,7 +93,7 @@ Examples:
 @option(
     "Deterministic",
     "--search",
-    type=click.Choice(["batched", "exhaustive"]),
+    type=click.Choice(["batched", "exhaustive", "parity"]),
     help="How a hash is found.  [default: batched]",
 )
 @options.palette_size

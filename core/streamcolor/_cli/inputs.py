@@ -12,6 +12,12 @@ argument = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True,
 
 how_to_read = together(
     plugin_option("Input", "--format", "formats", help="The format.  [default: detected]"),
+    option(
+        "Input",
+        "--member",
+        metavar="NAME",
+        help="The file in an archive, or the sheet in a workbook.",
+    ),
     option("Input", "--delimiter", metavar="CHAR", help="What splits the columns."),
     option("Input", "--header/--no-header", help="Whether the first row names the columns."),
     option("Input", "--columns", metavar="A,B", help="The two columns, by name or number."),
@@ -29,8 +35,15 @@ implied = together(
     option(
         "Input",
         "--conflicts",
-        type=click.Choice(["columns", "rows"]),
-        help="Color a matrix's columns or rows so that no two of a color overlap.",
+        type=click.Choice(["columns", "rows", "hessian"]),
+        help="Color a matrix's columns or rows so that no two of a color overlap; or a Hessian.",
+    ),
+    option(
+        "Input",
+        "--distance",
+        type=int,
+        metavar="1|2",
+        help="At 2, vertices with a common neighbor differ too.",
     ),
 )
 constraints = together(
@@ -68,7 +81,7 @@ def source(inputs: Sequence[str]) -> str | list[str]:
 
 def files_read(inputs: Sequence[str], flags: Mapping[str, Any]) -> list[str]:
     """Every file that a command reads. Only one of them can be standard input."""
-    named = [flags.get(name) for name in ("lists", "precolored", "order", "coloring")]
+    named = [flags.get(name) for name in ("lists", "precolored", "order", "start", "coloring")]
     files = [*inputs, *(name for name in named if isinstance(name, str))]
     if files.count("-") > 1:
         raise click.UsageError("standard input (-) can be read only once.")

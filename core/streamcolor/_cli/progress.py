@@ -15,10 +15,19 @@ class _Bar(Progress):
     def __init__(self, display: "rich.progress.Progress") -> None:
         self._display = display
         self._task = display.add_task("Starting", total=None, unit="")
+        self._status: rich.progress.TaskID | None = None
 
     def start(self, title: str, total: int | None, unit: str) -> None:
         self._display.remove_task(self._task)
         self._task = self._display.add_task(title, total=total, unit=unit)
+
+    def status(self, text: str, fraction: float | None) -> None:
+        if self._status is None:
+            self._status = self._display.add_task(text, total=None, unit="")
+        total = None if fraction is None else 1
+        self._display.update(self._status, description=text, completed=fraction, total=total)
+        # The last pass is over, and its full bar would look like a run that hangs.
+        self._display.update(self._task, visible=False)
 
     def update(self, done: int, total: int | None = None) -> None:
         self._display.update(self._task, completed=done, total=total)

@@ -2,25 +2,21 @@
 
 import time
 from collections.abc import Sequence
-from typing import Any
 
-import numpy as np
-
-from streamcolor._base.errors import AlgorithmError, InputError
+from streamcolor._base.errors import AlgorithmError
 from streamcolor._base.kernel import Array
 from streamcolor._base.signals import plain_interruptions
+from streamcolor._colorfiles.read import read_coloring
+from streamcolor._engine.answer import verify_answer
+from streamcolor._engine.report import make_report
 from streamcolor._engine.runner import Listener, Runner
 from streamcolor._engine.settings import Settings
 from streamcolor._engine.survey import survey
 from streamcolor._engine.verification import (
     FOR_THE_ANSWER,
-    CheckColors,
-    Fault,
-    broken_preset,
-    reject,
 )
 from streamcolor._interface.algorithm import declared
-from streamcolor._interface.coloring import REPORT_VERSION, Coloring, Interrupted
+from streamcolor._interface.coloring import Coloring, Interrupted
 from streamcolor._interface.folds import (
     Fold,
     FoldAlgorithm,
@@ -30,7 +26,6 @@ from streamcolor._interface.folds import (
     pending_fold,
 )
 from streamcolor._interface.graph import Graph
-from streamcolor._labels.sequences import quote
 from streamcolor._plugins.manager import Plugins
 
 _FOR_DEGREES = 8
@@ -52,14 +47,30 @@ class Engine:
     def run(self) -> Coloring:
         self._lap("reading")
         self._graph = self._survey()
-        self._plugins.begin(self._graph, self._share_budget(), self._settings.options.encoding)
+        settings, labels = self._settings, self._graph.labels
+        self._plugins.begin(
+            self._graph,
+            self._share_budget(),
+            encoding=settings.options.encoding,
+            workers=settings.workers,
+            started=settings.started,
+            status=settings.progress.status,
+            read_coloring=lambda given, role: read_coloring(
+                given, labels, role, settings.context()
+            ),
+        )
         self._lap("degrees")
         try:
             with plain_interruptions():
                 self._run_passes()
                 colors = self._plugins.query(self._passes)
                 self._lap("passes")
-                return self._verified(colors)
+                coloring = self._verified(colors)
+            if (reason := declared(self._algorithm, "missed_goal")) is not None:
+                error = AlgorithmError(reason)
+                error.coloring = coloring
+                raise error
+            return coloring
         except KeyboardInterrupt:
             if (best := declared(self._algorithm, "best_so_far")) is None:
                 raise
@@ -132,6 +143,7 @@ class Engine:
                 vertices=vertices, offsets=offsets, colors=colors
             ),
             sorted({type(hook.plugin).__name__ for hook in hooked}),
+            bool(declared(self._algorithm, "lists_first")),
         )
 
     def _one_pass(
@@ -148,79 +160,23 @@ class Engine:
         return states
 
     def _verified(self, colors: Array) -> Coloring:
-        graph, facts = self._graph, self._runner.facts
-        clique = self._largest_clique()
-        check = CheckColors(colors, facts.has_lists, clique)
-        subject = f"the answer of {self._plugins.name}"
-        (state,) = self._one_pass([check], None, check.title)
-        if state["edges"][0] != graph.num_edges:
-            raise InputError(
-                f"{facts.name} had {graph.num_edges:,} edges by its degrees, "
-                f"but gave {state['edges'][0]:,} in the last pass."
-            )
-        reject(check.fault(state, graph.labels), subject)
-        reject(broken_preset(colors, graph.precolored, graph.labels), subject)
-        reject(self._past_default_list(colors), subject)
-        if not check.clique_is_whole(state):
-            raise AlgorithmError(f"the {len(check.clique):,} vertices given as a clique are none.")
+        graph, facts, plugins = self._graph, self._runner.facts, self._plugins
+        clique = verify_answer(
+            colors, graph, facts, plugins, lambda folds, title: self._one_pass(folds, None, title)
+        )
         while self._plugins.has_riders():
             self._one_pass([], None, "Checking contracts")
         self._runner.confirm()
         self._lap("verifying")
         coloring = Coloring(colors, graph.labels, {})
-        coloring.report.update(self._report(coloring.num_colors, clique))
-        return coloring
-
-    def _largest_clique(self) -> Array | None:
-        offers = (self._graph.clique, declared(self._algorithm, "clique"))
-        cliques = [np.sort(np.asarray(one, np.int64)) for one in offers if one is not None]
-        for clique in cliques:
-            if len(clique) and not 0 <= clique[0] <= clique[-1] < self._graph.num_vertices:
-                raise AlgorithmError("a clique was given that has a vertex outside the graph.")
-        return max(cliques, key=len, default=None)
-
-    def _past_default_list(self, colors: Array) -> Fault | None:
-        graph = self._graph
-        if graph.has_list is None or graph.degrees is None:
-            return None
-        past = ~graph.has_list & (colors > graph.degrees)
-        if graph.precolored is not None:
-            past &= graph.precolored < 0
-        if not past.any():
-            return None
-        vertex = int(past.argmax())
-        return Fault(
-            f"vertex {quote(graph.labels[vertex])} has color {colors[vertex]}, "
-            f"but with no list it may take 0..{graph.degrees[vertex]}."
+        coloring.report |= make_report(
+            graph,
+            facts,
+            plugins,
+            self._settings,
+            num_colors=coloring.num_colors,
+            clique=clique,
+            passes=self._passes,
+            timings=self._timings,
         )
-
-    def _report(self, num_colors: int, clique: Array | None) -> dict[str, Any]:
-        graph, plugins, settings = self._graph, self._plugins, self._settings
-        contracts = plugins.contracts_report()
-        if plugins.checking and not contracts:
-            settings.notice(f"no contract applied to {plugins.name}, so none was checked.")
-        stored = declared(self._algorithm, "stored_edges")
-        holds_all = None if stored is None else bool(stored >= (graph.num_edges or 1))
-        ours = {
-            "format_version": REPORT_VERSION,
-            "algorithm": plugins.name,
-            "vertices": graph.num_vertices,
-            "edges": graph.num_edges,
-            "max_degree": graph.max_degree,
-            "colors": num_colors,
-            "clique": None if clique is None else graph.labels.take(clique),
-            "passes": self._passes,
-            "resumed_passes": 0,
-            "scratch_bytes": 0,
-            **self._runner.facts.report,
-            "stored_edges": None if stored is None else int(stored),
-            # Only the algorithm knows whether what it stores are copies of the same few edges.
-            "holds_all_edges": plugins.run.report.get("holds_all_edges", holds_all),
-            "memory": settings.budget.total,
-            "workers": settings.workers,
-            "verified": True,
-            "seconds": round(time.perf_counter() - settings.started, 4),
-            "timings": self._timings,
-        }
-        last = {"contracts": contracts, "trace": plugins.trace}
-        return ours | {k: v for k, v in plugins.run.report.items() if k not in ours} | last
+        return coloring

@@ -42,6 +42,7 @@ class LocalRunner(Runner):
 
     def run_pass(self, folds: Sequence[Fold], spare: int, listener: Listener | None) -> list[State]:
         batch_size = min(_LARGEST_BATCH, max(256, self._budget.buffers // (16 * self._workers)))
+        self.store.lists_first = listener is not None and listener.lists_first
         parts = self.store.parts(
             listener is not None or any(fold.reads_edges for fold in folds),
             listener is not None or any(fold.reads_lists for fold in folds),

@@ -15,6 +15,7 @@ class Listener(NamedTuple):
     on_edge: Callable[[Array], object]
     on_list: Callable[[Array, Array, Array], object]
     names: list[str]
+    lists_first: bool = False
 
 
 class Runner:

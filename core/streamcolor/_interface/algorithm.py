@@ -25,6 +25,8 @@ class Algorithm:
     """It keeps to the lists that arrive through `on_list`."""
     takes_precolored = False
     """It keeps the colors in `graph.precolored`."""
+    lists_first = False
+    """Every list must arrive before any edge, in each pass. The engine then sees to that."""
     with_lists: str | None = None
     """The name of the algorithm that runs in its place when the user gives lists."""
     file_options: tuple[str, ...] = ()
@@ -33,6 +35,13 @@ class Algorithm:
     """The most edges that it has held at once, so far."""
     best_so_far: Array | None = None
     """A whole coloring to fall back on, should the user interrupt the run."""
+    max_class_size: int | None = None
+    """The most vertices that any color has in its answer. The engine checks this."""
+    missed_goal: str | None = None
+    """Why its answer, though proper, is not what the user asked for.
+
+    The engine verifies the answer, and raises `AlgorithmError` with it as `coloring`.
+    """
     clique: Array | None = None
     """Vertices that it found to be pairwise adjacent. The engine checks and reports them."""
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from streamcolor._base.kernel import Array
 from streamcolor._interface.algorithm import Algorithm
-from streamcolor._interface.graph import Graph, Run
+from streamcolor._interface.graph import Graph
 from streamcolor._interface.marker import hookimpl
+from streamcolor._interface.run import Run
 
 State: TypeAlias = dict[str, Array]
 _Result = TypeVar("_Result")

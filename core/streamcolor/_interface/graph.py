@@ -1,12 +1,8 @@
-"""What a plugin is told: the graph's measurements, the run's services, and events."""
-
-from collections.abc import Callable
-from typing import Any
+"""What a plugin is told about the graph."""
 
 import attrs
 
 from streamcolor._base.kernel import Array
-from streamcolor._interface.events import Event
 from streamcolor._labels.sequences import Labels, RangeLabels
 
 
@@ -33,21 +29,3 @@ class Graph:
     """Vertices that the source knows to be pairwise adjacent."""
     orders: tuple[str, ...] = ()
     """The greedy orders that the source recommends trying."""
-
-
-@attrs.frozen(eq=False)
-class Run:
-    """The services of one run."""
-
-    memory: int
-    """Bytes that the algorithm may use: the budget, less what the engine holds."""
-    announce: Callable[[Event], None]
-    """Send an event to every `on_event`."""
-    notice: Callable[[str], None]
-    """Tell the user something that is not an error."""
-    report: dict[str, Any] = attrs.Factory(dict)
-    """Facts to add to the report, as JSON values."""
-    audited: bool = False
-    """Whether a contract or an observer listens. If not, costly events can be skipped."""
-    encoding: str | None = None
-    """The encoding that the user named for the input, for `formats.open_file`."""

@@ -13,7 +13,8 @@ from streamcolor._interface.algorithm import declared
 from streamcolor._interface.contract import Contract, contracts_forced
 from streamcolor._interface.events import Answered, Event
 from streamcolor._interface.folds import Fold
-from streamcolor._interface.graph import Graph, Run
+from streamcolor._interface.graph import Graph
+from streamcolor._interface.run import Run
 from streamcolor._labels.sequences import quote
 from streamcolor._plugins import registry
 from streamcolor.hooks import Hooks
@@ -76,11 +77,11 @@ class Plugins:
         checks = sum(contract.memory_needed(graph, self.algorithm) for contract in self.contracts)
         return int(declared(self.algorithm, "memory_needed")(graph)), int(checks)
 
-    def begin(self, graph: Graph, memory: int, encoding: str | None = None) -> None:
+    def begin(self, graph: Graph, memory: int, **services: Any) -> None:
         """Fix the graph and the algorithm's share of the budget, before the first pass."""
         self.graph = graph
         audited = bool(self.contracts or self.observers)
-        self.run = Run(memory, self._announce, self._notice, audited=audited, encoding=encoding)
+        self.run = Run(memory, self._announce, self._notice, audited=audited, **services)
         for contract in self.contracts:
             contract._reset()
             contract._attach(graph, self.run)

@@ -75,7 +75,7 @@ class RereadStore(EdgeStore):
         self.nbytes = labels.nbytes + max(reading_bytes, reader.nbytes)
 
     def parts(self, edges: bool, lists: bool, batch_size: int) -> list[Part]:
-        def read() -> Iterator[Array | ListBatch]:
+        def read(edges: bool, lists: bool) -> Iterator[Array | ListBatch]:
             for batch in self._reader.read():
                 if not isinstance(batch, ListBatch):
                     keys = batch.reshape(-1).view(np.uint64)
@@ -87,4 +87,6 @@ class RereadStore(EdgeStore):
                     self._reader.renumber(vertices)
                     yield ListBatch(frozen(vertices), frozen(batch.offsets), frozen(batch.colors))
 
-        return [read]
+        if edges and lists and self.facts.has_lists and self.lists_first:
+            return [lambda: read(False, True), lambda: read(True, False)]
+        return [lambda: read(edges, lists)]

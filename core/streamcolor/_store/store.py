@@ -33,6 +33,9 @@ class EdgeStore:
     nbytes = 0
     """The memory that it holds, the labels included."""
 
+    lists_first = False
+    """Whether the parts with lists must precede those with edges, even at a cost."""
+
     def parts(self, edges: bool, lists: bool, batch_size: int) -> list[Part]:
         """Begin a pass over the edges, the lists or both."""
         raise NotImplementedError

@@ -14,6 +14,7 @@ class InputOptions:
     """The options that say how to read an input. None means that it was not given."""
 
     format: Any = None
+    member: str | None = None
     delimiter: str | None = None
     header: bool | None = None
     columns: str | Sequence[str | int] | None = None

@@ -8,6 +8,7 @@ DEFAULT_TIMEOUT = 30.0
 SHORTEST_TIMEOUT, LONGEST_TIMEOUT = 0.5, 1e6
 SHARED = {
     "format": str,
+    "member": str,
     "delimiter": str,
     "header": bool,
     "columns": str,

@@ -20,6 +20,7 @@ from streamcolor import InputError, UsageError
 from streamcolor._base.budget import Budget
 from streamcolor._input.objects import arrays, graphs, tables
 from streamcolor._input.objects.recognition import adopt
+from streamcolor._input.opening import open_input
 from streamcolor._text.context import InputOptions, ReadContext
 
 # Loops and repeats included.

@@ -1,0 +1,41 @@
+"""The services that the engine offers to the plugins of one run."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from streamcolor._base.kernel import Array
+from streamcolor._interface.events import Event
+
+
+@attrs.frozen(eq=False)
+class Run:
+    """The services of one run."""
+
+    memory: int
+    """Bytes that the algorithm may use: the budget, less what the engine holds."""
+    announce: Callable[[Event], None]
+    """Send an event to every `on_event`."""
+    notice: Callable[[str], None]
+    """Tell the user something that is not an error."""
+    report: dict[str, Any] = attrs.Factory(dict)
+    """Facts to add to the report, as JSON values."""
+    audited: bool = False
+    """Whether a contract or an observer listens. If not, costly events can be skipped."""
+    encoding: str | None = None
+    """The encoding that the user named for the input, for `formats.open_file`."""
+
+    workers: int = 1
+    """The threads that the algorithm may use between passes. No result may depend on it."""
+    started: float = attrs.Factory(time.perf_counter)
+    """`time.perf_counter()` when the user's call began."""
+    status: Callable[[str, float | None], None] = lambda _text, _fraction: None
+    """Show work between passes in the progress display, with the fraction done if known."""
+    read_coloring: Callable[[Any, str], tuple[Array, list[str]]] | None = None
+    """Match a coloring that the user gave (a path, mapping or `Coloring`) with the vertices.
+
+    The second argument names it in messages. It returns each vertex's color or -1, and the first
+    few labels that are no vertices. A `Session` has none.
+    """
