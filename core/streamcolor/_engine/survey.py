@@ -92,4 +92,5 @@ def survey(runner: Runner, settings: Settings, spare: int) -> Graph:
         has_list=has_list,
         clique=facts.clique,
         orders=facts.orders,
+        structure=facts.structure,
     )

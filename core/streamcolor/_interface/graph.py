@@ -3,6 +3,7 @@
 import attrs
 
 from streamcolor._base.kernel import Array
+from streamcolor._interface.structure import Structure
 from streamcolor._labels.sequences import Labels, RangeLabels
 
 
@@ -29,3 +30,5 @@ class Graph:
     """Vertices that the source knows to be pairwise adjacent."""
     orders: tuple[str, ...] = ()
     """The greedy orders that the source recommends trying."""
+    structure: Structure | None = None
+    """The source's way to color first-fit without a pass, if it has one."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from streamcolor._base.kernel import Array
+from streamcolor._interface.structure import Structure
 
 
 class Source:
@@ -28,6 +29,8 @@ class Source:
     """The orders that `greedy` tries, keeping the best, unless the user names one."""
     nbytes = 0
     """The memory that this object holds. It counts toward the budget."""
+    structure: Structure | None = None
+    """A way to color and to check without listing edges, if the source has one."""
 
     def edges(self, part: int) -> Iterable[Array]:
         """The edges of one part, as `(k, 2)` integer arrays of vertices in `0..num_vertices-1`.

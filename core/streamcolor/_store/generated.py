@@ -41,6 +41,7 @@ class GeneratedStore(EdgeStore):
         }
         self.facts = GraphFacts(self._name, labels, report, bool(self._lists.parts()))
         self.facts.orders = tuple(source.orders)
+        self.facts.structure = source.structure
         if source.clique is not None:
             self.facts.clique = np.asarray(source.clique, np.int64)
         if (degrees := source.degrees()) is not None:

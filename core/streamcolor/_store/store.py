@@ -7,6 +7,7 @@ import attrs
 
 from streamcolor._base.kernel import Array
 from streamcolor._input.reader import ListBatch
+from streamcolor._interface.structure import Structure
 from streamcolor._labels.sequences import Labels
 
 Part: TypeAlias = Callable[[], Iterable[Array | ListBatch]]
@@ -26,6 +27,7 @@ class GraphFacts:
     degrees: Array | None = None
     clique: Array | None = None
     orders: tuple[str, ...] = ()
+    structure: Structure | None = None
 
 
 class EdgeStore:
