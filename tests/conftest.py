@@ -1,6 +1,5 @@
 """Settings for the whole suite. Kernels run with bounds checks, from a cache of their own."""
 
-import hashlib
 import io
 import os
 from pathlib import Path
@@ -10,17 +9,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).parent.parent
-# Numba does not notice an edit to a helper that a kernel calls in another file, so the
-# cache folder is named after the files that hold such helpers.
-SHARED_HELPERS = ["**/arithmetic.py", "**/fields.py", "**/intrinsics.py"]
-
-digest = hashlib.sha256()
-for package in ("core", "plugins"):
-    for pattern in SHARED_HELPERS:
-        for path in sorted((ROOT / package).glob(pattern)):
-            digest.update(path.read_bytes())
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
-os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".cache" / f"numba-{digest.hexdigest()[:12]}")
+os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".cache" / "numba")
 
 settings.register_profile(
     "seeded",

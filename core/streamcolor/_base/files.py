@@ -19,12 +19,14 @@ def write_whole(
     before_publishing: Callable[[], None] = lambda: None,
     draft_name: str | None = None,
     what: str = "it",
+    durable: bool = True,
 ) -> None:
     """Write several files. None takes its name until all are safely on disk.
 
     `private` makes them readable by their owner alone. A caller that has a folder to itself may
     give a `draft_name`, so that the drafts of killed processes cannot pile up there.
-    `what` is the word for a file in messages.
+    `what` is the word for a file in messages. Files that can be made again need not be
+    `durable`, which saves waiting for the disk.
     """
     with contextlib.ExitStack() as stack:
         drafts = []
@@ -33,12 +35,12 @@ def write_whole(
                 draft = _Draft(Path(path), private, draft_name)
                 stack.callback(draft.close)
                 write(draft.stream)
-                draft.flush()
+                draft.flush(durable)
             drafts.append((path, draft))
         before_publishing()
         for path, draft in drafts:
             with _reporting(path, what):
-                draft.publish()
+                draft.publish(durable)
 
 
 def check_writable(path: StrPath) -> None:
@@ -98,12 +100,12 @@ class _Draft:
             with contextlib.suppress(OSError):
                 os.fchmod(descriptor, stat.S_IMODE(self._path.stat().st_mode))
 
-    def flush(self) -> None:
+    def flush(self, durable: bool) -> None:
         self.stream.flush()
-        if not self._direct:
+        if durable and not self._direct:
             os.fsync(self.stream.fileno())
 
-    def publish(self) -> None:
+    def publish(self, durable: bool) -> None:
         if self._direct:
             return
         if not self._named:
@@ -116,6 +118,8 @@ class _Draft:
                 os.close(descriptors)
         self.stream.close()
         os.replace(self._temporary, self._path)
+        if not durable:
+            return
         # The new name survives a power cut only once its folder is synced. Not every system can.
         with contextlib.suppress(OSError):
             folder = os.open(self._path.parent, os.O_RDONLY)

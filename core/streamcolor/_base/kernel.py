@@ -18,14 +18,14 @@ def kernel(function: _Function) -> _Function:
     """Compile a function over arrays with Numba: on first call, cached, and free of the GIL.
 
     Call a kernel with one dtype and layout for each argument, since every other
-    combination is compiled anew. Numba notices edits to a kernel's own file only, so
-    keep its helpers beside it. Where no cache folder is writable, each process compiles.
+    combination is compiled anew. It may use kernels and constants of other files: the cache
+    notices a change to any of them. Where no cache folder is writable, each process compiles.
     """
-    compile_lazily = functools.partial(_numba().njit, nogil=True, error_model="numpy")
-    try:
-        return cast(_Function, compile_lazily(cache=True)(function))
-    except RuntimeError:
-        return cast(_Function, compile_lazily()(function))
+    compiled = _numba().njit(function, nogil=True, error_model="numpy")
+    from streamcolor._base.compiling.cache import KernelCache
+
+    compiled._cache = KernelCache(function, compiled.targetoptions)
+    return cast(_Function, compiled)
 
 
 def frozen(array: Array) -> Array:

@@ -1,0 +1,1 @@
+"""What `kernel` adds to Numba. Only this folder and `intrinsics.py` reach into Numba's insides."""
