@@ -1,5 +1,6 @@
 """What makes two runs the same one, so that the second may go on from the first."""
 
+import contextlib
 import hashlib
 import os
 from collections.abc import Mapping
@@ -8,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from streamcolor._base.digests import digest_of
-from streamcolor._base.errors import InputError
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._engine.runner import Runner
 from streamcolor._engine.settings import Settings
@@ -16,7 +16,8 @@ from streamcolor._interface.algorithm import declared
 from streamcolor._interface.folds import Fold, State
 from streamcolor._plugins.manager import Plugins
 from streamcolor._store.keys import FINGERPRINTS, fingerprint
-from streamcolor._text.raw import RawFile, files_in, is_file
+from streamcolor._text.folders import raw_files
+from streamcolor._text.raw import RawFile, files_in, is_file, is_url
 
 _UNKNOWN = "something that can be read only once"
 
@@ -27,10 +28,10 @@ class Identity:
     def __init__(
         self, source: Any, settings: Settings, plugins: Plugins, options: Mapping[str, Any]
     ) -> None:
-        self._files: dict[Any, tuple[int, ...] | None] = {}
+        self._files: list[RawFile] = []
         self._file_options = {"lists", "precolored", *declared(plugins.algorithm, "file_options")}
         remote = settings.on_cluster(source)
-        files = None if remote else files_in(source)
+        files = None if remote or files_in(source) is None else raw_files(source)
         given = settings.options.given()
         reading = {name: self._option(name, value) for name, value in given.items()}
         inputs = [_UNKNOWN] if files is None else [self._input(file) for file in files]
@@ -50,36 +51,39 @@ class Identity:
         chosen = {k: v for k, v in every.items() if v is not None}
         self.fields = {"input": inputs, "options": chosen}
 
-    def _input(self, file: Any) -> str:
-        contents = self._contents(file)
-        # The ending may choose the format.
-        return contents if contents == _UNKNOWN else contents + os.path.splitext(file)[1].lower()
+    def _input(self, file: RawFile) -> str:
+        if (contents := self._contents(file)) == _UNKNOWN:
+            return contents
+        # The ending may choose the format, and a folder's name may be a column of the table.
+        return "/".join([contents + os.path.splitext(file.name)[1].lower(), *file.folders])
 
     def _option(self, name: str, value: Any) -> Any:
         if value is None:
             return None
         if name in self._file_options and is_file(value):
-            is_word = isinstance(value, str) and value != "-" and not os.path.exists(value)
-            return value if is_word else self._contents(value)
+            is_name = isinstance(value, str) and value != "-" and not is_url(value)
+            return (
+                value if is_name and not os.path.exists(value) else self._contents(RawFile(value))
+            )
         if isinstance(value, str | int):
             return value
         return digest_of(value) or _UNKNOWN
 
-    def _contents(self, file: Any) -> str:
-        if not RawFile(file).rereadable:
+    def _contents(self, file: RawFile) -> str:
+        if not file.rereadable:
             return _UNKNOWN
-        try:
-            self._files[file] = _stamp(file)
-            with open(file, "rb") as stream:
-                return hashlib.file_digest(stream, "sha256").hexdigest()
-        except OSError as error:
-            raise InputError(f"{os.fspath(file)}: cannot read it: {error.strerror}.") from error
+        self._files.append(file)
+        digest = hashlib.sha256()
+        with contextlib.ExitStack() as stack:
+            stream, _ = file.open(stack)
+            while data := stream.read_some(1 << 18):
+                digest.update(data)
+        return digest.hexdigest()
 
     def confirm(self) -> None:
         """Raise unless the files that have been parsed are still those that were hashed."""
-        for file, stamp in self._files.items():
-            if _stamp(file) != stamp:
-                raise InputError(f"{os.fspath(file)} changed while it was being read.")
+        for file in self._files:
+            file.confirm()
 
     def difference(self, saved: Mapping[str, Any]) -> str | None:
         """How a saved identity differs, as the end of a sentence."""
@@ -88,14 +92,6 @@ class Identity:
         if differing := [name for name in ours | theirs if ours.get(name) != theirs.get(name)]:
             return f"other options ({', '.join(f'--{name}' for name in differing)})"
         return None if saved["input"] == self.fields["input"] else "another input"
-
-
-def _stamp(file: Any) -> tuple[int, ...] | None:
-    try:
-        status = os.stat(file)
-    except OSError:
-        return None
-    return status.st_ino, status.st_size, status.st_mtime_ns
 
 
 class _Fingerprint(Fold):

@@ -7,11 +7,11 @@ import attrs
 import numpy as np
 
 from streamcolor._base.budget import Budget
-from streamcolor._base.edges import as_edges
+from streamcolor._base.edges import as_edges, distinct_edges
 from streamcolor._base.errors import InputError
-from streamcolor._base.kernel import Array, frozen
+from streamcolor._base.kernel import Array
 from streamcolor._base.progress import Progress
-from streamcolor._base.scratch import Scratch, WordFile
+from streamcolor._base.scratch import Scratch
 from streamcolor._input.reader import EdgeReader, ListBatch
 from streamcolor._interface.source import Source
 from streamcolor._labels.codes import encode_labels
@@ -20,9 +20,8 @@ from streamcolor._labels.table import LabelTable
 from streamcolor._labels.union import places_in, unite
 from streamcolor._runners.dask.parcels import Parcel
 from streamcolor._runners.dask.sources import refuse_generated
-from streamcolor._store.keys import fingerprint, pack, sort_distinct
+from streamcolor._store.keys import fingerprint
 from streamcolor._store.opening import open_store
-from streamcolor._store.spooled import SpooledStore
 from streamcolor._text.context import InputOptions, ReadContext
 
 
@@ -90,11 +89,11 @@ def _parse(item: Any, how: Parsing) -> Shard:
 
     with contextlib.closing(Scratch(get_worker().local_directory)) as scratch:
         store = open_store(item, context, scratch, Progress(), adapt=only_edges)
-        assert isinstance(store, SpooledStore)
-        keys = store.keys
-        if isinstance(keys, WordFile):
-            keys = keys.read(0, np.empty(keys.length, np.uint64))
-        lists = [batch for part in store.lists.parts() for batch in part()]
+        batches = [
+            np.array(batch) for part in store.parts(True, False, 1 << 17) for batch in part()
+        ]
+        keys = np.concatenate([np.empty((0, 2), np.uint32), *batches]).reshape(-1).view(np.uint64)
+        lists: list[Any] = [batch for part in store.parts(False, True, 1) for batch in part()]
     labels, has_strings = store.facts.labels, False
     if not isinstance(item, str) and len(labels):
         has_strings = isinstance(labels[0], str)
@@ -160,13 +159,11 @@ def renumber(shard: Shard, whole: Parcel, first: Summary) -> Any:
         edges = places_in(whole.open(), shard.labels)[as_edges(shard.keys)]
     except LookupError:
         raise changed from None
-    keys = edges.reshape(-1).view(np.uint64)
-    pack(frozen(edges), keys)
+    keys = distinct_edges(edges).reshape(-1).view(np.uint64)
     return pandas.DataFrame({"key": keys}, copy=False)
 
 
 def merge_repeats(table: Any) -> Array:
     """One of the shuffle's outputs, with each edge once."""
-    keys = table["key"].to_numpy(np.uint64, copy=True)
-    distinct = sort_distinct(keys)
-    return keys if len(distinct) == len(keys) else distinct.copy()
+    edges = as_edges(table["key"].to_numpy(np.uint64, copy=True))
+    return distinct_edges(edges).reshape(-1).view(np.uint64)

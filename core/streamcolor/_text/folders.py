@@ -1,0 +1,142 @@
+"""From the names that the user gave to files: folders are listed, and patterns in URLs matched."""
+
+import fnmatch
+import os
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from streamcolor._base.errors import InputError
+from streamcolor._text.raw import FolderError, RawFile, files_in, remote_at
+from streamcolor._text.urls import Url, is_url, shown
+
+_DEEPEST = 32
+_LOOKUPS_AT_ONCE = 16
+_WILDCARD = re.compile(r"[*?]|\[[^/]+\]")
+_SERIAL = re.compile(r"[0-9a-f-]*\d[0-9a-f-]*")
+_NOT_JUST_PARTS = {
+    "_delta_log": "a Delta table, which keeps the files of its earlier versions. Export it first",
+    ".hoodie": "a Hudi table, which keeps the files of its earlier versions. Export it first",
+    "_temporary": "the output of a job that has not finished, since it holds _temporary",
+}
+
+
+class _Found(NamedTuple):
+    location: Any
+    folders: tuple[str, ...] = ()
+    in_folder: bool = True
+
+    def raw_file(self) -> RawFile:
+        file = RawFile(self.location)
+        file.folders, file.in_folder = self.folders, self.in_folder
+        return file
+
+
+def raw_files(source: Any) -> list[RawFile]:
+    """Every file that a source names, checked but not opened. An object names none."""
+    return [file for given in files_in(source) or [] for file in _expand(given)]
+
+
+def _expand(given: Any) -> list[RawFile]:
+    try:
+        return [RawFile(given)]
+    except FolderError:
+        found = _parts(given)
+    except InputError:
+        # A name is a pattern only if no file has it.
+        if not (is_url(given) and _WILDCARD.search(Url.of(given).place.partition("/")[2])):
+            raise
+        found = _matches(given)
+    if not is_url(given):
+        return [one.raw_file() for one in found]
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(_LOOKUPS_AT_ONCE) as pool:
+        return list(pool.map(_Found.raw_file, found))
+
+
+def _children(folder: Any) -> list[tuple[str, Any, bool]]:
+    """Each name in a folder, where it is, and whether it is a folder too."""
+    if is_url(folder):
+        remote = remote_at(folder)
+        with remote.reporting():
+            names = sorted(remote.children().items())
+        return [(name, remote.child(name, deeper).url.whole, deeper) for name, deeper in names]
+    try:
+        with os.scandir(folder) as entries:
+            return sorted((entry.name, entry.path, entry.is_dir()) for entry in entries)
+    except OSError as error:
+        raise InputError(f"{shown(folder)}: cannot read it: {error.strerror}.") from error
+
+
+def _is_hidden(name: str) -> bool:
+    """Such are the marks, checksums and summaries that Spark and Hadoop write beside parts."""
+    return name[0] == "." or (name[0] == "_" and "=" not in name) or name.endswith("_$folder$")
+
+
+def _walk(folder: Any, above: tuple[str, ...] = ()) -> Iterator[tuple[str, _Found]]:
+    if len(above) > _DEEPEST:
+        raise InputError(f"{shown(folder)}: folders are nested more than {_DEEPEST} deep here.")
+    for name, location, is_folder in _children(folder):
+        if name in _NOT_JUST_PARTS:
+            raise InputError(f"{shown(folder)}: this is a folder with {_NOT_JUST_PARTS[name]}.")
+        if _is_hidden(name):
+            continue
+        if is_folder:
+            yield from _walk(location, (*above, name))
+        else:
+            yield name, _Found(location, above)
+
+
+def _parts(folder: Any) -> list[_Found]:
+    """The parts of one table. Files such as nodes.csv and edges.csv are not taken for those."""
+    parts: list[_Found] = []
+    first = None
+    for name, found in _walk(folder):
+        # Folders such as "year=2024" partition a table. Others may each hold a table of its own.
+        path = "/".join([*(one for one in found.folders if "=" not in one), name])
+        first = first or path
+        if _SERIAL.sub("", path) != _SERIAL.sub("", first):
+            how = ", or a pattern such as part-*" if is_url(folder) else ""
+            raise InputError(
+                f"{shown(folder)}: this is a folder, and {first!r} and {path!r} do not look like "
+                f"parts of one table. Name the files in it{how}."
+            )
+        parts.append(found)
+    if not parts:
+        raise InputError(f"{shown(folder)}: this is a folder with no files to read.")
+    return parts
+
+
+def _matches(pattern: str) -> list[_Found]:
+    url = Url.of(pattern)
+    steps = url.place.rstrip("/").split("/")
+    fixed = next(at for at, step in enumerate(steps) if at and _WILDCARD.search(step))
+    root = url._replace(place="/".join(steps[:fixed]) + "/").whole
+    if url.is_web:
+        from urllib.parse import unquote
+
+        steps = list(map(unquote, steps))
+    found = {one.location: one for one in _match(root, steps[fixed:], ())}
+    if not found:
+        raise InputError(f"{shown(pattern)}: no file matches this pattern.")
+    return list(found.values())
+
+
+def _match(folder: str, steps: list[str], above: tuple[str, ...]) -> Iterator[_Found]:
+    step, rest = steps[0], steps[1:]
+    if len(above) > _DEEPEST:
+        raise InputError(f"{shown(folder)}: folders are nested more than {_DEEPEST} deep here.")
+    if step == "**" and rest:
+        yield from _match(folder, rest, above)
+    for name, location, is_folder in _children(folder):
+        if not fnmatch.fnmatchcase(name, step) or (_is_hidden(name) and name[0] != step[0]):
+            continue
+        if not is_folder:
+            if not rest:
+                yield _Found(location, above)
+        elif rest or step == "**":
+            yield from _match(location, steps if step == "**" else rest, (*above, name))
+        else:
+            for part in _parts(location):
+                yield part._replace(folders=(*above, name, *part.folders))
