@@ -93,7 +93,7 @@ def test_an_install_works_where_it_and_the_home_folder_are_read_only(
         subprocess.run(["chmod", "-R", "u+w", sealed], check=True)
     assert done.returncode == 0, done.stderr
     assert (tmp_path / "out.tsv").read_text().startswith("vertex\tcolor\n")
-    assert not list(sealed.rglob("*.nbi"))
+    assert not list(sealed.rglob("*.nbc"))
 
 
 def test_make_demo_works_in_a_fresh_clone(checkout, tmp_path):

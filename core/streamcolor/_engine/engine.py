@@ -3,6 +3,8 @@
 import time
 from collections.abc import Sequence
 
+import attrs
+
 from streamcolor._base.errors import AlgorithmError
 from streamcolor._base.kernel import Array
 from streamcolor._base.signals import plain_interruptions
@@ -106,6 +108,9 @@ class Engine:
         held = contracts + sum(array.nbytes for array in arrays if array is not None)
         least = max(algorithm, FOR_THE_ANSWER * graph.num_vertices)
         purpose = f"{self._plugins.name} on {graph.num_vertices:,} vertices"
+        if (option := declared(self._algorithm, "holds_graph_for")) is not None:
+            budget = attrs.evolve(budget, given=True)
+            purpose = f"{option}, which holds the whole graph"
         share = runner.make_room(
             budget, held, least, purpose + ", with contracts" * bool(contracts)
         )
@@ -114,7 +119,8 @@ class Engine:
 
     def _run_passes(self) -> None:
         algorithm = self._algorithm
-        runs_folds = isinstance(algorithm, FoldAlgorithm) and not has_plain_hooks(algorithm)
+        needs_order = has_plain_hooks(algorithm) or declared(algorithm, "lists_first")
+        runs_folds = isinstance(algorithm, FoldAlgorithm) and not needs_order
         listener = self._listener([algorithm] if runs_folds else [])
         again = True
         while again:

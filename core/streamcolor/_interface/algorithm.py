@@ -27,6 +27,10 @@ class Algorithm:
     """It keeps the colors in `graph.precolored`."""
     lists_first = False
     """Every list must arrive before any edge, in each pass. The engine then sees to that."""
+    uses_structure = False
+    """It colors through `graph.structure` where there is one, and so keeps to its rule."""
+    holds_graph_for: str | None = None
+    """The option for which `memory_needed` includes every edge. No default budget grows for it."""
     with_lists: str | None = None
     """The name of the algorithm that runs in its place when the user gives lists."""
     file_options: tuple[str, ...] = ()
