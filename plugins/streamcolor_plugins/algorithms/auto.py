@@ -9,7 +9,8 @@ from typing import Any
 import attrs
 
 from streamcolor import Array, Graph, Passes, Run, frozen, load_plugin
-from streamcolor_plugins.algorithms.greedy import Greedy, whole_number
+from streamcolor_plugins.algorithms.greedy import Greedy
+from streamcolor_plugins.algorithms.greedy.options import whole_number
 from streamcolor_plugins.events.greedy import HandedOver
 
 # Bytes a vertex that greedy still holds: its order and its partial coloring.
@@ -28,8 +29,15 @@ class Auto(Greedy):
         effort: int | None = None,
         max_colors: int | None = None,
         greedy_passes: int | None = None,
+        time_limit: float | None = None,
+        start: Any = None,
+        balance: bool | None = None,
+        max_class_size: int | None = None,
+        minimize: str | None = None,
     ) -> None:
-        super().__init__(order, seed, effort, max_colors)
+        super().__init__(
+            order, seed, effort, max_colors, time_limit, start, balance, max_class_size, minimize
+        )
         if greedy_passes is not None:
             self._most_passes = whole_number("--greedy-passes", greedy_passes, 0)
             self._successor = load_plugin("algorithms", "deterministic")

@@ -6,34 +6,38 @@ neighbors that are already colored, one bit a color. Then the run is colored. Pa
 about as √(edges / budget) on ordinary graphs, but have no good bound in the worst case.
 
 Further rounds try other orders, and then iterated greedy (Culberson): first-fit over whole
-color classes in a new sequence, which never adds a color. The best round is the answer.
-This algorithm is not in the paper.
+color classes in a new sequence, which never adds a color. Each also does a fixed amount of
+local search, which takes nothing from that sequence. The best coloring is the answer, once
+its classes are evened out or capped if the user wants that. This algorithm is not in the paper.
 """
 
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from streamcolor import AlgorithmError, Array, FoldAlgorithm, Graph, Passes, Rows, Run, UsageError
+from streamcolor import Array, FoldAlgorithm, Graph, Passes, Run
 from streamcolor_plugins.algorithms.greedy import held, orders
-from streamcolor_plugins.algorithms.greedy.streamed import StreamedFirstFit
+from streamcolor_plugins.algorithms.greedy.clock import Clock, OutOfTime
+from streamcolor_plugins.algorithms.greedy.fitting import (
+    Fitted,
+    Fitter,
+    class_sizes,
+)
+from streamcolor_plugins.algorithms.greedy.options import Options
 from streamcolor_plugins.events.greedy import FirstFitKept, RoundEnded
 
-# Bytes a vertex: its rank, its place and its color in a run; then the best and the last round.
+# Bytes a vertex: its rank, its place and its color in a run; then the best and the last round;
+# and the earlier coloring, or the one whose classes are resized.
 _FOR_A_ROUND = 12
 _FOR_MORE_ROUNDS = 16
+_FOR_ANOTHER_COLORING = 8
 # The least room to work in. Less would do, at the price of very many passes.
 _ROOM_FOR_A_VERTEX = 20
 _LEAST_ROOM = 1 << 16
-
-
-def whole_number(flag: str, value: Any, least: int | None) -> int:
-    is_whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
-    if not is_whole or (least is not None and value < least):
-        floor = "" if least is None else f" of at least {least}"
-        raise UsageError(f"{flag} takes a whole number{floor}, not {value!r}.")
-    return int(value)
+# Where only the clock ends the rounds, later ones are announced if they gain something.
+_ROUNDS_ANNOUNCED = 1000
 
 
 class Greedy(FoldAlgorithm):
@@ -42,7 +46,8 @@ class Greedy(FoldAlgorithm):
     name = "greedy"
     deterministic = True
     takes_precolored = True
-    file_options = ("order",)
+    uses_structure = True
+    file_options = ("order", "start")
     _most_kept_edges: int | None = None
     _most_passes: int | None = None
 
@@ -52,130 +57,199 @@ class Greedy(FoldAlgorithm):
         seed: int | None = None,
         effort: int | None = None,
         max_colors: int | None = None,
+        time_limit: float | None = None,
+        start: Any = None,
+        balance: bool | None = None,
+        max_class_size: int | None = None,
+        minimize: str | None = None,
     ) -> None:
-        if order is not None:
-            orders.check_order(order)
-        self._order = order
-        self._seed = 0 if seed is None else whole_number("--seed", seed, None)
-        self._goal = None if max_colors is None else whole_number("--max-colors", max_colors, 0)
-        self._effort = 0 if max_colors is None else 100
-        if effort is not None:
-            self._effort = whole_number("--effort", effort, 0)
+        self._options = Options.checked(
+            order, seed, effort, max_colors, time_limit, start, balance, max_class_size, minimize
+        )
+        self.max_class_size = self._options.max_class_size
+        if time_limit is not None:
+            self.deterministic = False
+        if orders.name_of(order) in orders.NEED_THE_GRAPH:
+            self.holds_graph_for = f"--order {order}"
 
     def _first_orders(self, graph: Graph) -> list[Any]:
-        return list(graph.orders or ["largest-first"]) if self._order is None else [self._order]
+        order = self._options.order
+        return list(graph.orders or ["largest-first"]) if order is None else [order]
 
     def _held_bytes(self, graph: Graph) -> int:
-        several = self._effort or len(self._first_orders(graph)) > 1
-        return graph.num_vertices * (_FOR_A_ROUND + (_FOR_MORE_ROUNDS if several else 0))
+        options = self._options
+        several = options.effort != 0 or len(self._first_orders(graph)) > 1
+        others = (options.start is not None) + options.reshapes
+        each = _FOR_A_ROUND + _FOR_MORE_ROUNDS * several + _FOR_ANOTHER_COLORING * others
+        return graph.num_vertices * each
 
     def memory_needed(self, graph: Graph) -> int:
-        return self._held_bytes(graph) + _ROOM_FOR_A_VERTEX * graph.num_vertices + _LEAST_ROOM
+        room = _ROOM_FOR_A_VERTEX * graph.num_vertices + _LEAST_ROOM
+        if set(map(orders.name_of, self._first_orders(graph))) & set(orders.NEED_THE_GRAPH):
+            room = max(room, held.bytes_to_hold(graph))
+        return self._held_bytes(graph) + room
 
     def color_bound(self, graph: Graph) -> int:
+        if _has_rule(graph) or self._options.start is not None or self.max_class_size:
+            return graph.num_vertices
         presets = np.empty(0) if graph.precolored is None else graph.precolored
         return graph.max_degree + 1 + len(np.unique(presets[presets > graph.max_degree]))
 
     def passes(self, graph: Graph, run: Run) -> Passes[Array]:
+        options = self._options
+        options.refuse_clashes(graph, self._most_passes is not None)
         self._graph, self._services = graph, run
-        self._room = run.memory - self._held_bytes(graph)
-        self._neighbors: Rows | None = None
-        self._round = self._fewest = self.stored_edges = 0
-        self._last = np.empty(0, np.int64)
-        self.best_so_far, self.clique = None, np.empty(0, np.int64)
+        room = run.memory - self._held_bytes(graph)
+        self._fitter = Fitter(graph, room, self._most_kept_edges, self._most_passes)
+        self._clock = Clock(run.started, options.time_limit)
+        self._round = self._effort = self._fewest = self.stored_edges = 0
+        self._best = self._last = np.empty(0, np.int64)
+        self._cost = 0.0
+        self.best_so_far = self.missed_goal = None
+        self._take_stock()
+        yield from self._first_rounds()
+        if options.effort != 0 and not self._is_done():
+            yield from self._further_rounds()
+        self._take_stock()
+        del self._fitter
+        return self._answer(self._best)
+
+    def _first_rounds(self) -> Passes[None]:
+        graph, options, fitter = self._graph, self._options, self._fitter
         for order in self._first_orders(graph):
             if not self._is_done():
-                made = orders.make_order(order, graph, run, self._seed)
-                yield from self._play(orders.name_of(order), made, seek_clique=True)
-        if self._effort and not self._is_done():
-            if held.bytes_to_hold(graph) <= self._room and self._most_kept_edges is None:
-                self._neighbors = yield from held.hold(graph)
-                self.stored_edges = graph.num_edges
-            further = self._further_orders()
-            for _ in range(self._effort):
-                if self._is_done() or not (yield from self._play(*next(further))):
+                fitted = yield from fitter.color(
+                    (yield from self._make_order(order)), graph.precolored, seek_clique=True
+                )
+                if not fitted.is_whole:
+                    if self._round:
+                        continue
+                    colors = yield from self._finish_another_way(
+                        fitted.colors, graph, self._services
+                    )
+                    fitted = fitted._replace(colors=colors)
+                self._end_round(orders.name_of(order), fitted)
+                del fitted
+        if options.order is None and fitter.structure is not None and not self._is_done():
+            for name, order in fitter.structure.orders(options.objective):
+                self._end_round(name, (yield from fitter.color(order, graph.precolored)))
+                if self._is_done():
                     break
-        self._neighbors = None
-        return self._answer()
+
+    def _make_order(self, order: Any) -> Passes[Array]:
+        if orders.name_of(order) in orders.NEED_THE_GRAPH:
+            return held.starting_order(order, (yield from self._fitter.hold()))
+        return orders.make_order(order, self._graph, self._services, self._options.seed)
+
+    def _further_rounds(self) -> Passes[None]:
+        graph, options, fitter, clock = self._graph, self._options, self._fitter, self._clock
+        try:
+            self._show_progress()
+            if options.objective is None:
+                yield from clock.in_time(fitter.hold_if_it_fits())
+            further = self._further_orders()
+            while self._effort != options.effort and not self._is_done():
+                self._show_progress()
+                name, order = next(further)
+                fitted = yield from clock.in_time(fitter.color(order, graph.precolored))
+                if not fitted.is_whole:
+                    break
+                self._end_round(name, fitted)
+                self._effort += 1
+                del order, fitted
+        except OutOfTime:
+            pass
 
     def _further_orders(self) -> Iterator[tuple[str, Array]]:
-        graph = self._graph
-        if "largest-first" not in map(orders.name_of, self._first_orders(graph)):
-            yield (
-                "largest-first",
-                orders.make_order("largest-first", graph, self._services, self._seed),
-            )
-        if self._neighbors is not None:
-            for name in held.STARTS:
-                yield name, held.starting_order(name, self._neighbors)
-        assert self.best_so_far is not None
-        self._last = self.best_so_far
-        for turn in range(self._effort):
+        graph, options, fitter = self._graph, self._options, self._fitter
+        if options.objective is not None:
+            assert graph.structure is not None
+            for turn in itertools.count():
+                yield "reweighted", graph.structure.next_order(self._best, turn, options.seed)
+        played = [orders.name_of(order) for order in self._first_orders(graph)]
+        if "largest-first" not in played:
+            yield "largest-first", orders.make_order("largest-first", graph, self._services, 0)
+        for name in orders.NEED_THE_GRAPH:
+            if fitter.neighbors is not None and name not in played:
+                yield name, held.starting_order(name, fitter.neighbors)
+        self._last = self._best
+        for turn in itertools.count():
             # Presets are in no class that moves, and may be too large to count by.
             free = self._last if graph.precolored is None else self._last * (graph.precolored < 0)
-            yield orders.regrouped(free, turn, self._seed)
+            yield orders.regrouped(free, turn, options.seed)
 
-    def _play(self, name: str, order: Array, seek_clique: bool = False) -> Passes[bool]:
-        """One round. Returns whether it colored every vertex in the passes allowed."""
-        graph, run, passes = self._graph, self._services, 0
-        if graph.precolored is not None:
-            order = order[graph.precolored[order] < 0]
-        if self._neighbors is not None:
-            colors = held.color_held(self._neighbors, order, graph)
-            kept = FirstFitKept(order, colors)
-        else:
-            fit = StreamedFirstFit(graph, order, self._room, self._most_kept_edges, seek_clique)
-            colors = yield from fit.color(self._most_passes)
-            kept, passes = FirstFitKept(order[: fit.colored], colors), fit.passes
-            self.stored_edges = max(self.stored_edges or 0, fit.stored_edges)
-            self.clique = max(fit.clique, self._known_clique(), key=len)
-            del fit
-            if len(kept.order) < len(order):
-                if self._round:
-                    return False
-                colors = yield from self._finish_another_way(colors, graph, run)
-        self._last, count = colors, len(_class_sizes(colors))
-        if not self._round or count < self._fewest:
-            self._fewest, self.best_so_far = count, colors
-            if run.audited:
-                run.announce(kept)
-        run.announce(RoundEnded(self._round, name, count, self._fewest, passes))
+    def _end_round(self, name: str, fitted: Fitted) -> None:
+        run, structure = self._services, self._graph.structure
+        self._last, count = fitted.colors, len(class_sizes(fitted.colors))
+        cost: float = count
+        if self._options.objective is not None and structure is not None:
+            cost = structure.cost(fitted.colors)
+        if is_better := not self._round or cost < self._cost:
+            self._cost, self._fewest = cost, count
+            self._keep(fitted)
+        if is_better or self._options.effort is not None or self._round < _ROUNDS_ANNOUNCED:
+            run.announce(RoundEnded(self._round, name, count, self._fewest, fitted.passes))
         self._round += 1
-        return True
+        self._take_stock()
+
+    def _keep(self, fitted: Fitted) -> None:
+        self._best = self.best_so_far = fitted.colors
+        if self._services.audited and not _has_rule(self._graph):
+            self._services.announce(FirstFitKept(fitted.order, fitted.colors))
+
+    def _take_stock(self) -> None:
+        """Bring the declarations and the report up to date, since Ctrl-C may come at any time."""
+        self.stored_edges = max(self.stored_edges or 0, self._fitter.stored_edges)
+        self.clique = self._fitter.clique
+        self._services.report.update(rounds=self._round, effort=self._effort)
+
+    def _show_progress(self) -> None:
+        """Raises `OutOfTime` once the limit has passed."""
+        self._clock.check()
+        options, floor = self._options, len(self._fitter.clique)
+        text = f"Round {self._effort + 1:,}: {self._fewest:,} colors"
+        if floor and options.objective is None:
+            text += f", at least {floor:,}"
+        fraction = self._effort / options.effort if options.effort else 0.0
+        if options.time_limit:
+            text += f", {self._clock.left:,.0f} s left"
+            fraction = max(fraction, 1 - self._clock.left / options.time_limit)
+        self._services.status(text, fraction)
 
     def _finish_another_way(self, partial: Array, graph: Graph, run: Run) -> Passes[Array]:
         """For a subclass that sets `_most_passes`."""
         raise NotImplementedError
 
-    def _known_clique(self) -> Array:
-        return max((c for c in (self.clique, self._graph.clique) if c is not None), key=len)
+    def _enough(self) -> int:
+        """The count of colors at which the rounds end."""
+        floor, goal = len(self._fitter.clique), self._options.goal
+        if goal is None:
+            return floor
+        return goal if goal >= floor else self._fewest
 
     def _is_done(self) -> bool:
-        floor = len(self._known_clique())
-        if self._goal is not None and self._goal < floor:
-            floor = self._fewest
-        return self._round > 0 and self._fewest <= max(floor, self._goal or 0)
+        counts = self._options.objective is None
+        return counts and self._round > 0 and self._fewest <= self._enough()
 
-    def _answer(self) -> Array:
-        assert self.best_so_far is not None
-        if self._goal is not None and self._fewest > self._goal:
-            floor = len(self._known_clique())
-            raise AlgorithmError(
-                f"--max-colors {self._goal} was missed: the best coloring has {self._fewest} "
-                "colors. "
-                + (
-                    f"None can have fewer than {floor}, since {floor} vertices form a clique."
-                    if floor > self._goal
-                    else "A higher --effort may find fewer."
-                )
+    def _answer(self, colors: Array) -> Array:
+        sizes, options = class_sizes(colors), self._options
+        self._services.report["class_sizes"] = sizes.tolist()
+        if options.goal is not None and len(sizes) > options.goal:
+            self.missed_goal = (
+                f"--max-colors {options.goal} was missed: the best coloring has {len(sizes)} "
+                f"colors. {self._advice(options.goal)}"
             )
-        self._services.report["rounds"] = self._round
-        self._services.report["class_sizes"] = _class_sizes(self.best_so_far).tolist()
-        return self.best_so_far
+        return colors
+
+    def _advice(self, goal: int) -> str:
+        if self.clique is not None and (floor := len(self.clique)) > goal:
+            return f"None can have fewer than {floor}, since {floor} vertices form a clique."
+        if (cap := self.max_class_size) and (floor := -(-self._graph.num_vertices // cap)) > goal:
+            return f"None can have fewer than {floor}, with --max-class-size {cap}."
+        if self._effort != self._options.effort and self._options.time_limit is not None:
+            return "A longer --time-limit may find fewer."
+        return "A higher --effort may find fewer."
 
 
-def _class_sizes(colors: Array) -> Array:
-    if colors.max(initial=0) > len(colors):
-        return np.unique(colors, return_counts=True)[1]
-    sizes = np.bincount(colors)
-    return sizes[sizes > 0]
+def _has_rule(graph: Graph) -> bool:
+    return graph.structure is not None and graph.structure.rule is not None

@@ -1,34 +1,77 @@
-"""Further rounds on a graph that fits the budget, which then need no passes."""
+"""Holding a graph, or the part among some of its vertices, so that work on it needs no passes."""
 
 import numpy as np
 
-from streamcolor import Array, Graph, Passes, Rows, distinct_edges, load_plugin
+from streamcolor import (
+    Array,
+    Fold,
+    Graph,
+    Passes,
+    Rows,
+    State,
+    distinct_edges,
+    frozen,
+    kernel,
+    load_plugin,
+)
 from streamcolor_plugins.adjacency import fill_rows
-from streamcolor_plugins.algorithms.greedy.gathering import GatherRun
 from streamcolor_plugins.algorithms.greedy.orders import by_key
-from streamcolor_plugins.offline.first_fit import first_fit
-
-STARTS = ("smallest-last", "dsatur")
 
 
 def bytes_to_hold(graph: Graph) -> int:
     return 18 * (graph.num_edges or 0) + 96 * graph.num_vertices
 
 
+class CollectAmong(Fold):
+    """The edges with both ends among some vertices, under those vertices' new numbers.
+
+    `numbers` (int32) is negative for the other vertices. There are at most `most` such edges.
+    """
+
+    title = "holding edges"
+
+    def __init__(self, numbers: Array, most: int) -> None:
+        self.numbers, self.most = frozen(numbers), most
+
+    def empty(self) -> State:
+        return {"edges": np.empty((self.most + 1, 2), np.uint32), "count": np.zeros(1, np.int64)}
+
+    def state_bytes(self) -> int:
+        # Pages count once they are written, and together the threads write each edge once.
+        return 1 << 16
+
+    def add_edges(self, state: State, edges: Array) -> None:
+        count = state["count"]
+        count[0] = _collect(frozen(edges), frozen(self.numbers), state["edges"], count[0])
+
+    def seal(self, state: State) -> State:
+        return {"edges": state["edges"][: state["count"][0]]}
+
+    def merge(self, state: State, other: State) -> State:
+        return {"edges": np.concatenate([state["edges"], other["edges"]])}
+
+
+@kernel
+def _collect(edges: Array, numbers: Array, kept: Array, count: int) -> int:
+    for index in range(len(edges)):
+        one, other = numbers[edges[index, 0]], numbers[edges[index, 1]]
+        # The last row takes what is not wanted, and all that a changed input has too much of.
+        kept[count, 0], kept[count, 1] = one, other
+        count += int((one >= 0) & (other >= 0) & (count < len(kept) - 1))
+    return count
+
+
+def hold_among(numbers: Array, num_vertices: int, num_edges: int) -> Passes[Rows]:
+    """Rising neighbors for each vertex of `CollectAmong`, whatever the order of the stream."""
+    state = yield CollectAmong(numbers, num_edges)
+    return Rows(*fill_rows(num_vertices, distinct_edges(state.pop("edges"))))
+
+
 def hold(graph: Graph) -> Passes[Rows]:
-    count, num_edges = graph.num_vertices, graph.num_edges or 0
-    places, no_bits = np.arange(count, dtype=np.int32), np.zeros(1, np.int64)
-    gather = GatherRun(places, 0, count, no_bits, bytes_to_hold(graph), num_edges)
-    keys = np.concatenate((yield gather).keys)
-    edges = distinct_edges(keys.view(np.uint32).reshape(-1, 2))
-    del keys
-    return Rows(*fill_rows(count, edges))
+    count = graph.num_vertices
+    return hold_among(np.arange(count, dtype=np.int32), count, graph.num_edges or 0)
 
 
 def starting_order(name: str, neighbors: Rows) -> Array:
     """First-fit by the classes of an offline coloring gives that very coloring."""
     return by_key(load_plugin("offline", name).color(neighbors))
-
-
-def color_held(neighbors: Rows, order: Array, graph: Graph) -> Array:
-    return first_fit(order, neighbors, graph.precolored)

@@ -11,7 +11,8 @@ import numpy as np
 from streamcolor import Array, Graph, InputError, Run, UsageError
 from streamcolor.formats import open_file
 
-NAMED = ("largest-first", "natural", "random")
+NEED_THE_GRAPH = ("smallest-last", "dsatur")
+NAMED = ("largest-first", *NEED_THE_GRAPH, "natural", "random")
 _LABELS_AT_A_TIME = 1 << 14
 
 
@@ -39,7 +40,8 @@ def noise(count: int, seed: int) -> Array:
 def check_order(order: Any) -> None:
     """Refuse what cannot be an order, before the graph is read."""
     if isinstance(order, str | os.PathLike):
-        if order not in NAMED and (not os.path.exists(order) or os.path.isdir(order)):
+        is_file = "://" in str(order) or (os.path.exists(order) and not os.path.isdir(order))
+        if order not in NAMED and not is_file:
             near = difflib.get_close_matches(str(order), NAMED, n=1)
             hint = f"Did you mean {near[0]!r}?" if near else f"The names: {', '.join(NAMED)}."
             raise UsageError(f"--order {order} is neither a named order nor a file. {hint}")
@@ -52,6 +54,7 @@ def name_of(order: Any) -> str:
 
 
 def make_order(order: Any, graph: Graph, run: Run, seed: int) -> Array:
+    """Any order but those that need the graph."""
     assert graph.degrees is not None
     match name_of(order):
         case "largest-first":
@@ -63,13 +66,10 @@ def make_order(order: Any, graph: Graph, run: Run, seed: int) -> Array:
         case "random":
             return by_key(noise(graph.num_vertices, seed))
     if isinstance(order, str | os.PathLike):
-        return _given(_lines(order, run), graph, f"{order}", "line")
+        with open_file(order, run.encoding, run.notice) as file:
+            lines = ((file.line, line.strip()) for line in file.lines() if line.strip())
+            return _given(lines, graph, file.name, "line")
     return _given(enumerate(order), graph, "order", "item")
-
-
-def _lines(path: Any, run: Run) -> Iterator[tuple[int, str]]:
-    with open_file(path, run.encoding, run.notice) as file:
-        yield from ((file.line, line.strip()) for line in file.lines() if line.strip())
 
 
 def _given(numbered: Iterator[tuple[int, Any]], graph: Graph, name: str, unit: str) -> Array:

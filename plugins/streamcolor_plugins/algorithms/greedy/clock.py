@@ -1,0 +1,47 @@
+"""The time limit. The clock decides how many rounds there are, and never what a round does."""
+
+import math
+import time
+from typing import TypeVar
+
+from streamcolor import Passes
+
+_Result = TypeVar("_Result")
+# A pass cannot be cut short, so none is begun that would end later than this after the limit.
+_GRACE_SECONDS = 0.5
+
+
+class OutOfTime(Exception):
+    """The limit fell inside a round, which is then dropped whole."""
+
+
+class Clock:
+    def __init__(self, started: float, limit: float | None) -> None:
+        self._deadline = math.inf if limit is None else started + limit
+        self._last_pass = 0.0
+
+    @property
+    def left(self) -> float:
+        """Seconds, which are infinite if there is no limit."""
+        return max(0.0, self._deadline - time.perf_counter())
+
+    def check(self) -> None:
+        if not self.left:
+            raise OutOfTime
+
+    def in_time(self, passes: Passes[_Result]) -> Passes[_Result]:
+        """The same passes, for as long as there is time for one more."""
+        # Values are handed on through a list, so that this frame keeps no pass's memory alive.
+        passing: list[object] = [None]
+        while True:
+            try:
+                folds = [passes.send(passing.pop())]
+            except StopIteration as stop:
+                result: _Result = stop.value
+                return result
+            if not self.left or self._last_pass > self.left + _GRACE_SECONDS:
+                passes.close()
+                raise OutOfTime
+            began = time.perf_counter()
+            passing.append((yield folds.pop()))
+            self._last_pass = time.perf_counter() - began
