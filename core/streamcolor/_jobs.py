@@ -5,11 +5,15 @@ import functools
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+import attrs
+
 from streamcolor._base.errors import UsageError, suggest
 from streamcolor._base.progress import Progress
 from streamcolor._base.signals import plain_interruptions
 from streamcolor._colorfiles.read import read_coloring
+from streamcolor._engine.answer import refuse_unkept_rule
 from streamcolor._engine.engine import Engine
+from streamcolor._engine.inspection import Inspection
 from streamcolor._engine.opening import give_notices, open_locally
 from streamcolor._engine.runner import Runner
 from streamcolor._engine.selection import set_up
@@ -17,7 +21,6 @@ from streamcolor._engine.settings import OPTION_NAMES, Settings, make_settings
 from streamcolor._engine.survey import read_presets, source_name
 from streamcolor._engine.verification import (
     FOR_THE_ANSWER,
-    CheckColors,
     Fault,
     broken_preset,
     reject,
@@ -26,6 +29,7 @@ from streamcolor._input.detection import format_options
 from streamcolor._interface.algorithm import declared
 from streamcolor._interface.coloring import Coloring, Interrupted, count_colors
 from streamcolor._labels.sequences import quote
+from streamcolor._store.derived import find_deriver
 
 _NOT_FOR_VERIFYING = ["observers", "checkpoint"]
 
@@ -53,6 +57,7 @@ def color_job(
         plain = functools.partial(_open_runner, source, settings, embedded_lists)
         opened = open_with_checkpoint(source, settings, plain, plugins, algorithm_options)
     with opened as runner:
+        refuse_unkept_rule(runner.facts, plugins)
         try:
             coloring = Engine(runner, plugins, settings).run()
         except Interrupted as interruption:
@@ -82,16 +87,16 @@ def verify_job(
         if (missing := colors < 0).any():
             message = f"vertex {quote(labels[int(missing.argmax())])} has no color."
             reject(Fault(f"{message} Vertices without one: {missing.sum():,}."), subject)
-        check = CheckColors(colors, facts.has_lists)
-        settings.progress.start(check.title, facts.num_edges, "edges")
-        (state,) = runner.run_pass([check], budget.total, None)
-        reject(check.fault(state, labels), subject)
+        settings.progress.start(Inspection.title, facts.num_edges, "edges")
+        inspection = Inspection(colors, facts)
+        verdict = inspection.verdict(runner.run_pass(inspection.folds, budget.total, None))
+        reject(verdict.fault, subject)
         if settings.precolored is not None:
             presets = read_presets(settings, labels)
             reject(broken_preset(colors, presets, labels), subject)
     if unknown:
         settings.notice(f"{subject} also colors what is not in the graph, such as {unknown[0]}.")
-    edges = int(state["edges"][0])
+    edges = facts.num_edges if verdict.edges is None else verdict.edges
     return {"vertices": len(labels), "edges": edges, "colors": count_colors(colors)}
 
 
@@ -104,6 +109,11 @@ def _open_runner(source: Any, settings: Settings, embedded_lists: bool) -> Itera
     else:
         from streamcolor._runners.dask.opening import open_on_cluster
 
+        deriver, options = find_deriver(settings.options)
+        if deriver is not None:
+            flag = deriver.derived_by
+            raise UsageError(f"--{flag} generates its edges, and cannot run on Dask.")
+        settings = attrs.evolve(settings, options=options)
         opened = open_on_cluster(source, settings, embedded_lists)
     with opened as runner:
         give_notices(runner.facts, settings)

@@ -4,19 +4,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from streamcolor._base.errors import AlgorithmError, InputError
-from streamcolor._base.kernel import Array
-from streamcolor._engine.verification import (
-    CheckColors,
-    Fault,
-    broken_preset,
-    reject,
-)
+from streamcolor._base.errors import AlgorithmError, InputError, UsageError
+from streamcolor._base.kernel import Array, frozen
+from streamcolor._engine.inspection import Inspection
+from streamcolor._engine.verification import Fault, broken_preset, reject
 from streamcolor._interface.algorithm import declared
-from streamcolor._interface.folds import (
-    Fold,
-    State,
-)
+from streamcolor._interface.folds import Fold, State
 from streamcolor._interface.graph import Graph
 from streamcolor._labels.sequences import quote
 from streamcolor._plugins.manager import Plugins
@@ -32,21 +25,35 @@ def verify_answer(
 ) -> Array | None:
     """Raise unless the answer is right. Returns the largest clique on offer, checked too."""
     clique = _largest_clique(graph, plugins.algorithm)
-    check = CheckColors(colors, facts.has_lists, clique)
+    inspection = Inspection(colors, facts, clique)
     subject = f"the answer of {plugins.name}"
-    (state,) = one_pass([check], check.title)
-    if state["edges"][0] != graph.num_edges:
+    verdict = inspection.verdict(one_pass(inspection.folds, inspection.title))
+    if verdict.edges not in (None, graph.num_edges):
         raise InputError(
             f"{facts.name} had {graph.num_edges:,} edges by its degrees, "
-            f"but gave {state['edges'][0]:,} in the last pass."
+            f"but gave {verdict.edges:,} in the last pass."
         )
-    reject(check.fault(state, graph.labels), subject)
+    reject(verdict.fault, subject)
     reject(broken_preset(colors, graph.precolored, graph.labels), subject)
     reject(_past_default_list(colors, graph), subject)
     reject(_oversized_class(colors, declared(plugins.algorithm, "max_class_size")), subject)
-    if not check.clique_is_whole(state):
-        raise AlgorithmError(f"the {len(check.clique):,} vertices given as a clique are none.")
+    if clique is not None and not verdict.clique_is_whole:
+        raise AlgorithmError(f"the {len(clique):,} vertices given as a clique are none.")
+    if facts.structure is not None:
+        if facts.structure.rule is not None:
+            facts.report["rule"] = facts.structure.rule
+        plugins.run.report.update(facts.structure.report(frozen(colors)))
     return clique
+
+
+def refuse_unkept_rule(facts: GraphFacts, plugins: Plugins) -> None:
+    """Refuse an algorithm that sees only edges, where a proper coloring is not enough."""
+    rule = None if facts.structure is None else facts.structure.rule
+    if rule is not None and not getattr(plugins.algorithm, "uses_structure", False):
+        raise UsageError(
+            f"the algorithm {plugins.name} only keeps adjacent vertices apart, so it cannot make "
+            f"sure that {rule}. Use the default algorithm, without --lists."
+        )
 
 
 def _oversized_class(colors: Array, limit: int | None) -> Fault | None:

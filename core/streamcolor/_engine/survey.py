@@ -8,9 +8,9 @@ import numpy as np
 from streamcolor._base.errors import InputError
 from streamcolor._base.kernel import Array, frozen, kernel
 from streamcolor._colorfiles.read import read_coloring
+from streamcolor._engine.inspection import Inspection
 from streamcolor._engine.runner import Runner
 from streamcolor._engine.settings import Settings
-from streamcolor._engine.verification import CheckColors
 from streamcolor._interface.folds import Fold, State
 from streamcolor._interface.graph import Graph
 from streamcolor._labels.sequences import Labels, quote
@@ -63,12 +63,13 @@ def survey(runner: Runner, settings: Settings, spare: int) -> Graph:
     facts, labels = runner.facts, runner.facts.labels
     presets = None if precolored is None else read_presets(settings, labels)
     count = CountDegrees(len(labels), facts.degrees is None, facts.has_lists)
-    checks = [] if presets is None else [CheckColors(presets, facts.has_lists)]
-    state, *verdicts = runner.run_pass([count, *checks], spare, None)
-    for check, verdict in zip(checks, verdicts, strict=True):
-        if fault := check.fault(verdict, labels):
-            where = source_name(precolored, "precolored")
-            raise InputError(f"{where}: these colors cannot be kept: {fault.message}")
+    inspection = None if presets is None else Inspection(presets, facts)
+    state, *others = runner.run_pass(
+        [count, *(inspection.folds if inspection else [])], spare, None
+    )
+    if inspection and (fault := inspection.verdict(others).fault):
+        where = source_name(precolored, "precolored")
+        raise InputError(f"{where}: these colors cannot be kept: {fault.message}")
     degrees = state["degrees"] if facts.degrees is None else facts.degrees
     has_list = None
     if facts.has_lists:

@@ -21,6 +21,11 @@ class Fault(NamedTuple):
     edge: tuple[object, object] | None = None
 
 
+def bad_edge(one: object, other: object, problem: str, count: int) -> Fault:
+    message = f"the edge {quote(one)} - {quote(other)} {problem}. Such edges in all: {count:,}."
+    return Fault(message, (one, other))
+
+
 class CheckColors(Fold):
     """Finds the least bad edge and the least vertex off its list, whatever the stream's order.
 
@@ -75,13 +80,8 @@ class CheckColors(Fold):
         key, stray = state["least"].tolist()
         if key != _NONE:
             one, other = divmod(key, 1 << 32)
-            clashes = int(state["clashes"][0])
-            return Fault(
-                f"the edge {quote(labels[one])} - {quote(labels[other])} has color "
-                f"{self.colors[one]} at both ends."
-                + (f" Such edges in all: {clashes:,}." if clashes > 1 else ""),
-                (labels[one], labels[other]),
-            )
+            problem = f"has color {self.colors[one]} at both ends"
+            return bad_edge(labels[one], labels[other], problem, int(state["clashes"][0]))
         if stray != _NONE:
             return Fault(
                 f"vertex {quote(labels[stray])} has color {self.colors[stray]}, "

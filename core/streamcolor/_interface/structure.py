@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from streamcolor._base.kernel import Array
 
 
@@ -30,8 +32,12 @@ class Structure:
         """
         raise NotImplementedError
 
-    def check(self, colors: Array) -> tuple[int, int] | None:
-        """An edge that has one color at both ends or that breaks the `rule`, if there is one."""
+    def check(self, colors: Array) -> tuple[int, int, int] | None:
+        """None if all is well. Else the two ends of a bad edge, and the number of such edges.
+
+        The bad edges are those with one color at both ends or, if there are none, those that
+        break the `rule`. A vertex without a color is at fault in neither way.
+        """
         raise NotImplementedError
 
     def is_clique(self, vertices: Array) -> bool | None:
@@ -52,9 +58,10 @@ class Structure:
     def next_order(self, colors: Array, turn: int, seed: int) -> Array:
         """An order of all vertices (uint32) that may lower the `cost` of the best `colors` so far.
 
-        It depends on its arguments alone. `turn` counts the calls from 0.
+        It depends on its arguments alone. `turn` counts the calls from 0. By default, it
+        is a shuffle.
         """
-        raise NotImplementedError
+        return np.random.default_rng([seed % 2**64, turn]).permutation(len(colors))
 
     def report(self, colors: Array) -> dict[str, Any]:
         """Facts about a verified coloring to add to the report, as JSON values."""

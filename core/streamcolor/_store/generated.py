@@ -10,12 +10,74 @@ from streamcolor._base.errors import InputError, PluginError
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._base.scratch import Scratch
 from streamcolor._interface.source import Source
+from streamcolor._interface.structure import Structure
 from streamcolor._labels.sequences import MAX_VERTICES, Labels, ObjectLabels, RangeLabels, quote
 from streamcolor._store.keys import FINGERPRINTS, fingerprint
 from streamcolor._store.lists import ListStore
 from streamcolor._store.reread import changed
 from streamcolor._store.store import EdgeStore, GraphFacts, Part
 from streamcolor._text.context import ReadContext
+
+
+class _HeldStructure(Structure):
+    """Hands a structure arrays that it cannot change, and checks the shape of what comes back."""
+
+    def __init__(self, structure: Structure, name: str, count: int) -> None:
+        if not isinstance(structure, Structure):
+            raise PluginError(f"the structure of {name} is not a streamcolor.Structure.")
+        for method in ("first_fit", "check", *(["cost"] if structure.objective else [])):
+            if getattr(type(structure), method) is getattr(Structure, method):
+                raise PluginError(f"the structure of {name} must have a method {method}.")
+        self._structure, self._name, self._count = structure, name, count
+        self.rule, self.objective = structure.rule, structure.objective
+
+    def _broken(self, method: str, promise: str) -> PluginError:
+        return PluginError(f"the structure of {self._name} must give {promise} from {method}.")
+
+    def _for_each_vertex(self, given: Any, method: str, promise: str) -> Array:
+        array = np.asarray(given)
+        is_whole = array.dtype.kind in "iu" or not array.size
+        if array.shape != (self._count,) or not is_whole or array.min(initial=0) < 0:
+            raise self._broken(method, promise)
+        return array
+
+    def _order(self, given: Any, method: str) -> Array:
+        order = self._for_each_vertex(given, method, "each vertex once").astype(np.int64)
+        if order.max(initial=-1) >= self._count or np.bincount(order).max(initial=0) > 1:
+            raise self._broken(method, "each vertex once")
+        return order.astype(np.uint32)
+
+    def first_fit(self, order: Array, presets: Array | None) -> Array:
+        order = frozen(np.ascontiguousarray(order, np.uint32))
+        colors = self._structure.first_fit(order, None if presets is None else frozen(presets))
+        colors = self._for_each_vertex(colors, "first_fit", "a color for each vertex")
+        return np.array(colors, np.int64)
+
+    def check(self, colors: Array) -> tuple[int, int, int] | None:
+        if (found := self._structure.check(frozen(colors))) is None:
+            return None
+        three = np.asarray(found)
+        is_whole = three.shape == (3,) and three.dtype.kind in "iu"
+        if not is_whole or three.min() < 0 or three[:2].max() >= self._count:
+            raise self._broken("check", "None, or two vertices and a count,")
+        one, other, count = three.tolist()
+        return min(one, other), max(one, other), count
+
+    def is_clique(self, vertices: Array) -> bool | None:
+        return self._structure.is_clique(frozen(vertices))
+
+    def orders(self, objective: str | None) -> Iterator[tuple[str, Array]]:
+        for name, order in self._structure.orders(objective):
+            yield name, self._order(order, "orders")
+
+    def cost(self, colors: Array) -> float:
+        return float(self._structure.cost(frozen(colors)))
+
+    def next_order(self, colors: Array, turn: int, seed: int) -> Array:
+        return self._order(self._structure.next_order(frozen(colors), turn, seed), "next_order")
+
+    def report(self, colors: Array) -> dict[str, Any]:
+        return self._structure.report(frozen(colors))
 
 
 class GeneratedStore(EdgeStore):
@@ -41,7 +103,8 @@ class GeneratedStore(EdgeStore):
         }
         self.facts = GraphFacts(self._name, labels, report, bool(self._lists.parts()))
         self.facts.orders = tuple(source.orders)
-        self.facts.structure = source.structure
+        if source.structure is not None:
+            self.facts.structure = _HeldStructure(source.structure, self._name, len(labels))
         if source.clique is not None:
             self.facts.clique = np.asarray(source.clique, np.int64)
         if (degrees := source.degrees()) is not None:

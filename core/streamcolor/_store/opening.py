@@ -3,12 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
+import attrs
+
 from streamcolor._base.errors import UsageError
 from streamcolor._base.progress import Progress
 from streamcolor._base.scratch import Scratch
 from streamcolor._input.opening import open_input
 from streamcolor._input.reader import EdgeReader
 from streamcolor._interface.source import Source
+from streamcolor._store.derived import derive, find_deriver
 from streamcolor._store.generated import GeneratedStore
 from streamcolor._store.reread import RereadStore, WatchedReader
 from streamcolor._store.spooled import spool
@@ -25,6 +28,25 @@ def open_store(
     adapt: Callable[[EdgeReader | Source], EdgeReader | Source] = lambda opened: opened,
 ) -> EdgeStore:
     """Read an input. `adapt` sees it first, and may refuse it or wrap its reader."""
+    deriver, options = find_deriver(context.options)
+    if deriver is None:
+        if options is not context.options:
+            context = attrs.evolve(context, options=options)
+        return _open_plain(source, context, scratch, progress, spooled, adapt)
+    # Lists belong to the derived graph, whose degrees they must exceed.
+    plain = attrs.evolve(context, options=attrs.evolve(options, lists=None), embedded_lists=False)
+    store = _open_plain(source, plain, scratch, progress, spooled, adapt)
+    return derive(deriver, store, context, scratch, progress)
+
+
+def _open_plain(
+    source: Any,
+    context: ReadContext,
+    scratch: Scratch,
+    progress: Progress,
+    spooled: bool,
+    adapt: Callable[[EdgeReader | Source], EdgeReader | Source],
+) -> EdgeStore:
     progress.start("Reading", None, "bytes")
     opened = adapt(open_input(source, context))
     if isinstance(opened, Source):
