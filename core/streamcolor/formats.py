@@ -9,6 +9,7 @@ from streamcolor._input.format import Format, GeneratedFormat
 from streamcolor._input.inputs import Inputs
 from streamcolor._input.lists.sources import lists_in
 from streamcolor._input.objects.arrow import arrow_edges
+from streamcolor._input.objects.sparse import StoredEntries
 from streamcolor._labels.codes import encode_integers, encode_labels, spans
 from streamcolor._labels.records import Edges, Lists, Record, VertexRange, Vertices
 from streamcolor._labels.table import LabelTable
@@ -28,6 +29,7 @@ __all__ = [
     "Lists",
     "PlainRows",
     "Record",
+    "StoredEntries",
     "TextRows",
     "VertexRange",
     "Vertices",

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
-from streamcolor._base.errors import UsageError
+from streamcolor._base.errors import InputError, UsageError
 from streamcolor._input.detection import Chosen, Detector
 from streamcolor._input.inputs import Inputs
 from streamcolor._input.lists.sources import ListSource
@@ -11,6 +11,20 @@ from streamcolor._input.record_reader import RecordReader
 from streamcolor._labels.records import Record
 from streamcolor._text.context import ReadContext
 from streamcolor._text.file import InputFile
+
+
+@contextlib.contextmanager
+def _blaming_archive(file: InputFile) -> Iterator[None]:
+    """The first file of a tar archive may be no graph only because a later one is the graph."""
+    try:
+        yield
+    except InputError:
+        try:
+            file._unpacked.check_members()
+        except InputError as rivals:
+            if "--member" in str(rivals):
+                raise rivals from None
+        raise
 
 
 class FileReader(RecordReader):
@@ -36,7 +50,7 @@ class FileReader(RecordReader):
         for index, raw_file in enumerate(streams):
             if any(raw_file.same_file(earlier) for earlier in streams[:index]):
                 raise UsageError(f"{raw_file.name} is given twice, and can be read only once.")
-        with inputs._first() as file:
+        with inputs._first() as file, _blaming_archive(file):
             self.first = self._choose(0, file)
 
     def _choose(self, index: int, file: InputFile) -> Chosen:
@@ -55,7 +69,8 @@ class FileReader(RecordReader):
         with contextlib.closing(self._inputs._files(self._context)) as files:
             for index, file in enumerate(files):
                 self._place, self._range = file.name, None
-                yield from self._choose(index, file).plugin.read(file)
+                with _blaming_archive(file):
+                    yield from self._choose(index, file).plugin.read(file)
                 all_declared &= self._range is not None
         self.declares_order = all_declared
 

@@ -1,7 +1,7 @@
 """The base classes of format plugins."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Literal
 
 from streamcolor._base.kernel import Array
 from streamcolor._input.inputs import Inputs
@@ -50,6 +50,16 @@ class Format(FormatBase):
         Leave loops and repeats in. Report a fault with `raise file.error(...)`.
         """
         raise NotImplementedError
+
+    def cut_at(self, file: InputFile) -> Literal["lines"] | Sequence[int] | None:
+        """Where the file may be cut, so that several machines read it. By default, nowhere.
+
+        "lines" promises that `read` takes its preamble with `readline` and all else with one
+        call of `rows` or `edges`, and that a row's meaning depends only on `sample` and the
+        preamble. Checks of the whole file go through `file.tally`. A sequence gives the edges
+        in each of the file's blocks, of which `read` then reads only `file.blocks`.
+        """
+        return None
 
 
 class GeneratedFormat(FormatBase):

@@ -7,6 +7,7 @@ from typing import Any
 from streamcolor._labels.table import LabelTable
 from streamcolor._text.context import ReadContext
 from streamcolor._text.file import InputFile
+from streamcolor._text.folders import raw_files
 from streamcolor._text.raw import RawFile, files_in
 
 
@@ -21,6 +22,8 @@ class Inputs:
         """`delimiter`, the format's own options and the other input options, as attributes."""
         self.budget = context.budget
         """Call `budget.require(size, purpose)` before taking much memory."""
+        self.workers = context.workers
+        """The threads that may run at once."""
         self.notice = context.notice
         self._context = context
         self._raw_files: list[RawFile] | None = None
@@ -41,28 +44,29 @@ class Inputs:
 
     def _all_raw_files(self) -> list[RawFile]:
         if self._raw_files is None:
-            self._raw_files = [RawFile(file) for file in files_in(self.source) or []]
+            self._raw_files = raw_files(self.source)
         return self._raw_files
 
     @contextlib.contextmanager
     def _first(self) -> Iterator[InputFile]:
-        """A look at the first file. A pipe stays open, since its start cannot be read again."""
+        """A look at the first file. A pipe stays open, since its start cannot be read again,
+        and so does a workbook, which is slow to load."""
         raw_file = self._all_raw_files()[0]
         with contextlib.ExitStack() as stack:
-            file = stack.enter_context(InputFile(raw_file, self._context))
+            file = stack.enter_context(InputFile(raw_file, self._context, self.options.member))
             yield file
-            if not raw_file.rereadable:
+            if not raw_file.rereadable or file.container == "workbook":
                 self._opened = file
                 stack.pop_all()
 
     def _files(self, context: ReadContext) -> Generator[InputFile, None, None]:
-        raw_files = self._all_raw_files()
-        sizes = [raw_file.size for raw_file in raw_files]
+        every = self._all_raw_files()
+        sizes = [raw_file.size for raw_file in every]
         total = None if None in sizes else sum(filter(None, sizes))
         done = 0
-        for raw_file in raw_files:
+        for raw_file in every:
             opened, self._opened = self._opened, None
-            with opened or InputFile(raw_file, context) as file:
+            with opened or InputFile(raw_file, context, self.options.member) as file:
                 raw_file.on_read = lambda count, done=done: context.progress(done + count, total)
                 yield file
                 file._finish()

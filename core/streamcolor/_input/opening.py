@@ -17,8 +17,9 @@ from streamcolor._interface.source import Source
 from streamcolor._labels.sequences import MAX_VERTICES
 from streamcolor._text.context import InputOptions, ReadContext
 from streamcolor._text.raw import files_in
+from streamcolor._text.urls import is_url
 
-_FOR_FILES = ["format", "delimiter", "header", "comment", "encoding"]
+_FOR_FILES = ["format", "member", "delimiter", "header", "comment", "encoding"]
 
 
 def open_input(source: Any, context: ReadContext) -> EdgeReader | Source:
@@ -32,6 +33,8 @@ def open_input(source: Any, context: ReadContext) -> EdgeReader | Source:
     if named is None and not _names_files(inputs):
         named = format_of_object(inputs.source)
     if named is not None and named.generates:
+        if not _names_files(inputs) and not isinstance(inputs.source, str | os.PathLike):
+            _refuse(options, ["member"], f"a {type(source).__name__}")
         return _generate(named, inputs, options)
     if inputs.are_files:
         reader = FileReader(inputs, context, named)
@@ -43,7 +46,7 @@ def _names_files(inputs: Inputs) -> bool:
     """Whether the source is files. A string that names none may be data instead."""
     first = (files_in(inputs.source) or [None])[0]
     if isinstance(first, str):
-        return first == "-" or os.path.lexists(first)
+        return first == "-" or os.path.lexists(first) or is_url(first)
     return first is not None
 
 
@@ -68,7 +71,7 @@ def _refuse(options: InputOptions, names: list[str], what: str) -> None:
 
 
 def check_options(options: InputOptions) -> None:
-    for name in ("delimiter", "comment", "encoding"):
+    for name in ("member", "delimiter", "comment", "encoding"):
         if not isinstance(value := getattr(options, name), str | None):
             raise UsageError(f"{name}= takes a string, not {value!r}.")
     if options.header not in (None, True, False) or type(options.header) is int:

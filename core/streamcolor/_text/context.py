@@ -59,6 +59,8 @@ class ReadContext:
     """Where a piped input is copied to, if its format needs random access."""
     embedded_lists: bool = False
     """Whether color lists inside a graph file are wanted. If not, they get a notice."""
+    sorted_edges: bool = False
+    """Whether the store must give the edges in one fixed order, for plugins with plain hooks."""
     beside: str | None = None
     """For a file that goes with a graph and is not one: the encoding to use if it is not UTF-8."""
     notice: Callable[[str], None] = lambda _message: None

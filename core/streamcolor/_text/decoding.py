@@ -18,6 +18,7 @@ _BEYOND_ASCII = re.compile(rb"[\x80-\xff][^\r\n]*")
 # Accents, Cyrillic and punctuation in UTF-8, which mean nothing in Windows-1252.
 _SURELY_UTF8 = re.compile(rb"[\xc3\xc5\xd0][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 _LOOKAHEAD = 4096
+_TAIL = 1024
 
 
 class TextFault(Exception):
@@ -95,6 +96,8 @@ class Utf8Stream:
         self._fault: TextFault | None = None
         self._guessed = False
         self._last_bytes = b""
+        self.tail = b""
+        """The end of the text that has been given out."""
         self._encoding = _marked_encoding(source.peek(_LOOKAHEAD), given)
         self._decoder = codecs.getincrementaldecoder(self._encoding or "utf-8")()
 
@@ -111,6 +114,7 @@ class Utf8Stream:
                     "If it is text in another encoding, pass --encoding."
                 )
             if data or not (raw or self._fault):
+                self.tail = (self.tail + data[-_TAIL:])[-_TAIL:]
                 return data
         raise self._fault
 

@@ -1,21 +1,25 @@
 """One open input, as formats see it."""
 
 import contextlib
+import copy
 import functools
 import re
 from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from typing import IO, Any, Self, cast
 
+import numpy as np
+
 from streamcolor._base.budget import MB, Budget
 from streamcolor._base.errors import InputError
+from streamcolor._base.kernel import Array
 from streamcolor._labels.records import Edges
 from streamcolor._labels.sequences import quote
-from streamcolor._text import blocks
-from streamcolor._text.archives import copy_to_disk, unpack
+from streamcolor._text.blocks import Text
 from streamcolor._text.context import ReadContext
 from streamcolor._text.decoding import Utf8Stream, decode_sample
-from streamcolor._text.raw import RawFile
+from streamcolor._text.packed.archives import Unpacked, copy_to_disk
+from streamcolor._text.raw import Bytes, RawFile
 from streamcolor._text.rows import Dialect, PlainRows, TextRows
 
 _HEAD = 1 << 16
@@ -37,7 +41,10 @@ class InputFile:
     (`read`, `seekable`). `head` and `sample` look ahead, and use nothing up.
     """
 
-    def __init__(self, origin: RawFile, reading: ReadContext) -> None:
+    blocks: range | None = None
+    """The blocks to read, of those that the format's `cut_at` gave. None is all of them."""
+
+    def __init__(self, origin: RawFile, reading: ReadContext, member: str | None = None) -> None:
         raw_file, context = origin, reading
         self.name = raw_file.name
         """What messages call it."""
@@ -49,14 +56,21 @@ class InputFile:
         self._context = context
         self._raw_file = raw_file
         with contextlib.ExitStack() as stack:
-            self._bytes, inner_name, self._plain = unpack(raw_file, context.scratch, stack)
+            self._unpacked = unpacked = Unpacked(raw_file, context, member, stack)
+            self._bytes, self._plain = unpacked.stream, unpacked.plain
             self.head: bytes = self._bytes.peek(_HEAD)
             """The first 64 KB, unpacked."""
             self._stack = stack.pop_all()
-        self.base_name = PurePath(inner_name).name.lower()
+        self.base_name = PurePath(unpacked.name).name.lower()
         """Its name in lower case, without folders or an ending such as ".gz"."""
-        self._encoding = "utf-8" if raw_file.is_text else self.options.encoding
-        self._started: blocks.Text | None = None
+        self.folders = raw_file.folders
+        """Those between the folder that the user named and this file."""
+        self.container = unpacked.container
+        """It is "workbook" for a sheet, which comes as text with tabs, and "npz" for SciPy's."""
+        is_utf8 = raw_file.is_text or self.container == "workbook"
+        self._encoding = "utf-8" if is_utf8 else self.options.encoding
+        self._decoded: Utf8Stream | None = None
+        self._started: Text | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -92,7 +106,9 @@ class InputFile:
     def delimiter(self) -> str | None:
         """`--delimiter` as a character, with names such as "tab" undone. " " is any blanks."""
         given = self.options.delimiter
-        return given if given is None else _DELIMITERS.get(given.lower(), given)
+        if given is None:
+            return "\t" if self.container == "workbook" else None
+        return _DELIMITERS.get(given.lower(), given)
 
     @functools.cached_property
     def sample(self) -> list[str]:
@@ -114,16 +130,24 @@ class InputFile:
             size *= 4
 
     @property
-    def _text(self) -> blocks.Text:
+    def _text(self) -> Text:
         if self._started is None:
+            if self.container == "npz":
+                raise self.error("this is a sparse matrix that SciPy saved, not text.")
             stream = Utf8Stream(self._bytes, self._encoding, self.notice, self._context.beside)
-            self._started = blocks.Text(stream, self._context, self.error)
+            self._decoded, self._started = stream, Text(stream, self._context, self.error)
         return self._started
 
     @property
     def line(self) -> int:
         """The number of the last line that was read."""
         return self._text.line
+
+    @property
+    def last_lines(self) -> list[str]:
+        """Once all is read: the last few lines. The very last is empty after a line break."""
+        tail = self._decoded.tail if self._decoded else b""
+        return re.split(r"\r\n?|\n", tail.decode(errors="replace"))
 
     def readline(self) -> str | None:
         """The next line without its line break, or None at the end."""
@@ -148,21 +172,41 @@ class InputFile:
     def _scan(self, dialect: Dialect, plain: PlainRows | None) -> Iterator[Edges | TextRows]:
         return self._stack.enter_context(contextlib.closing(self._text.scan(dialect, plain)))
 
+    def tally(self, *counts: int) -> Array | None:
+        """Call it once, after the last row, with the counts that checks of the whole file need.
+
+        The result has a row of them for each piece that the file was cut into. It is None
+        while other pieces are unread, and the checks are then left to a later reading.
+        """
+        return np.array([counts], np.int64)
+
     def read(self, size: int) -> bytes:
         """The next bytes. Fewer than `size` come only at the end."""
         return self._bytes.read(size)
 
     def seekable(self) -> IO[bytes]:
         """All the bytes, with random access. A pipe or packed file is copied to disk first."""
-        if self._plain is not None:
-            self._plain.seek(0)
-            return self._plain
-        return copy_to_disk(self._bytes, self.name, self._context.scratch, self._stack)
+        if self._plain is None:
+            self._plain = copy_to_disk(self._bytes, self.name, self._context.scratch, self._stack)
+        self._plain.seek(0)
+        return self._plain
+
+    def from_start(self) -> "InputFile":
+        """One more reading of all the file, for a `with` block, as `seekable` allows it.
+
+        A format that reads twice takes both readings from here.
+        """
+        again = copy.copy(self)
+        again._bytes = Bytes(self.seekable().read)
+        again._stack, again._started = contextlib.ExitStack(), None
+        return again
 
     def _finish(self) -> None:
         """Read to the end of a packed file, where its checksum is."""
         while self._plain is None and self._bytes.read(_HEAD):
             pass
+        for remark in self._unpacked.remarks:
+            self.notice(remark)
 
 
 @contextlib.contextmanager

@@ -78,3 +78,36 @@ def is_plain_edge_list(file: InputFile) -> bool:
 def separator(line: str) -> str | None:
     """The comma or the like that a spreadsheet has put between a line's fields."""
     return next((mark for mark in find_delimiters([line]) if mark != "\t"), None)
+
+
+def check_square(file: InputFile, rows: int, columns: int, line: int | None) -> None:
+    if rows != columns:
+        raise file.error(
+            f"a matrix of {rows:,} rows and {columns:,} columns is rectangular, so it is not an "
+            "adjacency matrix. To color the columns of a Jacobian, pass --conflicts columns.",
+            line,
+        )
+
+
+def short_last_line(file: InputFile) -> tuple[list[str], int | None] | None:
+    """The fields of a last line that has no line break, and how many the rows above it have.
+
+    A cut inside the last number of an edge leaves another edge, and only the values that should
+    have followed give it away.
+    """
+    *above, last = (re.findall(r"[^\s,;|]+", line) for line in file.last_lines)
+    if not last or last[0].startswith(("#", "%")):
+        return None
+    rows = [row for row in above[1:] if row and not row[0].startswith(("#", "%"))]
+    return last, min(map(len, rows[-8:]), default=None)
+
+
+def remark_on_last_line(file: InputFile, ends: int) -> None:
+    """`ends` is the number of fields up to and with the second end of an edge."""
+    last, usual = short_last_line(file) or ([], None)
+    if len(last) == ends < (usual or 0) and last[-1].isdigit():
+        file.notice(
+            f"its last row, {file.quote(file.last_lines[-1])}, lacks a line break and the values "
+            "that the others have. If the file is cut off, this edge may be wrong.",
+            file.line,
+        )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 
@@ -14,6 +15,9 @@ class AdjacencyList(Format):
 
     suffixes = (".adjlist", ".adj")
     options = ("delimiter", "header", "comment")
+
+    def cut_at(self, file: InputFile) -> Literal["lines"] | None:
+        return None if file.options.header else "lines"
 
     def read(self, file: InputFile) -> Iterator[Record]:
         comments = CommentCount(file)

@@ -6,7 +6,7 @@ Lines `f V COLOR...` give color lists. Weights, and lines that describe vertices
 import itertools
 import re
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,8 @@ _TITLE_LINES = 4
 class Problem(NamedTuple):
     num_vertices: int
     num_edges: int | None
+    ordered: bool = False
+    """Whether it gives a cutwidth, as PACE 2024 does above an ordering of the vertices."""
 
 
 def _plain(line: str) -> str:
@@ -74,10 +76,11 @@ def parse_problem(file: InputFile, text: str, line: int | None) -> Problem | Non
     if match[1] in _NOT_GRAPHS:
         raise file.error(f"'p {match[1]}' declares a formula or a hypergraph, not a graph.", line)
     numbers = [int(number) for number in match[2].split()]
+    ordered = match[1] == "ocr" and len(numbers) == 4
     if match[1] == "ocr" and len(numbers) > 2:
         numbers[:2] = [numbers[0] + numbers[1]]
     count = _numbered.check_size(file, numbers[0], line)
-    return Problem(count, numbers[1] if len(numbers) > 1 else None)
+    return Problem(count, numbers[1] if len(numbers) > 1 else None, ordered)
 
 
 def check_edge_count(file: InputFile, problem: Problem, found: int) -> None:
@@ -111,6 +114,22 @@ def _read_problem(file: InputFile) -> tuple[Problem, str | None]:
     raise file.error(f"it has no line such as 'p edge 5 7'. {_numbered.EDGE_LIST_HINT}")
 
 
+def _skip_ordering(file: InputFile, size: int) -> None:
+    """Pass over a line for each vertex, which says nothing about the edges."""
+    done = 0
+    while done < size and (text := file.readline()) is not None:
+        if (plain := _plain(text)) and not text.lstrip().startswith(_COMMENTS):
+            if not (plain.isascii() and plain.isdigit() and 1 <= int(plain) <= size):
+                raise file.error(
+                    f"its 'p' line gives a cutwidth, so an ordering of all {size:,} vertices comes "
+                    f"first, one a line. After {done:,} of them, found {file.quote(text)}.",
+                    file.line,
+                )
+            done += 1
+    if done < size:
+        raise file.error(f"it ends within the ordering of its {size:,} vertices. It is cut off.")
+
+
 def _kinds(rows: TextRows, letters: str) -> Array:
     first = rows.column(0)
     found: Array = np.any([rows.equal(first, one) for one in letters + letters.upper()], axis=0)
@@ -138,11 +157,17 @@ class Dimacs(Format):
         only_lists = {row[0] for row in rows} == {"f"} and not knows(*encode_labels("fF")).any()
         return _read_lists(file) if declares or only_lists else None
 
+    def cut_at(self, file: InputFile) -> Literal["lines"] | None:
+        return None if file.wants_lists else "lines"
+
     def read(self, file: InputFile) -> Iterator[Record]:
-        letters = [line[0] for line in _opening(file) if _EDGE.match(line)]
+        opening = _opening(file)
+        letters = [line[0] for line in opening if _EDGE.match(line)]
         problem, delimiter = _read_problem(file)
         size = problem.num_vertices
         yield VertexRange(1, size + 1)
+        if problem.ordered and any(line.isdigit() for line in opening):
+            _skip_ordering(file, size)
         dialect = Dialect(
             delimiter=delimiter,
             comments=_COMMENTS,
@@ -173,6 +198,11 @@ class Dimacs(Format):
                 record = lists_in(file, rows, skip=1)
                 vertices = _numbered.numbered(file, rows, rows.offsets[:-1] + 1, size)
                 yield record._replace(codes=vertices)
+        if prefix == "a":
+            _numbered.remark_on_last_line(file, 3)
+        if (tally := file.tally(num_edges, num_lists)) is None:
+            return
+        num_edges, num_lists = tally.sum(axis=0).tolist()
         check_edge_count(file, problem, num_edges)
         if num_lists and not file.wants_lists:
             file.notice(

@@ -6,6 +6,7 @@ since a row that is out of it would otherwise turn into some edge that nobody me
 
 import re
 from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 
@@ -29,6 +30,9 @@ class EdgeList(Format):
 
     def read(self, file: InputFile) -> Iterator[Record]:
         return _Table(file, find_layout(file, self._is_csv)).read()
+
+    def cut_at(self, file: InputFile) -> Literal["lines"] | None:
+        return "lines" if find_layout(file, self._is_csv).body else None
 
 
 class Csv(EdgeList):
@@ -117,6 +121,11 @@ class _Table:
     def _report(self, counts: tuple[int, int] | None) -> None:
         file, layout = self._file, self._layout
         self._comments.report()
+        _numbered.remark_on_last_line(file, layout.columns[1] + 1)
+        if (tally := file.tally(self._count, self._repeated_headers, self._highest)) is None:
+            return
+        self._count, self._repeated_headers = tally[:, :2].sum(axis=0).tolist()
+        self._highest = int(tally[:, 2].max())
         if self._repeated_headers:
             file.notice(f"skipped rows that repeat the header: {self._repeated_headers:,}.")
         if counts and counts[1] == self._count - 1 > 2 and 0 <= counts[0] - self._highest <= 1:

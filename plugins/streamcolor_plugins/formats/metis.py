@@ -2,15 +2,19 @@
 
 FMT's three digits say whether a line begins with the vertex's size, whether NCON weights follow,
 and whether a weight follows each neighbor. An empty line is a vertex with no neighbors.
+
+In the tenth DIMACS challenge, FMT 100 means instead that the lines have loops and repeats, and
+M counts their entries. A file is read that way only if vertex sizes do not fit its counts.
 """
 
+import collections
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from streamcolor import Array
+from streamcolor import Array, InputError
 from streamcolor.formats import Dialect, Edges, Format, InputFile, Record, TextRows, VertexRange
 from streamcolor_plugins.formats import _numbered, konect, mtx
 
@@ -26,6 +30,7 @@ class _Header(NamedTuple):
     """The numbers before a line's first neighbor."""
     step: int
     """The numbers for each neighbor."""
+    may_be_multigraph: bool
 
 
 def _parse_header(text: str) -> _Header | None:
@@ -33,7 +38,7 @@ def _parse_header(text: str) -> _Header | None:
         return None
     sizes, weights, edge_weights = map(int, (match[3] or "").zfill(3))
     lead = sizes + weights * max(int(match[4] or 1), 1)
-    return _Header(int(match[1]), int(match[2]), lead, 1 + edge_weights)
+    return _Header(int(match[1]), int(match[2]), lead, 1 + edge_weights, match[3] == "100")
 
 
 def _evidence(file: InputFile) -> int | None:
@@ -48,6 +53,13 @@ def _evidence(file: InputFile) -> int | None:
     lines = lines[start + 1 :]
     if any(line.strip() for line in lines[header.num_vertices :]):
         return None
+    evidence = _mirrored(lines, header, loops=False)
+    if not evidence and header.may_be_multigraph:
+        return _mirrored(lines, header._replace(lead=0), loops=True) or evidence
+    return evidence
+
+
+def _mirrored(lines: list[str], header: _Header, loops: bool) -> int | None:
     neighbors = []
     for vertex, line in enumerate(lines[: min(header.num_vertices, _SAMPLE_ROWS)], 1):
         fields = line.split()[header.lead :]
@@ -55,7 +67,9 @@ def _evidence(file: InputFile) -> int | None:
         if len(fields) % header.step or not all(re.fullmatch("[0-9]{1,10}", v) for v in listed):
             return None
         neighbors.append(row := set(map(int, listed)))
-        if row and (vertex in row or min(row) < 1 or max(row) > header.num_vertices):
+        if row and (
+            (vertex in row and not loops) or min(row) < 1 or max(row) > header.num_vertices
+        ):
             return None
     mirrored = [
         vertex in neighbors[other - 1]
@@ -84,24 +98,83 @@ class Metis(Format):
         return not _numbered.is_plain_edge_list(file) or _evidence(file) is not None
 
     def read(self, file: InputFile) -> Iterator[Record]:
-        header = _read_header(file)
-        size = header.num_vertices
-        yield VertexRange(1, size + 1)
+        first = next((line for line in file.sample if line.strip()[:1] not in ("", *_COMMENTS)), "")
+        if (header := _parse_header(first)) is None or not header.may_be_multigraph:
+            yield from _read(file, _read_header(file))
+            return
+        is_multigraph = not _fits(file, lead=1) and _fits(file, lead=0)
+        with file.from_start() as again:
+            header = _read_header(again)
+            if is_multigraph:
+                file.notice(
+                    "took its fmt 100 to mark loops and repeats, as in the tenth DIMACS "
+                    "challenge, since vertex sizes do not fit its counts.",
+                    again.line,
+                )
+            yield from _read(again, header._replace(lead=0) if is_multigraph else header)
+
+
+class _Lines:
+    """The edges on the vertices' lines, and their counts once all are read."""
+
+    def __init__(self, file: InputFile, header: _Header) -> None:
+        self._file, self._header = file, header
+        self.count = self.entries = self.loops = self._balance = 0
+
+    @property
+    def are_mirrored(self) -> bool:
+        return self._balance % 2**64 == 0
+
+    def __iter__(self) -> Iterator[Array]:
+        file, size = self._file, self._header.num_vertices
         dialect = Dialect(comments=_COMMENTS, trailing_comments=0, keep_empty=True, long_lines=True)
-        done = entries = balance = 0
         for rows in file.rows(dialect):
-            if len(surplus := np.flatnonzero(rows.widths[max(size - done, 0) :])):
+            left = max(size - self.count, 0)
+            if len(surplus := np.flatnonzero(rows.widths[left:])):
                 raise file.error(
                     f"it declares {size:,} vertices, and this line would be one more. "
                     f"In METIS an empty line is a vertex. {_numbered.EDGE_LIST_HINT}",
-                    int(rows.lines[max(size - done, 0) + surplus[0]]),
+                    int(rows.lines[left + surplus[0]]),
                 )
-            edges = _edges(file, rows, header, done)
-            done, entries = done + len(rows), entries + len(edges)
-            balance += _balance(edges)
-            # Both directions are given out, in case a file lists an edge from one end only.
-            yield Edges(edges)
-        _check_counts(file, header, min(done, size), entries, balance % 2**64 == 0)
+            edges = _edges(file, rows, self._header, self.count)
+            self.count, self.entries = self.count + len(rows), self.entries + len(edges)
+            self._balance += _balance(edges)
+            if self._header.may_be_multigraph:
+                self.loops += int(np.count_nonzero(edges[:, 0] == edges[:, 1]))
+            yield edges
+
+    def fit_counts(self) -> bool:
+        declared = self._header.num_edges
+        # A loop has one entry, or two.
+        totals = (declared, 2 * declared, 2 * declared - self.loops)
+        return self.are_mirrored and self.entries in totals
+
+
+def _fits(file: InputFile, lead: int) -> bool:
+    """Whether the file bears its header out, if so many numbers precede the neighbors."""
+    with file.from_start() as again:
+        lines = _Lines(again, _read_header(again)._replace(lead=lead))
+        try:
+            collections.deque(lines, maxlen=0)
+        except InputError:
+            return False
+        return lines.fit_counts()
+
+
+def _read(file: InputFile, header: _Header) -> Iterator[Record]:
+    yield VertexRange(1, header.num_vertices + 1)
+    lines = _Lines(file, header)
+    # Both directions are given out, in case a file lists an edge from one end only.
+    yield from map(Edges, lines)
+    if header.may_be_multigraph and not header.lead:
+        return
+    if header.may_be_multigraph and not lines.are_mirrored and not file.options.ignore_counts:
+        raise file.error(
+            "its lines do not fit its counts, whether fmt 100 means vertex sizes or, as in the "
+            "tenth DIMACS challenge, loops and repeats. It may be cut off."
+        )
+    count = min(lines.count, header.num_vertices)
+    _check_counts(file, header, count, lines.entries, lines.are_mirrored)
 
 
 def _read_header(file: InputFile) -> _Header:

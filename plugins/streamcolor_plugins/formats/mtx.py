@@ -1,8 +1,9 @@
 """Matrix Market coordinate files. Every stored entry is an edge, whatever its value."""
 
+import itertools
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from streamcolor import Array
 from streamcolor.formats import Dialect, Edges, Format, InputFile, PlainRows, Record, VertexRange
@@ -12,6 +13,10 @@ _BANNER = re.compile(r"\s*%+\s*matrix_?market(?![a-z])", re.IGNORECASE)
 _SYMMETRIES = {"symmetric", "skew-symmetric", "hermitian"}
 _WORDS = {"matrix", "coordinate", "real", "double", "integer", "unsigned-integer", "complex"}
 _WORDS |= {"pattern", "general", "unsymmetric", "asymmetric", *_SYMMETRIES}
+_VALUES = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2}
+_COMMENTED = re.compile(r"\s*[%#]+\s*([0-9]{1,30})\s+([0-9]{1,30})\s+([0-9]{1,30})\s*$")
+_INDEX = re.compile(_numbered.NUMBER)
+_ROWS = 256
 
 
 class Header(NamedTuple):
@@ -20,16 +25,56 @@ class Header(NamedTuple):
     entries: int
     symmetric: bool
     """Whether each entry stands for its mirror image too."""
+    values: int = 0
+    """The numbers that follow each entry's row and column."""
 
 
 def has_banner(file: InputFile) -> bool:
     return any(_BANNER.match(line) for line in file.sample[:8])
 
 
+def _data_rows(file: InputFile) -> list[tuple[int, list[str]]]:
+    rows = ((at, line.split()) for at, line in enumerate(file.sample))
+    return list(itertools.islice(((at, f) for at, f in rows if f and f[0][0] not in "%#"), _ROWS))
+
+
+def _has_values(file: InputFile) -> bool:
+    """False if the entries lack the values that the banner promises, from the first one on."""
+    return all(len(fields) > 2 for _, fields in _data_rows(file)[:-1][:2])
+
+
+def _commented_size_line(file: InputFile) -> int | None:
+    """The line of a comment such as "% 4 4 3", if the first row below it is an entry."""
+    rows = _data_rows(file)
+    above = file.sample[: rows[0][0]] if rows else []
+    found = [(at, match) for at, line in enumerate(above, 1) if (match := _COMMENTED.match(line))]
+    if not found:
+        return None
+    line, sizes = found[-1][0], list(map(int, found[-1][1].groups()))
+
+    def fit(entries: list[tuple[int, list[str]]], size: list[int]) -> bool:
+        """Whether the entries lie within this size, and are as many, as far as can be seen."""
+        ends = [fields[:2] for _, fields in entries]
+        if not all(len(pair) == 2 and all(map(_INDEX.fullmatch, pair)) for pair in ends):
+            return False
+        is_whole = len(rows) < _ROWS and len(file.head) < 1 << 16
+        as_many = len(ends) == size[2] if is_whole else len(ends) <= size[2]
+        return as_many and all(int(u) <= size[0] and int(v) <= size[1] for u, v in ends)
+
+    first = rows[0][1]
+    if len(first) < 3 or not all(map(_INDEX.fullmatch, first[:3])):
+        return line
+    return line if fit(rows, sizes) and not fit(rows[1:], list(map(int, first[:3]))) else None
+
+
 def read_header(file: InputFile) -> Header:
     """Read up to the first entry."""
     words: set[str] | None = None
+    commented, values = _commented_size_line(file), _has_values(file)
     for text in file.lines():
+        if file.line == commented:
+            text = text.strip().lstrip("%#")
+            file.notice("its size line is a comment. Took it for the size all the same.", file.line)
         if words is None and (banner := _BANNER.match(text)):
             words = set(text[banner.end() :].lower().split())
             _check_banner(file, words)
@@ -49,7 +94,8 @@ def read_header(file: InputFile) -> Header:
                 raise file.error(f"a {rows} x {columns} matrix cannot be symmetric.", file.line)
             if words is None:
                 file.notice("it has no %%MatrixMarket banner. Took this for its size.", file.line)
-            return Header(rows, columns, entries, symmetric)
+            count = max(_VALUES.get(word, 0) for word in words or {""})
+            return Header(rows, columns, entries, symmetric, count * values)
     raise file.error("it ends before its size line (rows, columns, entries). It may be cut off.")
 
 
@@ -78,7 +124,14 @@ def read_entries(file: InputFile, header: Header) -> Iterator[Array]:
             entries = _numbered.numbered_pairs(file, block, 0, highest, ("row", "column"))
         found += len(entries)
         yield entries
-    _numbered.check_count(file, header.entries, found, "entries")
+    last, _ = _numbered.short_last_line(file) or ([], None)
+    if found and 0 < len(last) < 2 + header.values:
+        problem = f"it is cut off: its last entry, {file.quote(' '.join(last))}, lacks a value."
+        if not file.options.ignore_counts:
+            raise file.error(f"{problem} Download or copy the file again.", file.line)
+        file.notice(f"{problem} That entry may be wrong.", file.line)
+    if (tally := file.tally(found)) is not None:
+        _numbered.check_count(file, header.entries, int(tally.sum()), "entries")
 
 
 class MatrixMarket(Format):
@@ -92,14 +145,11 @@ class MatrixMarket(Format):
     def detect_name(self, file: InputFile) -> bool:
         return super().detect_name(file) and not _numbered.is_plain_edge_list(file)
 
+    def cut_at(self, file: InputFile) -> Literal["lines"]:
+        return "lines"
+
     def read(self, file: InputFile) -> Iterator[Record]:
         header = read_header(file)
-        if header.rows != header.columns:
-            raise file.error(
-                f"a matrix of {header.rows:,} rows and {header.columns:,} columns is rectangular, "
-                "so it is not an adjacency matrix. To color the columns of a Jacobian, pass "
-                "--conflicts columns.",
-                file.line,
-            )
+        _numbered.check_square(file, header.rows, header.columns, file.line)
         yield VertexRange(1, header.rows + 1)
         yield from map(Edges, read_entries(file, header))

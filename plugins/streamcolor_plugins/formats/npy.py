@@ -1,4 +1,4 @@
-"""NumPy's .npy: a `(k, 2)` array of integers, read a batch at a time.
+"""NumPy's .npy, a `(k, 2)` array of integers, and SciPy's .npz. Both are read a batch at a time.
 
 As in every file, the integers are labels, so gaps between them make no vertices.
 """
@@ -10,7 +10,16 @@ from typing import Any
 import numpy as np
 
 from streamcolor import Array
-from streamcolor.formats import Edges, Format, InputFile, Record, encode_integers
+from streamcolor.formats import (
+    Edges,
+    Format,
+    InputFile,
+    Record,
+    StoredEntries,
+    VertexRange,
+    encode_integers,
+)
+from streamcolor_plugins.formats import _numbered
 
 _MAGIC = b"\x93NUMPY"
 _BATCH = 1 << 15
@@ -77,3 +86,20 @@ def _check_layout(file: InputFile, shape: tuple[int, ...], dtype: np.dtype[Any])
             f"an array of edges holds integers, not {dtype}. If they are whole numbers, save "
             "array.astype(int). For text labels, use CSV or Parquet."
         )
+
+
+class Npz(Format):
+    """A square sparse matrix that SciPy saved, as the adjacency matrix of the vertices 0 to n-1."""
+
+    def detect(self, file: InputFile) -> bool:
+        return StoredEntries.are_in(file)
+
+    def read(self, file: InputFile) -> Iterator[Record]:
+        def notice(message: str) -> None:
+            file.notice(message.removeprefix(f"{file.name}: "))
+
+        entries = StoredEntries(file, file.budget, notice, gaps=True)
+        _numbered.check_square(file, *entries.shape, None)
+        yield VertexRange(0, _numbered.check_size(file, entries.shape[0], None))
+        for places in entries:
+            yield Edges(np.stack(places, axis=1))

@@ -7,6 +7,7 @@ import numpy as np
 
 from streamcolor._base.errors import InputError
 from streamcolor._base.kernel import Array
+from streamcolor._input.objects.sparse import StoredEntries
 from streamcolor._input.reader import EdgeReader
 from streamcolor._labels.sequences import MAX_VERTICES, Labels, RangeLabels
 from streamcolor._text.context import ReadContext
@@ -103,31 +104,11 @@ class SparseReader(NumberedReader):
             raise InputError(
                 f"the matrix has {self._count:,} rows, and the limit is {MAX_VERTICES:,} vertices."
             )
-        if matrix.format not in ("csr", "csc", "coo"):
-            copy = (16 + matrix.dtype.itemsize) * int(matrix.nnz)
-            context.budget.require(self.nbytes + copy, f"a copy of this {matrix.format} matrix")
-            self.nbytes += copy
-            matrix = matrix.tocoo()
-        self._matrix = matrix
+        self._entries = StoredEntries(matrix, context.budget, context.notice, gaps=True)
+        self.nbytes = self._entries.nbytes
 
     def read(self) -> Iterator[Array]:
-        matrix = self._matrix
-        buffer = np.empty((BATCH, 2), np.uint32)
-        for start in range(0, matrix.nnz, BATCH):
-            stop = min(start + BATCH, matrix.nnz)
-            if matrix.format == "coo":
-                ends = matrix.row[start:stop], matrix.col[start:stop]
-            else:
-                ends = _rows_of_entries(matrix.indptr, start, stop), matrix.indices[start:stop]
-            for column, vertices in enumerate(ends):
-                if vertices.min() < 0 or vertices.max() >= self._count:
-                    raise InputError("the matrix is damaged: it has an entry outside its shape.")
-                buffer[: stop - start, column] = vertices
-            yield buffer[: stop - start]
-
-
-def _rows_of_entries(offsets: Array, start: int, stop: int) -> Array:
-    # Bounds of another dtype would make NumPy convert all the offsets.
-    first, last = offsets.searchsorted(np.array([start, stop - 1], offsets.dtype), "right") - 1
-    counts = np.diff(offsets[first : last + 2].clip(start, stop))
-    return np.repeat(np.arange(first, last + 1), counts)
+        for places in self._entries:
+            edges = np.empty((len(places[0]), 2), np.uint32)
+            edges[:, 0], edges[:, 1] = places
+            yield edges

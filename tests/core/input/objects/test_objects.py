@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 import streamcolor
 from streamcolor import InputError, UsageError
 from streamcolor._base.budget import Budget
-from streamcolor._input.objects import arrays, graphs, tables
+from streamcolor._input.objects import arrays, graphs, sparse, tables
 from streamcolor._input.objects.recognition import adopt
 from streamcolor._input.opening import open_input
 from streamcolor._text.context import InputOptions, ReadContext
@@ -31,6 +31,7 @@ NODES = [(0, 1), "b", 7, frozenset({2}), 2.5, "7", -1, b"x", "alone"]
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
     monkeypatch.setattr(arrays, "BATCH", 3)
+    monkeypatch.setattr(sparse, "BATCH", 3)
     monkeypatch.setattr(graphs, "BATCH", 11)
     monkeypatch.setattr(tables, "_BATCH", 3)
 

@@ -15,10 +15,12 @@ _MAGIC = {
     "gzip": rb"\x1f\x8b",
     "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
     "xz": rb"\xfd7zXZ\x00",
+    # The older format of xz has no magic number, but nearly always these settings and sizes.
+    "lzma": rb"(?s)\x5d\x00\x00..(\xff{8}|.{5}\x00{3})\x00",
     "zstd": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",
 }
 # zstd cannot be told to stop, so only a small input keeps its output small.
-_INPUT_SIZES = {"gzip": 1 << 15, "bzip2": 1 << 15, "xz": 1 << 15, "zstd": 1 << 9}
+_INPUT_SIZES = dict.fromkeys(_MAGIC, 1 << 15) | {"zstd": 1 << 9}
 
 
 def compression_of(start: bytes) -> str | None:
@@ -34,7 +36,7 @@ def _decompressor(kind: str) -> Any:
         import bz2
 
         return bz2.BZ2Decompressor()
-    if kind == "xz":
+    if kind in ("xz", "lzma"):
         import lzma
 
         return lzma.LZMADecompressor()

@@ -1,0 +1,1 @@
+"""Compression, archives and workbooks. `archives.Unpacked` is the way in."""

@@ -1,0 +1,137 @@
+"""A sheet of a workbook as text with tabs, so that it is read by the rules for CSV."""
+
+import contextlib
+import csv
+import datetime
+import io
+import itertools
+import re
+from collections.abc import Callable, Iterator
+from typing import IO, Any
+
+from streamcolor._base.budget import Budget, format_size, physical_memory
+from streamcolor._base.errors import InputError, StreamColorError, import_extra
+from streamcolor._text.packed.members import listed
+
+_CELLS_A_PIECE = 1 << 13
+_BYTES_A_CELL = 32
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})([0-9]{1,10})"[^>]*(?<!/)>')
+
+
+@contextlib.contextmanager
+def _errors(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (StreamColorError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:
+        # A panic in the library's compiled code is no Exception.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(
+            f"{name}: cannot read this workbook, which may be damaged or have a password: "
+            f"{error}. Save it as CSV, if it still opens."
+        ) from error
+
+
+def sheet_as_text(
+    file: IO[bytes], name: str, wanted: str | None, budget: Budget, remark: Callable[[str], None]
+) -> Iterator[bytes]:
+    """The rows of the sheet that is wanted, or else of the only one that has any, in UTF-8."""
+    calamine = import_extra("python_calamine", "excel", f"{name}: reading a workbook")
+    with _errors(name):
+        size = _size_in_memory(file, name)
+        file.seek(0)
+        sheet = _choose(calamine.CalamineWorkbook.from_filelike(file), name, wanted, remark)
+    if budget.given or size > budget.total // 4:
+        remark(
+            f"a sheet is held whole while it is read, outside --memory (about {format_size(size)} "
+            "here). Saved as CSV, it would be read within the budget."
+        )
+    return _pieces(sheet, name, remark)
+
+
+def _size_in_memory(file: IO[bytes], name: str) -> int:
+    """The library holds a sheet as a full rectangle, and ends the process if that does not fit."""
+    import zipfile
+
+    if not zipfile.is_zipfile(file):
+        return 8 * file.seek(0, io.SEEK_END)
+    with zipfile.ZipFile(file) as archive:
+        size = sum(entry.file_size for entry in archive.infolist())
+        sheets = [one for one in archive.namelist() if re.fullmatch(r"xl/work.*/.*\.xml", one)]
+        size += _BYTES_A_CELL * max((_area(archive.open(one)) for one in sheets), default=0)
+    if size > (physical_memory() or size):
+        raise InputError(
+            f"{name}: a sheet would take {format_size(size)} of memory, which is more than this "
+            "machine has. Clear any stray cell far from the table, or save the sheet as CSV."
+        )
+    return size
+
+
+def _area(sheet: IO[bytes]) -> int:
+    """The cells from A1 to the last row and column that hold a value."""
+    height, letters, rest = 0, {b"A"}, b""
+    with sheet:
+        while data := sheet.read(1 << 20):
+            if cells := _FILLED_CELL.findall(rest + data):
+                columns, rows = zip(*cells, strict=True)
+                letters.update(columns)
+                height = max(height, *map(int, set(rows)))
+            rest = data[-256:]
+    last = max(letters, key=lambda column: (len(column), column))
+    return height * sum((letter - 64) * 26**at for at, letter in enumerate(reversed(last)))
+
+
+def _choose(book: Any, name: str, wanted: str | None, remark: Callable[[str], None]) -> Any:
+    sheets = [one for one in book.sheets_metadata if str(one.typ).endswith("WorkSheet")]
+    names = [one.name for one in sheets]
+    if wanted is not None:
+        found = [one for one in names if one.casefold() == wanted.casefold()]
+        if not found:
+            raise InputError(
+                f"{name}: this workbook has no sheet named {wanted!r}. It has {listed(names)}. "
+                "Check --member."
+            )
+        return book.get_sheet_by_name(found[0])
+    filled, sheet = [], None
+    for one in names:
+        if (loaded := book.get_sheet_by_name(one)).start is not None:
+            filled.append(one)
+            sheet = sheet or loaded
+    if len(filled) > 1:
+        raise InputError(
+            f"{name}: this workbook has more than one sheet that may be a graph "
+            f"({listed(filled)}). Name the one to read with --member."
+        )
+    if sheet is None:
+        raise InputError(f"{name}: every sheet of this workbook is empty.")
+    return sheet
+
+
+def _pieces(sheet: Any, name: str, remark: Callable[[str], None]) -> Iterator[bytes]:
+    rounded: list[float] = []
+
+    def written(cell: Any) -> Any:
+        # A sheet holds every number as a float.
+        if type(cell) is float and cell.is_integer():
+            if abs(cell) >= 1e15 and not rounded:
+                rounded.append(cell)
+            return int(cell)
+        if type(cell) is datetime.datetime and cell.time() == datetime.time():
+            return cell.date()
+        return str(cell).upper() if type(cell) is bool else cell
+
+    with _errors(name):
+        rows = sheet.iter_rows() if sheet.start is not None else iter(())
+        while some := list(itertools.islice(rows, _CELLS_A_PIECE // max(sheet.width, 1) + 1)):
+            text = io.StringIO()
+            # The rows begin at the top of the sheet, and at the first column that is in use.
+            cells = (list(map(written, row)) if row != [""] else [] for row in some)
+            csv.writer(text, delimiter="\t").writerows(cells)
+            yield text.getvalue().encode()
+    if rounded:
+        remark(
+            f"it holds the number {rounded[0]:.0f}, and a sheet keeps only 15 digits, so ids that "
+            "are this long may have become one. Store them as text."
+        )
