@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from streamcolor._base.kernel import Array, kernel
+from streamcolor._base.kernel import Array, hinted_kernel
 
 _ZEROS = np.uint64(0x3030303030303030)
 _PAST_NINE = np.uint64(0x7676767676767676)
@@ -26,18 +26,12 @@ def lean(function: _Function) -> _Function:
 
     Numba would count, atomically, at each call that passes an array in a branching loop.
     """
-    compiled = kernel(function)
-    cast(Any, compiled).targetoptions["_nrt"] = False
-    return compiled
+    return hinted_kernel(function, _nrt=False)
 
 
 def step(function: _Function) -> _Function:
     """A lean kernel that is written out in each one that calls it."""
-    compiled = lean(function)
-    cast(Any, compiled).targetoptions.update(
-        forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
-    )
-    return compiled
+    return hinted_kernel(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
 def _loader(size: int, result: Any) -> Callable[[Array, int], Any]:

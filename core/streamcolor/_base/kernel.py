@@ -6,8 +6,6 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 from numpy.typing import NDArray
 
-from streamcolor._base.errors import UsageError
-
 Array: TypeAlias = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -21,11 +19,12 @@ def kernel(function: _Function) -> _Function:
     combination is compiled anew. It may use kernels and constants of other files: the cache
     notices a change to any of them. Where no cache folder is writable, each process compiles.
     """
-    compiled = _numba().njit(function, nogil=True, error_model="numpy")
-    from streamcolor._base.compiling.cache import KernelCache
+    return cast(_Function, _compiler().dispatcher(function))
 
-    compiled._cache = KernelCache(function, compiled.targetoptions)
-    return cast(_Function, compiled)
+
+def hinted_kernel(function: _Function, **hints: bool) -> _Function:
+    """A kernel with private options of Numba's, which must change nothing but its speed."""
+    return cast(_Function, _compiler().dispatcher(function, **hints))
 
 
 def frozen(array: Array) -> Array:
@@ -36,20 +35,12 @@ def frozen(array: Array) -> Array:
 
 
 @functools.cache
-def _numba() -> Any:
-    import numba
-    from numba.core import event
+def _compiler() -> Any:
+    from streamcolor._base.compiling import setup
 
-    if numba.config.DISABLE_JIT:
-        raise UsageError("streamcolor needs its kernels compiled. Unset NUMBA_DISABLE_JIT.")
+    def announce() -> None:
+        for listener in compile_listeners:
+            listener()
 
-    class CompileListener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            for listener in compile_listeners:
-                listener()
-
-        def on_end(self, _: object) -> None:
-            """Numba requires both methods; only the start is news."""
-
-    event.register("numba:compile", CompileListener())
-    return numba
+    setup.on_start("numba:compile", announce)
+    return setup

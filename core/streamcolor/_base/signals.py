@@ -1,54 +1,212 @@
-"""Ctrl-C and SIGTERM: holding them back while a change is half made, and keeping them plain."""
+"""Signals that stop a run: where they may land, and holding them back while a change is half made.
 
+Python raises Ctrl-C's exception wherever the main thread happens to be. Inside the compiler it
+can leave a lock held or crash LLVM, inside an import it turns into some other error, and inside
+a finalizer it is printed and lost. In those places a signal is postponed: sent again shortly.
+"""
+
+import _thread
 import contextlib
+import math
+import os
 import signal
+import sys
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from types import FrameType
 from typing import Any
+
+_STOPPING = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
+]
+delicate_work: list[Callable[[], bool]] = []
+"""Each says whether the calling thread is in work that no exception may cut short."""
+
+_RETRY_SECONDS = 0.005
+_LONGEST_IMPORT_SECONDS = 1.0
+# `timeout` and a closing terminal each send their signal twice, and mean it once.
+_ECHO_SECONDS = 0.5
+
+
+class Stop:
+    """A handler that makes any signal unwind the stack as Ctrl-C does. `number` is the first."""
+
+    installed: "Stop | None" = None
+
+    def __init__(self) -> None:
+        self.number: int | None = None
+        self.raised_at = -math.inf
+        self.over = False
+        """Whether the work is over, so that there is nothing left to unwind."""
+
+    def __call__(self, number: int, _frame: FrameType | None) -> None:
+        if _is_echo(self.raised_at):
+            return
+        self.number, self.raised_at = self.number or number, time.monotonic()
+        if self.over:
+            os._exit(128 + self.number)
+        raise KeyboardInterrupt
+
+
+def _is_echo(first_at: float) -> bool:
+    return Stop.installed is not None and time.monotonic() - first_at < _ECHO_SECONDS
+
+
+@contextlib.contextmanager
+def _in_front(handler: Any, replaced: dict[int, Any]) -> Iterator[None]:
+    """Put `handler` in the place of the Python handlers, which it finds in `replaced`."""
+    try:
+        for number in _STOPPING:
+            if callable(before := signal.getsignal(number)):
+                replaced[number] = before
+                signal.signal(number, handler)
+        yield
+    finally:
+        for number, before in replaced.items():
+            if signal.getsignal(number) is handler:
+                signal.signal(number, before)
+
+
+class _Guard:
+    """The handler that postpones signals, and passes them on once that is safe."""
+
+    active: "_Guard | None" = None
+
+    def __init__(self) -> None:
+        self.replaced: dict[int, Any] = {}
+        self.report_unraisable = sys.unraisablehook
+        # The whole job may be running inside an import of the caller's.
+        self._imports_outside = _imports_under_way()
+        self._last: int | None = None
+        self._waiting_since: float | None = None
+        self._resending = threading.Lock()
+        self._safe = False
+
+    def __call__(self, number: int, frame: FrameType | None) -> None:
+        self._last = number
+        if not self._safe and self._must_wait():
+            self._postpone(number)
+        else:
+            self._waiting_since = None
+            self.replaced[number](number, frame)
+
+    def _must_wait(self) -> bool:
+        if any(is_delicate() for is_delicate in delicate_work):
+            return True
+        waited = 0 if self._waiting_since is None else time.monotonic() - self._waiting_since
+        return waited < _LONGEST_IMPORT_SECONDS and _imports_under_way() > self._imports_outside
+
+    def _postpone(self, number: int) -> None:
+        self._waiting_since = self._waiting_since or time.monotonic()
+        if self._resending.acquire(blocking=False):
+            _thread.start_new_thread(self._resend, (number, threading.get_ident()))
+
+    def _resend(self, number: int, thread: int) -> None:
+        time.sleep(_RETRY_SECONDS)
+        self._resending.release()
+        if hasattr(signal, "pthread_kill"):
+            signal.pthread_kill(thread, number)  # Unlike the other, this ends a blocking call.
+        else:
+            _thread.interrupt_main(signal.Signals(number))
+
+    def deliver(self) -> None:
+        """Let a postponed signal land here."""
+        self._safe = True
+        try:
+            deadline = time.monotonic() + 1
+            while self._waiting_since is not None and time.monotonic() < deadline:
+                time.sleep(_RETRY_SECONDS)
+        finally:
+            self._safe, self._waiting_since = False, None
+
+    def unraisable(self, lost: Any) -> None:
+        if self._last is None or not isinstance(lost.exc_value, KeyboardInterrupt):
+            self.report_unraisable(lost)
+            return
+        if Stop.installed is not None:
+            Stop.installed.raised_at = -math.inf
+        self._postpone(self._last)
+
+
+def _imports_under_way() -> int:
+    count = 0
+    frame: FrameType | None = sys._getframe()
+    while frame is not None:
+        count += frame.f_code.co_name == "_find_and_load"
+        frame = frame.f_back
+    return count
+
+
+def _in_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
+
+
+def deliver_postponed() -> None:
+    """Say that the main thread, though in delicate work, can take an exception at this point."""
+    if _Guard.active is not None and _in_main_thread():
+        _Guard.active.deliver()
+
+
+@contextlib.contextmanager
+def _guarded() -> Iterator[None]:
+    if _Guard.active is not None or not _in_main_thread():
+        yield
+        return
+    guard = _Guard()
+    try:
+        _Guard.active, sys.unraisablehook = guard, guard.unraisable
+        with _in_front(guard, guard.replaced):
+            try:
+                yield
+            finally:
+                guard.deliver()
+    finally:
+        _Guard.active = None
+        if sys.unraisablehook == guard.unraisable:
+            sys.unraisablehook = guard.report_unraisable
+
+
+@contextlib.contextmanager
+def plain_interruptions() -> Iterator[None]:
+    """Within the block, a signal comes out as its handler's exception and as nothing worse."""
+    with _guarded():
+        try:
+            yield
+        except SystemError as error:
+            # Numba makes this of an exception that is raised while a kernel returns.
+            cause: BaseException | None = error
+            while isinstance(cause, SystemError):
+                cause = cause.__cause__
+            if cause is None or isinstance(cause, Exception):
+                raise
+            raise cause from None
 
 
 @contextlib.contextmanager
 def uninterrupted() -> Iterator[None]:
     """Run the first signal's handler after the block. A second signal is not held back."""
-    if threading.current_thread() is not threading.main_thread():
+    if not _in_main_thread():
         yield
         return
-    handlers: dict[int, Any] = {}
-    held: list[int] = []
+    replaced: dict[int, Any] = {}
+    held: list[tuple[int, float]] = []
     active = True
 
     def hold(number: int, frame: FrameType | None) -> None:
         if active and not held:
-            held.append(number)
-        else:
+            held.append((number, time.monotonic()))
+            if _Guard.active is not None:
+                _Guard.active._waiting_since = None  # If it was postponed, it has now arrived.
+        elif not (active and _is_echo(held[0][1])):
             held.clear()
-            handlers[number](number, frame)
+            replaced[number](number, frame)
 
-    try:
-        for number in (signal.SIGINT, signal.SIGTERM):
-            if callable(handler := signal.getsignal(number)):
-                handlers[number] = handler
-                signal.signal(number, hold)
-        with plain_interruptions():
-            yield
-    finally:
-        active = False
-        for replaced, handler in handlers.items():
-            signal.signal(replaced, handler)
-        if held:
-            handlers[held[0]](held[0], None)
-
-
-@contextlib.contextmanager
-def plain_interruptions() -> Iterator[None]:
-    """Undo the SystemError that Numba makes of a signal that lands as a kernel returns an array."""
-    try:
-        yield
-    except SystemError as error:
-        cause: BaseException | None = error
-        while isinstance(cause, SystemError):
-            cause = cause.__cause__
-        if cause is None or isinstance(cause, Exception):
-            raise
-        raise cause from None
+    with plain_interruptions():
+        try:
+            with _in_front(hold, replaced):
+                yield
+        finally:
+            active = False
+            if held:
+                replaced[held[0][0]](held[0][0], None)

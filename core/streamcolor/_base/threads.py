@@ -7,6 +7,17 @@ from typing import TypeVar
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+_this_thread = threading.local()
+
+
+class _Abandoned(BaseException):
+    """Ends a thread whose result will not be used."""
+
+
+def leave_if_abandoned() -> None:
+    """In a thread of `each_on_a_thread`, give up once another has failed or was interrupted."""
+    if getattr(_this_thread, "errors", None):
+        raise _Abandoned
 
 
 def usable_cores() -> int:
@@ -34,18 +45,31 @@ def each_on_a_thread(
             errors.append(error)
             stop.set()
 
-    threads = [threading.Thread(target=attempt, args=[i]) for i in range(1, len(items))]
+    def assist(index: int) -> None:
+        _this_thread.errors = errors
+        if not called_off:
+            attempt(index)
+        ended[index - 1].set()
+
+    threads = [threading.Thread(target=assist, args=[i]) for i in range(1, len(items))]
+    # A `join` that is interrupted marks its thread as ended, though it runs on. Events do not.
+    ended = [threading.Event() for _ in threads]
+    called_off = False
     try:
         for thread in threads:
             thread.start()
         if items:
             attempt(0)
-        for thread in threads:
+        for thread, event in zip(threads, ended, strict=True):
+            event.wait()
             thread.join()
-    except BaseException:
+    except BaseException as error:
+        called_off = True
+        errors.append(error)
         stop.set()
-        for thread in filter(threading.Thread.is_alive, threads):
-            thread.join()
+        for thread, event in zip(threads, ended, strict=True):
+            if thread.ident is not None:
+                event.wait()
         raise
     if errors:
         raise errors[0]

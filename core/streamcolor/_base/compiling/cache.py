@@ -9,7 +9,6 @@ reading or writing one, the kernel is simply compiled.
 import contextlib
 import hashlib
 import os
-import pickle
 import sys
 from pathlib import Path
 from typing import Any
@@ -17,10 +16,11 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, compiler, serialize, sigutils
+from numba.core import caching, sigutils
 from numba.misc.appdirs import AppDirs
 
 from streamcolor._base.compiling.fingerprint import captured, fingerprint
+from streamcolor._base.compiling.loading import as_bytes, from_bytes
 from streamcolor._base.envelope import read_envelope, write_envelope
 from streamcolor._base.errors import StorageError
 from streamcolor._base.files import write_whole
@@ -38,23 +38,21 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         self._source = Path(function.__code__.co_filename).absolute()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         for path in self._paths(signature, context):
             with contextlib.suppress(Exception), path.open("rb") as stream:
                 size = os.fstat(stream.fileno()).st_size
                 fields, arrays = read_envelope(stream, _KIND, _VERSION, str(path), size)
                 if fields["made_from"] == self._made_from(signature):
-                    return compiler.CompileResult._rebuild(
-                        context, *pickle.loads(arrays["code"].data)
-                    )
+                    return from_bytes(arrays["code"].tobytes(), fields["needs"], context)
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
         if result.library.has_dynamic_globals or result.lifted:
             return  # The code holds addresses that are good in this process alone.
         with contextlib.suppress(Exception):
-            fields = {"made_from": self._made_from(signature)}
-            arrays = {"code": np.frombuffer(serialize.dumps(result._reduce()), np.uint8)}
+            code, needed = as_bytes(result)
+            fields = {"made_from": self._made_from(signature), "needs": needed}
+            arrays = {"code": np.frombuffer(code, np.uint8)}
             for path in self._paths(signature, result.target_context):
                 with contextlib.suppress(OSError, StorageError):
                     path.parent.mkdir(parents=True, exist_ok=True)
