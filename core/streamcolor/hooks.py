@@ -21,6 +21,10 @@ In a `streamcolor.Session` there is one pass, which never ends::
 
 `on_event` is called whenever the algorithm calls `run.announce`. Hooks are called one
 at a time, in one thread, and observers are called before the algorithm.
+
+Only the algorithm steers a run. What an observer or a contract returns is ignored, and a
+wrapper of theirs can neither swallow an error nor have another answer accepted. They can end
+the run by raising an error.
 """
 
 from collections.abc import Sequence
@@ -67,7 +71,7 @@ class Hooks:
 
     @_hookspec(firstresult=True)
     def on_query(self) -> Sequence[int] | Array | None:
-        """Return a non-negative color for each vertex. Only the algorithm implements this."""
+        """Return a non-negative color for each vertex. Only the algorithm's answer counts."""
 
     @_hookspec
     def on_event(self, event: Event) -> None:

@@ -1,6 +1,7 @@
 """The plugins of one run, behind a plugin manager of that run's own."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
@@ -17,6 +18,7 @@ from streamcolor._interface.graph import Graph
 from streamcolor._interface.run import Run
 from streamcolor._labels.sequences import quote
 from streamcolor._plugins import registry
+from streamcolor._plugins.bystanders import make_bystander
 from streamcolor.hooks import Hooks
 
 _HOOK_NAMES = [name for name in vars(Hooks) if name.startswith("on_")]
@@ -41,6 +43,7 @@ class Plugins:
         self.contracts = _select_contracts(contracts, notice)
         self.observers = list(observers)
         self.trace: list[dict[str, Any]] = []
+        self._substitute: tuple[str, Any] | None = None
         self.manager = pluggy.PluginManager("streamcolor")
         self.manager.add_hookspecs(Hooks)
         # pluggy calls the last one registered first.
@@ -71,6 +74,15 @@ class Plugins:
                 )
         if plugin is self.algorithm and "on_query" not in marked:
             raise PluginError(f"the algorithm {name} has no on_query hook, so it cannot answer.")
+        if plugin is not self.algorithm:
+            for hook in marked:
+                for implementation in getattr(self.manager.hook, hook).get_hookimpls():
+                    if implementation.plugin is plugin:
+                        make_bystander(implementation, functools.partial(self._note, name, hook))
+
+    def _note(self, plugin: str, hook: str, shown: Any, returned: Any) -> None:
+        if hook == "on_query" and returned is not None and not np.array_equal(shown, returned):
+            self._substitute = plugin, returned
 
     def memory_needed(self, graph: Graph) -> tuple[int, int]:
         """The least bytes for the algorithm, and those for the contracts."""
@@ -100,7 +112,18 @@ class Plugins:
 
     def query(self, passes: int) -> Array:
         """The algorithm's answer, as an int64 array of our own. It is not yet verified."""
-        return self.accept(self.hook.on_query(), passes)
+        self._substitute = None
+        answer = self.hook.on_query()
+        # A wrapper's substitute is verified first, so that an improper one is reported as such.
+        return self.accept(answer if self._substitute is None else self._substitute[1], passes)
+
+    def refuse_substitute(self) -> None:
+        """Raise if the last answer was not the algorithm's own."""
+        if self._substitute is not None:
+            raise PluginError(
+                f"{self._substitute[0]}.on_query replaced the answer of {self.name}. "
+                "Only the algorithm may answer; a wrapper must return what it is given."
+            )
 
     def accept(self, answer: Any, passes: int) -> Array:
         """Check an answer's shape, and show it to the listeners."""
