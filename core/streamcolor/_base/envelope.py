@@ -25,9 +25,13 @@ import numpy as np
 from streamcolor._base.errors import StorageError
 from streamcolor._base.kernel import Array
 
-_MAGIC = b"SCOLOR\r\n"
+MAGIC = b"SCOLOR\r\n"
 _PREFIX = struct.Struct("<8sII")
 _MAX_HEADER = 1 << 26
+
+
+class CutOffError(StorageError):
+    """The bytes end before the envelope does."""
 
 
 class Envelope(NamedTuple):
@@ -53,7 +57,7 @@ def write_envelope(
         {"kind": kind, "format_version": version, "fields": fields, "arrays": layout},
         separators=(",", ":"),
     ).encode()
-    pieces = [memoryview(_PREFIX.pack(_MAGIC, len(header), zlib.crc32(header)) + header)]
+    pieces = [memoryview(_PREFIX.pack(MAGIC, len(header), zlib.crc32(header)) + header)]
     pieces += [_bytes_of(array) for array in plain.values()]
     digest = hashlib.sha256()
     for piece in pieces:
@@ -72,7 +76,7 @@ def read_envelope(stream: IO[bytes], kind: str, version: int, name: str, limit: 
         while done < len(buffer):
             count = stream.readinto(buffer[done:])  # type: ignore[attr-defined]
             if not count:
-                raise StorageError(f"{name}: this {kind} is cut off.")
+                raise CutOffError(f"{name}: this {kind} is cut off.")
             done += count
         digest.update(buffer)
         return buffer
@@ -82,7 +86,7 @@ def read_envelope(stream: IO[bytes], kind: str, version: int, name: str, limit: 
 
     damaged = StorageError(f"{name}: this {kind} is damaged.")
     magic, length, checksum = _PREFIX.unpack(read(_PREFIX.size))
-    if magic != _MAGIC:
+    if magic != MAGIC:
         raise StorageError(f"{name}: this is not a streamcolor {kind}, or it is damaged.")
     if length > _MAX_HEADER or zlib.crc32(encoded := read(length)) != checksum:
         raise damaged

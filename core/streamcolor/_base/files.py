@@ -2,15 +2,22 @@
 
 import contextlib
 import os
+import re
 import stat
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import IO, TypeAlias
 
-from streamcolor._base.errors import StorageError
+from streamcolor._base.errors import StorageError, UsageError
+from streamcolor._base.signals import uninterrupted
 
 StrPath: TypeAlias = str | os.PathLike[str]
 Writer: TypeAlias = Callable[[IO[bytes]], object]
+
+_DESCRIPTOR = re.compile(r"(?:/dev|/proc/(\d+)(?:/task/\d+)?)/fd/(\d+)")
+_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
+_MOST_LINKS = 40
 
 
 def write_whole(
@@ -31,27 +38,43 @@ def write_whole(
     with contextlib.ExitStack() as stack:
         drafts = []
         for path, write in files.items():
-            with _reporting(path, what):
+            require_local(path)
+            with reporting_writes(path, what):
                 draft = _Draft(Path(path), private, draft_name)
                 stack.callback(draft.close)
                 write(draft.stream)
                 draft.flush(durable)
             drafts.append((path, draft))
         before_publishing()
-        for path, draft in drafts:
-            with _reporting(path, what):
-                draft.publish(durable)
+        with uninterrupted():
+            for path, draft in drafts:
+                with reporting_writes(path, what):
+                    draft.publish(durable)
 
 
 def check_writable(path: StrPath) -> None:
     """Fail now, rather than after a long run, if `path` cannot be written."""
-    with _reporting(path):
-        if not _is_device(Path(path)):
+    require_local(path)
+    with reporting_writes(path):
+        # Opening a named pipe would wait for its reader, and closing it would end the reader.
+        if _descriptor_named(Path(path)) or not is_stream(path):
             _Draft(Path(path), private=False).close()
 
 
+def require_local(path: StrPath) -> None:
+    """Refuse to write to a URL, without repeating it, since it may hold a password."""
+    if _URL.match(os.fspath(path)):
+        raise UsageError("outputs are written to this machine. Name a file, not a URL.")
+
+
+def is_stream(path: StrPath) -> bool:
+    """Whether `path` is written through and never replaced: a device, pipe or open descriptor."""
+    special = os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+    return special or _descriptor_named(Path(path)) is not None
+
+
 @contextlib.contextmanager
-def _reporting(path: StrPath, what: str = "it") -> Iterator[None]:
+def reporting_writes(path: StrPath, what: str = "it") -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:
@@ -60,24 +83,53 @@ def _reporting(path: StrPath, what: str = "it") -> Iterator[None]:
         raise StorageError(f"{path}: cannot write {what}: {error.strerror or error}.") from error
 
 
-def _is_device(path: Path) -> bool:
-    return path.exists() and not path.is_file() and not path.is_dir()
+def _descriptor_named(path: Path) -> re.Match[str] | None:
+    """The process and the descriptor that a name such as /dev/stdout stands for, if it does."""
+    for _ in range(_MOST_LINKS):
+        path = Path(os.path.realpath(path.parent), path.name)
+        if (found := _DESCRIPTOR.fullmatch(str(path))) or not os.path.islink(path):
+            return found
+        path = path.parent / path.readlink()
+    return None
+
+
+def _open_stream(path: Path) -> IO[bytes]:
+    if (named := _descriptor_named(path)) is None:
+        return path.open("wb")
+    if named[1] not in (None, os.path.basename(os.path.realpath("/proc/self"))):
+        return path.open("ab")
+    # Opening the name would empty the file. A duplicate goes on where the descriptor stands.
+    for standard in filter(None, (sys.stdout, sys.stderr)):
+        standard.flush()
+    os.write(int(named[2]), b"")  # This fails unless the descriptor is open for writing.
+    return os.fdopen(os.dup(int(named[2])), "wb")
+
+
+def _inherit(descriptor: int, replaced: os.stat_result, private: bool) -> None:
+    """Give a new file the owner, group and permissions of an old one, as far as we may."""
+    for owner in (replaced.st_uid, -1):
+        with contextlib.suppress(OSError, AttributeError):
+            os.fchown(descriptor, owner, replaced.st_gid)
+            break
+    if not private:
+        with contextlib.suppress(OSError, AttributeError):
+            os.fchmod(descriptor, stat.S_IMODE(replaced.st_mode))
 
 
 class _Draft:
     """A file in the making, beside its destination.
 
     Where the system allows, it has no name until it is published, so that even a killed
-    process leaves nothing behind. Devices and pipes are written directly.
+    process leaves nothing behind. Streams are written directly.
     """
 
     def __init__(self, path: Path, private: bool, name: str | None = None) -> None:
-        self._direct = _is_device(path)
+        self._direct = is_stream(path)
         self._named = False
         if self._direct:
-            self.stream: IO[bytes] = path.open("wb")
+            self.stream: IO[bytes] = _open_stream(path)
             return
-        self._path = path.resolve()
+        self._path = Path(os.path.realpath(path))
         if self._path.is_dir():
             raise IsADirectoryError(0, "it is a folder")
         if self._path.exists() and not os.access(self._path, os.W_OK):
@@ -96,9 +148,8 @@ class _Draft:
             descriptor = os.open(self._temporary, flags, mode)
             self._named = True
         self.stream = os.fdopen(descriptor, "wb")
-        if not private and self._path.exists() and hasattr(os, "fchmod"):
-            with contextlib.suppress(OSError):
-                os.fchmod(descriptor, stat.S_IMODE(self._path.stat().st_mode))
+        with contextlib.suppress(FileNotFoundError):
+            _inherit(descriptor, self._path.stat(), private)
 
     def flush(self, durable: bool) -> None:
         self.stream.flush()

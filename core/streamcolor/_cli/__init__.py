@@ -1,113 +1,32 @@
-"""The command line. Each command is a module here, imported only when it is needed."""
+"""The command line's process. It imports next to nothing until it is ready for signals."""
 
-import contextlib
 import gc
-import importlib
 import os
 import signal
 import sys
 from collections.abc import Sequence
-from typing import Any, NoReturn
-
-import click
-
-from streamcolor._base.errors import StreamColorError, suggest
-from streamcolor._base.signals import plain_interruptions
-from streamcolor._cli.console import Terminated, say
-
-_COMMANDS = ["color", "verify", "live", "duel", "two-party", "plugins", "plot"]
-
-_EXAMPLES = """\b
-Examples:
-  streamcolor color graph.txt -o colors.tsv
-  streamcolor verify graph.txt --coloring colors.tsv
-
-\b
-Shell completion (likewise for zsh and fish):
-  eval "$(_STREAMCOLOR_COMPLETE=bash_source streamcolor)"
-"""
-
-
-class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return _COMMANDS
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
-            if ctx.resilient_parsing:
-                return None
-            ctx.fail(f"there is no command {cmd_name!r}. {suggest(cmd_name, _COMMANDS)}")
-        module = importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}")
-        command: click.Command = module.command
-        return command
-
-
-@click.group(
-    cls=_Commands,
-    epilog=_EXAMPLES,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-@click.version_option(package_name="streamcolor", message="streamcolor %(version)s")
-@click.option("--debug", is_flag=True, expose_value=False, help="Show tracebacks.")
-def cli() -> None:
-    """Color graphs whose edges do not fit in memory."""
 
 
 def run(arguments: Sequence[str]) -> int:
-    """Run one command, and return its exit status. A command may return its own."""
-    debug = "--debug" in arguments
-    try:
-        if completion := os.environ.get("_STREAMCOLOR_COMPLETE"):
-            from click.shell_completion import shell_complete
+    """Run one command, and return its exit status."""
+    from streamcolor._cli.commands import dispatch
 
-            return shell_complete(cli, {}, "streamcolor", "_STREAMCOLOR_COMPLETE", completion)
-        with plain_interruptions(), cli.make_context("streamcolor", list(arguments)) as context:
-            status = cli.invoke(context)
-        sys.stdout.flush()
-        return int(status or 0)
-    except click.exceptions.Exit as stop:
-        return stop.exit_code
-    except click.ClickException as error:
-        error.show()
-        return 2
-    except BrokenPipeError:
-        return 128 + 13
-    except KeyboardInterrupt:
-        return 128 + signal.SIGINT
-    except Terminated:
-        return 128 + signal.SIGTERM
-    except Exception as error:
-        if debug:
-            sys.excepthook(type(error), error, error.__traceback__)
-        return _report(error)
+    return dispatch(arguments)
 
 
-def _report(error: Exception) -> int:
-    if isinstance(error, StreamColorError):
-        say(f"error: {error}")
-        return error.exit_status
-    if isinstance(error, OSError) and error.strerror:
-        say(f"error: {error.filename or 'input or output failed'}: {error.strerror}.")
-        return 2
-    say(f"error: the run failed with {type(error).__name__}: {error}\n--debug shows where.")
-    return 1
-
-
-def _terminate(*_: Any) -> NoReturn:
-    raise Terminated
-
-
-def main() -> NoReturn:
-    signal.signal(signal.SIGTERM, _terminate)
+def main() -> None:
+    # A signal that is ignored, as under nohup, stays ignored.
+    names = [name for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    numbers = [
+        n for name in names if signal.getsignal(n := getattr(signal, name)) != signal.SIG_IGN
+    ]
+    for number in numbers:
+        signal.signal(number, lambda number, _frame: os._exit(128 + number))
     # Numba's imports make millions of long-lived objects, which the collector would
     # scan again and again, and once more at exit.
     gc.set_threshold(200_000)
-    status = run(sys.argv[1:])
-    try:
-        sys.stdout.flush()
-    except OSError:
-        # Otherwise Python reports the same failure again, as it shuts down.
-        with contextlib.suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    from streamcolor._cli.process import run_until_stopped
+
+    status = run_until_stopped(sys.argv[1:], numbers)
     gc.freeze()
     sys.exit(status)

@@ -1,19 +1,43 @@
 """Standard error: notices, summaries and tables."""
 
+import codecs
 import contextlib
+import io
 import logging
 import re
 import sys
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import IO, Any
 
 from streamcolor._base.kernel import compile_listeners
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_SIGNS = {"≤": "<=", "≥": ">=", "√": "sqrt ", "⌈": "ceil(", "⌉": ")", "⌊": "floor(", "⌋": ")"}
+_SPELLED = "streamcolor-spell-out"
 
 
-class Terminated(BaseException):
-    """SIGTERM arrived. It unwinds the stack as Ctrl-C does."""
+def _in_ascii(character: str) -> str:
+    words = unicodedata.name(character, "").split()
+    if words[:1] == ["GREEK"]:
+        return words[-1].title() if "CAPITAL" in words else words[-1].lower()
+    plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    if plain and words[0] == "SUPERSCRIPT":
+        return f"^{plain}"
+    return _SIGNS.get(character) or plain or ascii(character)[1:-1]
+
+
+def _spell_out(error: Any) -> tuple[str, int]:
+    return "".join(map(_in_ascii, error.object[error.start : error.end])), error.end
+
+
+codecs.register_error(_SPELLED, _spell_out)
+
+
+def spell_out_on(stream: IO[str]) -> None:
+    """Have a stream write "Delta" for Δ, and so on, where its encoding lacks a character."""
+    if isinstance(stream, io.TextIOWrapper) and not stream.encoding.lower().startswith("utf"):
+        stream.reconfigure(errors=_SPELLED)
 
 
 def printable(text: str) -> str:
@@ -22,7 +46,10 @@ def printable(text: str) -> str:
 
 
 def say(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
+    """Tell the user. If nobody is there any more, the work still goes on."""
+    if sys.stderr is not None:
+        with contextlib.suppress(OSError):
+            print(printable(text), file=sys.stderr, flush=True)
 
 
 def count(number: int, singular: str, plural: str = "") -> str:
@@ -60,13 +87,18 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], file: IO[s
     from rich.text import Text
 
     table = Table(*(Column(name, overflow="fold") for name in header), box=None, pad_edge=False)
+    encoding = getattr(file, "encoding", None) or "utf-8"
     for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
+        # Cells are spelled out first, so that the columns line up.
+        cells = [printable(cell).encode(encoding, _SPELLED).decode(encoding) for cell in row]
+        table.add_row(*map(Text, cells))
     Console(file=file, width=None if file.isatty() else 200).print(table)
 
 
-def print_contracts(contracts: Mapping[str, Mapping[str, Any]]) -> None:
-    """The table of a report's `contracts`."""
+def print_contracts(
+    contracts: Mapping[str, Mapping[str, Any]], unchecked: Mapping[str, str] | None = None
+) -> None:
+    """The table of a report's `contracts` and `unchecked_contracts`."""
     rows = [
         [
             name,
@@ -77,5 +109,6 @@ def print_contracts(contracts: Mapping[str, Mapping[str, Any]]) -> None:
         ]
         for name, row in contracts.items()
     ]
+    rows += [[name, "0", "not checked", "", why] for name, why in (unchecked or {}).items()]
     if rows:
         print_table(["invariant", "checks", "closest", "of bound", "from"], rows, sys.stderr)

@@ -1,5 +1,6 @@
 """`streamcolor live`."""
 
+import contextlib
 import os
 import sys
 from typing import TYPE_CHECKING, Any
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from streamcolor._base.errors import UsageError
+from streamcolor._base.files import is_stream
 from streamcolor._cli import options
 from streamcolor._cli.console import count, print_contracts, say, showing_notices
 from streamcolor._cli.options import FILE, Decorator, option, together
@@ -62,7 +64,7 @@ def session_flags(group: str, required: bool) -> Decorator[Any]:
     "--state",
     type=FILE,
     metavar="FILE",
-    help="Go on from this file if it is there, and save to it at the end.",
+    help="Go on from this file if it is there, and keep every edge in it.",
 )
 @options.general
 def command(state: str | None, quiet: bool, **flags: Any) -> int:
@@ -71,27 +73,24 @@ def command(state: str | None, quiet: bool, **flags: Any) -> int:
     A line "u v" adds an edge, and "?" prints every vertex's color on one line. A bad line
     is reported and skipped, and makes the exit status 2.
     """
-    if state is not None and (
-        state == "-" or (os.path.exists(state) and not os.path.isfile(state))
-    ):
+    if state is not None and (state == "-" or os.path.isdir(state) or is_stream(state)):
         raise UsageError(f"{state}: --state must name a regular file.")
-    options.check_outputs([state], ["-"])
-    with showing_notices(quiet):
-        from streamcolor._base.signals import uninterrupted
+    options.check_outputs([state, "-"], ["-"])
+    with showing_notices(quiet), contextlib.ExitStack() as stack:
+        from streamcolor._session import saved
+        from streamcolor._session.journal import Journal
         from streamcolor._session.lines import LineProtocol
 
-        session = _open(state, options.given(flags))
-        protocol = LineProtocol(session, sys.stdout, lambda text: say(f"error: {text}"))
-        try:
-            protocol.serve(sys.stdin.buffer)
-        finally:
-            # A session that broke in mid-batch must not replace a sound file.
-            if state is not None and session._why_unusable() is None:
-                with uninterrupted():
-                    session.save(state)
+        if state is not None:
+            stack.enter_context(saved.locked(state))
+        session, journal = _open(state, options.given(flags)), None
+        if state is not None:
+            journal = stack.enter_context(contextlib.closing(Journal(state, session)))
+        protocol = LineProtocol(session, sys.stdout, lambda text: say(f"error: {text}"), journal)
+        protocol.serve(sys.stdin.buffer)
         report = session.report
     if not quiet:
-        print_contracts(report["contracts"])
+        print_contracts(report["contracts"], report.get("unchecked_contracts"))
         skipped = f", {count(protocol.bad_lines, 'bad line')}" if protocol.bad_lines else ""
         say(
             f"{count(report['edges'], 'edge')}, {count(report['queries'], 'query', 'queries')}"

@@ -1,5 +1,6 @@
 """The flags that commands share, and `--help` in groups."""
 
+import glob
 import json
 import os
 import sys
@@ -10,11 +11,12 @@ import click
 from click.shell_completion import CompletionItem
 
 from streamcolor._base.errors import UsageError
-from streamcolor._base.files import Writer, check_writable
+from streamcolor._base.files import Writer, check_writable, is_stream
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 Decorator = Callable[[_Function], _Function]
 FILE = click.Path(readable=False)
+_SHELL_EXPANDS = os.name != "nt"
 
 
 class Option(click.Option):
@@ -26,6 +28,16 @@ class Option(click.Option):
 class Command(click.Command):
     """A command whose `--help` lists its options under their groups."""
 
+    def invoke(self, ctx: click.Context) -> Any:
+        for parameter in self.params:
+            if isinstance(parameter, click.Argument) and not _SHELL_EXPANDS:
+                name = str(parameter.name)
+                if parameter.nargs == -1:
+                    ctx.params[name] = tuple(p for text in ctx.params[name] for p in _expand(text))
+                elif isinstance(text := ctx.params[name], str) and len(found := _expand(text)) == 1:
+                    ctx.params[name] = found[0]
+        return super().invoke(ctx)
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         groups: dict[str, list[tuple[str, str]]] = {}
         for parameter in self.get_params(ctx):
@@ -34,6 +46,13 @@ class Command(click.Command):
         for title, rows in groups.items():
             with formatter.section(title):
                 formatter.write_dl(rows)
+
+
+def _expand(pattern: str) -> list[str]:
+    """What a Unix shell would make of a file's name. Those of Windows leave that to us."""
+    if "://" in pattern or os.path.lexists(pattern):
+        return [pattern]
+    return sorted(glob.glob(os.path.expanduser(pattern))) or [pattern]
 
 
 def option(group: str, *names: str, **settings: Any) -> Decorator[Any]:
@@ -134,23 +153,27 @@ def given(flags: Mapping[str, Any]) -> dict[str, Any]:
 
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
     """Refuse, before any work, outputs that are unwritable or would replace another file."""
-    taken = [(path, "an input") for path in inputs if path is not None]
-    for path in outputs:
-        if path is None or path == "-":
+    paths = [path for path in outputs if path is not None]
+    sources = [sys.stdin if path == "-" else path for path in inputs if path is not None]
+    for index, path in enumerate(paths):
+        if path == "-":
             continue
-        for other, role in taken:
-            if _same_file(path, other):
-                raise UsageError(f"{path}: this is also {role}. Choose another name.")
         check_writable(path)
-        taken.append((path, "another output"))
+        if any(_same_file(path, source) for source in sources):
+            raise UsageError(f"{path}: this is also an input. Choose another name.")
+        for other in paths[:index] + paths[index + 1 :]:
+            # Streams may share a file, since each adds to it and neither replaces it.
+            both_add = is_stream(path) and (other == "-" or is_stream(other))
+            if not both_add and _same_file(path, sys.stdout if other == "-" else other):
+                raise UsageError(f"{path}: this is also another output. Choose another name.")
 
 
-def _same_file(path: str, other: str) -> bool:
+def _same_file(path: str, other: str | IO[str]) -> bool:
     try:
-        status = os.fstat(sys.stdin.fileno()) if other == "-" else os.stat(other)
+        status = os.stat(other) if isinstance(other, str) else os.fstat(other.fileno())
         return os.path.isfile(path) and os.path.samestat(os.stat(path), status)
     except (OSError, ValueError, AttributeError):
-        return os.path.realpath(path) == os.path.realpath(other)
+        return isinstance(other, str) and os.path.realpath(path) == os.path.realpath(other)
 
 
 def report_writer(contents: Mapping[str, Any]) -> Writer:

@@ -1,12 +1,14 @@
 """Writing a coloring, its report and its summary."""
 
+import contextlib
 import logging
 import sys
 from collections.abc import Mapping
 from typing import Any
 
 from streamcolor._base.errors import UsageError
-from streamcolor._base.files import StrPath, Writer, write_whole
+from streamcolor._base.files import StrPath, Writer, is_stream, write_whole
+from streamcolor._base.signals import uninterrupted
 from streamcolor._cli import options
 from streamcolor._cli.console import count, print_contracts, say
 from streamcolor._cli.options import FILE, option, together
@@ -40,7 +42,7 @@ def check(output: str | None, report: str | None, files_read: list[str]) -> None
         raise UsageError("the report and the coloring cannot both go to standard output.")
     if output not in (None, "-"):
         check_format(output)
-    options.check_outputs([output, report], files_read)
+    options.check_outputs([output or "-", report], files_read)
 
 
 def write(coloring: Coloring, output: str | None, report: str | None, raw_labels: bool) -> None:
@@ -55,7 +57,10 @@ def write(coloring: Coloring, output: str | None, report: str | None, raw_labels
     if report is not None:
         writers[report] = options.report_writer(coloring.report)
     to_terminal = writers.pop("-", None)
-    write_whole(writers, before_publishing=lambda: _to_standard_output(to_terminal))
+    # A finished coloring is worth the moment that its file takes. A reader may take for ever.
+    to_files_only = to_terminal is None and not any(map(is_stream, writers))
+    with uninterrupted() if to_files_only else contextlib.nullcontext():
+        write_whole(writers, before_publishing=lambda: _to_standard_output(to_terminal))
 
 
 def _to_standard_output(writer: Writer | None) -> None:
@@ -66,15 +71,22 @@ def _to_standard_output(writer: Writer | None) -> None:
 
 
 def summarize(report: Mapping[str, Any]) -> None:
-    print_contracts(report["contracts"])
+    print_contracts(report["contracts"], report.get("unchecked_contracts"))
     read_as = f" ({report['format']})" if report.get("format") else ""
     bound = ""
     if clique := report.get("clique"):
         optimal = len(clique) == report["colors"]
         bound = " (optimal)" if optimal else f" (at least {len(clique):,} are needed)"
+    passes = f" in {count(report['passes'], 'pass', 'passes')}" if report["passes"] else ""
+    rule = f" that {report['rule']}" if report.get("rule") else ""
     say(
         f"{count(report['vertices'], 'vertex', 'vertices')}, "
         f"{count(report['edges'], 'edge')}{read_as}, maximum degree {report['max_degree']:,}.\n"
-        f"{count(report['colors'], 'color')}{bound}, by {report['algorithm']} in "
-        f"{count(report['passes'], 'pass', 'passes')}. Verified, {report['seconds']:.2f} s."
+        f"{count(report['colors'], 'color')}{bound}, by {report['algorithm']}{passes}. "
+        f"Verified{rule}, {report['seconds']:.2f} s."
     )
+    if "shot_reduction" in report:
+        say(
+            f"Measuring by these groups takes {report['shot_reduction']:.2f} times fewer shots "
+            "than term by term (R)."
+        )

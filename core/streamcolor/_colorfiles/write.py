@@ -25,6 +25,22 @@ _NEEDS_QUOTES = {
     "\t": re.compile(r'[\t"\r\n]|\A\s|\s\Z|\A\Z'),
     ",": re.compile(r'[,;\t"\r\n]|\A\s|\s\Z|\A\Z'),
 }
+_PACKED = {
+    "gz",
+    "gzip",
+    "bgz",
+    "bz2",
+    "xz",
+    "lzma",
+    "zst",
+    "zstd",
+    "lz4",
+    "zip",
+    "tar",
+    "tgz",
+    "7z",
+}
+_OTHER_FORMATS = {"xlsx", "xls", "ods", "npy", "npz", "feather", "arrow", "jsonl", "ndjson", "pkl"}
 _UNUSUAL = re.compile(r'[\s,;"]')
 
 
@@ -58,6 +74,11 @@ def coloring_writer(
         return functools.partial(_write_json, coloring)
 
     def write(stream: IO[bytes]) -> None:
+        if suffix in _PACKED | _OTHER_FORMATS:
+            notice(
+                f"{path}: despite its name, this is plain tab-separated text. "
+                "The other formats are .csv, .json and .parquet, and text is never compressed."
+            )
         guard = _FormulaGuard()
         respell = guard.escape if suffix == "csv" and not raw_labels else None
         delimiter = "," if suffix == "csv" else "\t"

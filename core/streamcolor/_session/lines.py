@@ -10,6 +10,7 @@ import numpy as np
 from streamcolor._base.errors import InputError
 from streamcolor._base.signals import uninterrupted
 from streamcolor._labels.sequences import quote
+from streamcolor._session.journal import Journal
 from streamcolor._session.session import Session
 
 _READ_SIZE = 1 << 16
@@ -23,8 +24,15 @@ _INTEGER = re.compile(rb"[-+]?\d{1,100}")
 class LineProtocol:
     """Reads "u v" and "?" lines, and writes a line of colors for each "?"."""
 
-    def __init__(self, session: Session, answers: IO[str], complain: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        session: Session,
+        answers: IO[str],
+        complain: Callable[[str], None],
+        journal: Journal | None = None,
+    ) -> None:
         self._session, self._answers, self._complain = session, answers, complain
+        self._journal = journal
         self._line = self.bad_lines = 0
 
     def serve(self, source: Any) -> None:
@@ -46,6 +54,8 @@ class LineProtocol:
             # What has been read cannot be read again, so its edges are kept come what may.
             while self._session._why_unusable() is None and self._up_to_query(matches):
                 pass
+        if self._journal is not None:
+            self._journal.write()
 
     def _up_to_query(self, matches: Iterator[re.Match[bytes]]) -> bool:
         """Take lines up to the next "?", and say whether there was one."""
@@ -65,6 +75,8 @@ class LineProtocol:
             self._session.add_edges(edges)
         except InputError:
             return False
+        if self._journal is not None:
+            self._journal.add_edges(edges)
         self._line += len(edges)
         return True
 
@@ -77,7 +89,10 @@ class LineProtocol:
             if len(line) > _LONGEST_LINE:
                 raise InputError(f"it is longer than {_LONGEST_LINE:,} bytes.")
             if len(words) == 2 and all(map(_INTEGER.fullmatch, words)):
-                self._session.add_edge(int(words[0]), int(words[1]))
+                u, v = map(int, words)
+                self._session.add_edge(u, v)
+                if self._journal is not None:
+                    self._journal.add_edge(u, v)
             elif words:
                 found = quote(line.strip().decode(errors="replace"))
                 raise InputError(f'expected two vertex numbers or "?", found {found}.')
@@ -86,6 +101,8 @@ class LineProtocol:
             self._complain(f"standard input, line {self._line}: {error} The line was skipped.")
 
     def _answer(self) -> None:
+        if self._journal is not None:
+            self._journal.commit()
         colors = self._session.query().colors
         for start in range(0, len(colors), _COLORS_A_WRITE):
             some = " ".join(map(str, colors[start : start + _COLORS_A_WRITE].tolist()))

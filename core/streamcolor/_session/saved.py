@@ -1,7 +1,8 @@
 """The file of a saved session.
 
 It is one envelope of kind "session", and then, if contracts were on, the session's edges
-in envelopes of kind "session log".
+in envelopes of kind "session log". The file of a `live` that is running, or was killed, goes on
+with envelopes of kind "session journal": the edges that came after it was saved.
 
 A file is data, so it never chooses code: it may name only what entry points offer.
 Objects and `module:attribute` names are left out of it, and the caller passes them again.
@@ -11,17 +12,21 @@ import contextlib
 import numbers
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-from streamcolor._base.envelope import Envelope, read_envelope, write_envelope
+from streamcolor._base.envelope import MAGIC, CutOffError, Envelope, read_envelope, write_envelope
 from streamcolor._base.errors import StorageError, StreamColorError, UsageError
-from streamcolor._base.files import StrPath, write_whole
+from streamcolor._base.files import StrPath, reporting_writes, write_whole
 from streamcolor._base.kernel import Array
+from streamcolor._base.lock import FileLock
 from streamcolor._labels.sequences import quote
 
 FORMAT_VERSION = 1
+# A journal record holds the edges of one read from standard input, which are far fewer.
+_LARGEST_RECORD = 1 << 24
 
 
 def _is_plain(value: object) -> bool:
@@ -82,6 +87,28 @@ def write(
     write_whole({path: write_records}, private=True)
 
 
+def append(stream: IO[bytes], edges: Array, queries: int) -> None:
+    write_envelope(
+        stream, "session journal", FORMAT_VERSION, {"queries": queries}, {"edges": edges}
+    )
+
+
+def lock_path(path: StrPath) -> Path:
+    """The lock is a file of its own, since saving replaces the session's."""
+    real = Path(os.path.realpath(path))
+    return real.with_name(f".{real.name}.lock")
+
+
+@contextlib.contextmanager
+def locked(path: StrPath) -> Iterator[None]:
+    """Have a session's file to this process alone."""
+    refusal = f"{path}: another process is using this session. Wait for it, or name another file."
+    with reporting_writes(path):
+        lock = FileLock(lock_path(path), refusal)
+    with contextlib.closing(lock):
+        yield
+
+
 class Reader:
     """The envelopes of one file, in order."""
 
@@ -93,15 +120,48 @@ class Reader:
         return read_envelope(self._stream, kind, FORMAT_VERSION, self._path, self._size)
 
     def log(self, count: int, num_vertices: int) -> Iterator[Array]:
-        """The logged edges, which must be the end of the file."""
+        """The logged edges."""
         while count > 0:
-            edges = self.read("session log").arrays["edges"]
-            if edges.dtype != np.uint32 or edges.shape[1:] != (2,) or edges.max() >= num_vertices:
-                raise ValueError("these are not edges")
+            edges = _edges_in(self.read("session log"), num_vertices)
             count -= len(edges)
             yield edges
-        if count or self._stream.read(1):
-            raise ValueError("the file goes on past its end")
+        if count:
+            raise ValueError("the log is longer than it should be")
+
+    def at_end(self) -> bool:
+        return self._stream.tell() >= self._size
+
+    def journal(self, num_vertices: int) -> Iterator[tuple[Array, int]]:
+        """Each record's edges, and the number of queries before them.
+
+        A kill can cut the last record short, and a power cut can leave zeros in its place.
+        No answer was given after such a record, so it is left out.
+        """
+        while not self.at_end():
+            start = self._stream.tell()
+            opening = self._stream.read(len(MAGIC))
+            if opening == bytes(len(MAGIC)) and self._only_zeros_are_left():
+                return
+            if not MAGIC.startswith(opening):
+                raise ValueError("the file goes on past its end")
+            self._stream.seek(start)
+            try:
+                record = read_envelope(
+                    self._stream, "session journal", FORMAT_VERSION, self._path, _LARGEST_RECORD
+                )
+            except CutOffError:
+                return
+            yield _edges_in(record, num_vertices), int(record.fields["queries"])
+
+    def _only_zeros_are_left(self) -> bool:
+        return not any(map(any, iter(lambda: self._stream.read(1 << 16), b"")))
+
+
+def _edges_in(record: Envelope, num_vertices: int) -> Array:
+    edges = record.arrays["edges"]
+    if edges.dtype != np.uint32 or edges.shape[1:] != (2,) or edges.max() >= num_vertices:
+        raise ValueError("these are not edges")
+    return edges
 
 
 @contextlib.contextmanager

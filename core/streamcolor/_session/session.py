@@ -1,9 +1,11 @@
 """A one-pass algorithm, fed and queried by the caller."""
 
 import array
+import contextlib
 import copy
 import logging
 import operator
+import os
 import time
 import weakref
 from collections.abc import Iterable
@@ -87,6 +89,8 @@ class Session:
         self._colors: int | None = None
         self._verified = False
         self._failure: str | None = None
+        # Whether the session came from a file that has no journal.
+        self._saved_whole = False
         _owners[id(plugins.algorithm)] = self
         plugins.start_pass()
 
@@ -203,6 +207,7 @@ class Session:
                 colors = self._plugins.query(passes=1)
                 if self._log is not None:
                     self._audit(self._log, colors)
+                self._plugins.refuse_substitute()
         finally:
             self._plugins.take_riders()
         colors = _without_gaps(colors)
@@ -266,6 +271,11 @@ class Session:
 
     def save(self, path: StrPath) -> None:
         """Write the session to a file that only its owner can read, since it holds the keys."""
+        in_use = os.path.exists(saved.lock_path(path))
+        with saved.locked(path) if in_use else contextlib.nullcontext():
+            self._write(path)
+
+    def _write(self, path: StrPath) -> None:
         self._require_savable()
         self._catch_up()
         state, arrays = self._plugins.algorithm.save_state()
@@ -312,12 +322,16 @@ class Session:
             logged = reader.log(fields["logged_edges"] or 0, session._num_vertices)
             for edges in logged:
                 session._record(edges)
-        if session._log is not None and session._log.count != session._edges:
-            session._log = None
-            _notice(
-                f"{path} was saved without contracts, so its edges are gone: "
-                "the contracts that read edges are not checked."
-            )
+            if session._log is not None and session._log.count != session._edges:
+                session._log = None
+                _notice(
+                    f"{path} was saved without contracts, so its edges are gone: "
+                    "the contracts that read edges are not checked."
+                )
+            session._saved_whole = reader.at_end()
+            for edges, queries in reader.journal(session._num_vertices):
+                session.add_edges(edges)
+                session._queries = queries
         return session
 
     def _restore(self, path: StrPath, fields: dict[str, Any], arrays: dict[str, Array]) -> None:

@@ -10,7 +10,7 @@ import sys
 
 import pytest
 
-from streamcolor._cli import _COMMANDS
+from streamcolor._cli.commands import _COMMANDS
 from support import COMMAND, CORPUS, needs_corpus, random_graph, run_process, write_edges
 
 REPORT_KEYS = """format_version algorithm vertices edges max_degree colors passes self_loops
@@ -138,7 +138,7 @@ def test_the_shell_completes_commands_flags_and_plugin_names(cli, monkeypatch):
     monkeypatch.setenv("_STREAMCOLOR_COMPLETE", "bash_complete")
     for words, expected in [
         ("streamcolor ver", "verify"),
-        ("streamcolor color --mem", "--memory"),
+        ("streamcolor color --memo", "--memory"),
         ("streamcolor color --algorithm det", "deterministic"),
     ]:
         monkeypatch.setenv("COMP_WORDS", words)

@@ -51,7 +51,8 @@ def test_a_loaded_session_goes_on_with_the_same_answers(name, contracts, path):
         loaded.save(path)
         again = Session.load(path, contracts=contracts).query()
         assert np.array_equal(again.colors, kept.query().colors)
-        for key in kept.report.keys() - {"seconds", "queries", "contracts", "fast_vertices"}:
+        apart = {"seconds", "queries", "contracts", "unchecked_contracts", "fast_vertices"}
+        for key in kept.report.keys() - apart:
             assert again.report[key] == kept.report[key], key
     assert again.report["verified"] == contracts
     with pytest.raises(ValueError, match="maximum degree"):
@@ -157,6 +158,7 @@ def test_options_may_be_repeated_but_not_changed(path):
 
 def test_the_beta_that_memory_settled_is_kept_under_another_budget(path):
     live = Session(20_000, 200, memory="20MB")
+    live.add_edges(matchings(20_000, 80))
     live.save(path)
     assert Session.load(path, memory="1GB").report["beta"] == live.report["beta"] < 1
     with pytest.raises(UsageError, match="20MB would do"):

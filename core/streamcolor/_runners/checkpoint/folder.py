@@ -9,8 +9,9 @@ from typing import IO, Any
 
 from streamcolor._base.envelope import Envelope, read_envelope, write_envelope
 from streamcolor._base.errors import StorageError, UsageError
-from streamcolor._base.files import StrPath, Writer, write_whole
+from streamcolor._base.files import StrPath, Writer, require_local, write_whole
 from streamcolor._base.kernel import Array
+from streamcolor._base.lock import FileLock
 
 VERSION = 1
 GRAPH = "streamcolor-graph"
@@ -38,6 +39,7 @@ class Folder:
     def __init__(self, path: StrPath) -> None:
         if not isinstance(path, str | os.PathLike) or not os.fspath(path):
             raise UsageError(f"--checkpoint takes the path of a folder, not {path!r}.")
+        require_local(path)
         self.path = Path(path)
         self.made = False
         """Whether a run made the folder, which then goes when it is empty."""
@@ -45,31 +47,12 @@ class Folder:
             with contextlib.suppress(FileExistsError):
                 self.path.mkdir(parents=True)
                 self.made = True
-            self._lock = self._take_lock()
-
-    def _take_lock(self) -> int:
-        try:
-            import fcntl
-        except ImportError:
-            raise UsageError("--checkpoint needs flock, which this system lacks.") from None
-        path = self.path / _LOCK
-        while True:
-            self._removes_lock = not path.exists()
-            with contextlib.ExitStack() as stack:
-                descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
-                stack.callback(os.close, descriptor)
-                try:
-                    fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                except BlockingIOError:
-                    raise UsageError(
-                        f"{self.path}: another run is using this checkpoint. "
-                        "Wait for it, or name another folder."
-                    ) from None
-                # The last holder may have removed the file since it was opened.
-                with contextlib.suppress(FileNotFoundError):
-                    if os.path.samestat(os.fstat(descriptor), path.stat()):
-                        stack.pop_all()
-                        return descriptor
+            self._lock = FileLock(
+                self.path / _LOCK,
+                f"{self.path}: another run is using this checkpoint. "
+                "Wait for it, or name another folder.",
+            )
+        self._removes_lock = self._lock.made
 
     def has(self, name: str) -> bool:
         return (self.path / name).exists()
@@ -113,12 +96,10 @@ class Folder:
         self._removes_lock = True
 
     def close(self) -> None:
-        with contextlib.suppress(OSError):
-            if self._removes_lock:
-                (self.path / _LOCK).unlink()
-            if self.made:
+        self._lock.close(remove=self._removes_lock)
+        if self.made:
+            with contextlib.suppress(OSError):
                 self.path.rmdir()
-        os.close(self._lock)
 
     @contextlib.contextmanager
     def _reporting(self, problem: str) -> Iterator[None]:

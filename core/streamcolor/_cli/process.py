@@ -1,0 +1,48 @@
+"""What a command needs from a process of its own: signals, and standard streams that may die."""
+
+import contextlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from types import FrameType
+
+from streamcolor._base.signals import Stop
+from streamcolor._cli.commands import INTERRUPTED, dispatch
+
+
+class _StopCommand(Stop):
+    def __init__(self) -> None:
+        super().__init__()
+        self._errors_on_terminal = os.isatty(2)
+
+    def __call__(self, number: int, frame: FrameType | None) -> None:
+        # A progress bar on a terminal that has hung up must not keep a result from being written.
+        if self._errors_on_terminal and not os.isatty(2):
+            _discard(2)
+        super().__call__(number, frame)
+
+
+def _discard(descriptor: int) -> None:
+    with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), descriptor)
+
+
+def run_until_stopped(arguments: Sequence[str], signals: Sequence[int]) -> int:
+    """Run a command. Each of `signals` acts as Ctrl-C, and gives the status 128 plus its number."""
+    stop = Stop.installed = _StopCommand()
+    try:
+        for number in signals:
+            signal.signal(number, stop)
+        status = dispatch(arguments)
+        stop.over = True
+    except KeyboardInterrupt:
+        stop.over = True
+        status = INTERRUPTED
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            # Otherwise Python reports the same failure again, as it shuts down.
+            _discard(stream.fileno())
+    return 128 + stop.number if status == INTERRUPTED and stop.number else status
