@@ -14,7 +14,7 @@ import click
 import pytest
 
 import streamcolor_plugins.events
-from streamcolor._cli import cli
+from streamcolor._cli.commands import cli
 from streamcolor._input.detection import format_options
 from streamcolor._plugins import registry
 

@@ -10,6 +10,8 @@ from streamcolor._base.errors import StorageError
 from streamcolor._base.files import StrPath
 from streamcolor._base.kernel import Array
 
+# macOS and Windows refuse to move 2 GiB or more in one call, and Ctrl-C waits for each call.
+_LONGEST_TRANSFER = 1 << 27
 _ADVICE = "Name another folder with --scratch, or raise --memory."
 
 
@@ -81,11 +83,15 @@ class WordFile:
 
     def _transfer(self, start: int, words: Array, writing: bool) -> None:
         data, offset = words.view("u1").data, 8 * start
-        with self._scratch.reporting():
+        try:
             while len(data):
-                if not (count := self._transfer_some(data, offset, writing)):
+                if not (count := self._transfer_some(data[:_LONGEST_TRANSFER], offset, writing)):
                     raise OSError("it is cut off")
                 data, offset = data[count:], offset + count
+        except OSError:
+            # Entered only now, since a large graph takes many thousands of transfers.
+            with self._scratch.reporting():
+                raise
 
     def _transfer_some(self, data: memoryview, offset: int, writing: bool) -> int:
         if hasattr(os, "preadv"):

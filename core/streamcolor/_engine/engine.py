@@ -170,6 +170,7 @@ class Engine:
         clique = verify_answer(
             colors, graph, facts, plugins, lambda folds, title: self._one_pass(folds, None, title)
         )
+        plugins.refuse_substitute()
         while self._plugins.has_riders():
             self._one_pass([], None, "Checking contracts")
         self._runner.confirm()

@@ -10,6 +10,7 @@ from streamcolor._base.progress import Progress
 from streamcolor._engine.settings import OPTION_NAMES, Settings, make_settings
 from streamcolor._input.detection import format_options
 from streamcolor._interface.algorithm import declared
+from streamcolor._interface.folds import has_plain_hooks
 from streamcolor._plugins import registry
 from streamcolor._plugins.manager import Plugins
 
@@ -40,4 +41,6 @@ def set_up(
     for option in ("lists", "precolored"):
         if options.get(option) is not None and not declared(plugins.algorithm, f"takes_{option}"):
             raise UsageError(f"the algorithm {plugins.name} does not take the option {option!r}.")
-    return settings, plugins, own
+    # The answer of a one-pass algorithm depends on the order of the edges, so that order is fixed.
+    sorted_edges = has_plain_hooks(plugins.algorithm)
+    return attrs.evolve(settings, sorted_edges=sorted_edges), plugins, own

@@ -42,6 +42,7 @@ class Settings:
     scheduler: str | None = None
     client: Any = None
     notice: Callable[[str], None] = _log
+    sorted_edges: bool = False
     started: float = attrs.Factory(time.perf_counter)
 
     def on_cluster(self, source: Any) -> bool:
@@ -55,6 +56,7 @@ class Settings:
             workers=self.workers,
             scratch=self.scratch,
             embedded_lists=embedded_lists,
+            sorted_edges=self.sorted_edges,
             notice=self.notice,
             progress=self.progress.update,
         )

@@ -24,6 +24,19 @@ _SPREAD = np.uint64(0x9E3779B97F4A7C15)
 def mark_direct(codes: Array, ids: Array, bits: Array, closed: bool) -> int:
     """Number codes for as long as they lie within the bitmap. Returns how many did."""
     size = np.uint64(64 * len(bits))
+    # Where ids have no gaps, soon all have been seen, and there is nothing left to mark.
+    least, most = size, np.uint64(0)
+    for at in range(len(codes)):
+        value = np.uint64(codes[at])
+        ids[at], least, most = value, min(least, value), max(most, value)
+    if least <= most < size and (most - least) >> _SIX < np.uint64(len(codes)):
+        word, last = least >> _SIX, most >> _SIX
+        missing = ~bits[word] >> (least & _LOW_SIX)
+        while word + _ONE < last and not missing:
+            word += _ONE
+            missing = ~bits[word]
+        if not missing and not ~bits[last] << (_LOW_SIX - (most & _LOW_SIX)):
+            return len(codes)
     for at in range(len(codes)):
         value = np.uint64(codes[at])
         if value >= size:

@@ -1,12 +1,16 @@
-"""An edge as one 64-bit key, the higher end above the lower, so that repeats sort together."""
+"""An edge as one 64-bit key, the higher end above the lower, so that repeats are equal."""
+
+import os
 
 import numpy as np
 
+from streamcolor._base.grouping import group_keys
 from streamcolor._base.kernel import Array, kernel
-from streamcolor._base.threads import each_on_a_thread
 
 FINGERPRINTS = 1 << 56
-_LEAST_FOR_A_THREAD = 1 << 18
+_GROUP_BITS = 10
+# Drawn afresh, so that no input can be built to collide. No result depends on it.
+_SPREAD = np.uint64(int.from_bytes(os.urandom(8)) | 1)
 
 
 @kernel
@@ -20,56 +24,40 @@ def pack(edges: Array, keys: Array) -> int:
     return count
 
 
-def sort_distinct(keys: Array, workers: int = 1) -> Array:
-    """Sort in place, and return the front of the array, which then has each key once."""
-    pieces = max(1, min(workers, len(keys) // _LEAST_FOR_A_THREAD))
-    _sort(keys, pieces)
-    return keys[: _drop_repeats(keys)]
+def drop_repeats(count: int, highest: int, buffer: Array, spare: Array) -> Array:
+    """The first `count` keys of `buffer`, each once, in `spare`. No id is above `highest`.
 
-
-def _sort(keys: Array, pieces: int) -> None:
-    if pieces == 1:
-        keys.sort()
-        return
-    middle = len(keys) * (pieces // 2) // pieces
-    keys.partition(middle)
-    halves = [(keys[:middle], pieces // 2), (keys[middle:], pieces - pieces // 2)]
-    each_on_a_thread(lambda half: _sort(*half), halves)
-
-
-def merge_distinct(keys: Array, bounds: list[int], spare: Array) -> Array:
-    """Merge the sorted pieces between the bounds. The result is in one of the two arrays."""
-    while len(bounds) > 2:
-        bounds = bounds + bounds[-1:] * (1 - len(bounds) % 2)
-        for start, middle, stop in zip(bounds[::2], bounds[1::2], bounds[2::2], strict=False):
-            _merge(keys[start:middle], keys[middle:stop], spare[start:stop])
-        keys, spare, bounds = spare, keys, bounds[::2]
-    return keys[: _drop_repeats(keys[: bounds[-1]])]
+    They come grouped by their lower ends. If their higher ends are few, a pass over them then
+    finds those in the cache, and goes through the lower ones from first to last.
+    `buffer` is overwritten, and must be at least twice as long as the keys.
+    """
+    # At least 32 keys a group. The top bit only says what kind of label an id stands for.
+    bits = min(max(count.bit_length() - 6, 0), _GROUP_BITS)
+    shift = max((highest & 0x7FFFFFFF).bit_length() - bits, 0)
+    bounds = group_keys(buffer[:count], shift, 0, 1 << bits, spare, ((1 << bits) - 1) << shift)
+    return spare[: _drop_repeats(spare, bounds, buffer, _SPREAD)]
 
 
 @kernel
-def _merge(left: Array, right: Array, merged: Array) -> None:
-    one = np.uint64(1)
-    at_left = at_right = np.uint64(0)
-    while at_left < len(left) and at_right < len(right):
-        from_left, from_right = left[at_left], right[at_right]
-        merged[at_left + at_right] = min(from_left, from_right)
-        takes_right = np.uint64(from_right < from_left)
-        at_left, at_right = at_left + one - takes_right, at_right + takes_right
-    rest = left[at_left:] if at_left < len(left) else right[at_right:]
-    for index in range(len(rest)):
-        merged[len(merged) - len(rest) + index] = rest[index]
-
-
-@kernel
-def _drop_repeats(keys: Array) -> int:
-    count, last = 0, np.uint64(0)  # No key is 0, which would be a loop.
-    for index in range(len(keys)):
-        key = keys[index]
-        keys[count] = key
-        count += key != last
-        last = key
-    return count
+def _drop_repeats(keys: Array, bounds: Array, table: Array, spread: np.uint64) -> int:
+    """Each group gets a small hash table, in which 0 is free: that key would be a loop."""
+    one, half = np.uint64(1), np.uint64(32)
+    kept = np.uint64(0)
+    for group in range(len(bounds) - 1):
+        start, stop = np.uint64(bounds[group]), np.uint64(bounds[group + 1])
+        size = min((stop - start) * np.uint64(8), np.uint64(len(table)))
+        for index in range(size):
+            table[index] = 0
+        for index in range(start, stop):
+            key = keys[index]
+            mixed = key * spread
+            slot = ((mixed ^ mixed >> half) * spread >> half) * size >> half
+            while table[slot] != 0 and table[slot] != key:
+                slot = slot + one if slot + one < size else np.uint64(0)
+            keys[kept] = key
+            kept += np.uint64(table[slot] == 0)
+            table[slot] = key
+    return np.int64(kept)  # type: ignore[return-value]
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Input that is parsed once, with its edges kept in memory or in a scratch file."""
 
+import contextlib
 import functools
 from collections.abc import Iterator
 
@@ -61,7 +62,7 @@ def spool(
 ) -> SpooledStore:
     """Read a reader to its end, dropping loops and merging repeats."""
     budget = context.budget
-    merger = EdgeMerger(scratch, context.workers)
+    merger = EdgeMerger(scratch, context.workers, context.sorted_edges)
     lists = ListStore(scratch, budget.total // 8)
 
     def room() -> int:
@@ -70,14 +71,15 @@ def spool(
         step = max(1, budget.total // 32)
         return max(free // step * step, step)
 
-    for batch in reader.read():
-        if isinstance(batch, ListBatch):
-            lists.add(batch)
-        else:
-            merger.add(batch, room())
-    progress.start("Merging repeats", None, "edges")
-    labels = reader.finish()
-    keys = merger.finish(reader.renumber, room() - labels.nbytes)
+    with contextlib.closing(merger):
+        for batch in reader.read():
+            if isinstance(batch, ListBatch):
+                lists.add(batch)
+            else:
+                merger.add(batch, room())
+        progress.start("Merging repeats", None, "edges")
+        labels = reader.finish()
+        keys = merger.finish(reader.renumber, room() - labels.nbytes)
     lists.renumber(reader.renumber)
     num_edges = keys.length if isinstance(keys, WordFile) else len(keys)
     report = {

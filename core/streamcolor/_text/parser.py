@@ -8,7 +8,11 @@ from streamcolor._base.errors import UsageError
 from streamcolor._base.kernel import Array
 from streamcolor._labels.records import Edges
 from streamcolor._text import splitting
+from streamcolor._text.pairs import read_short_pairs
 from streamcolor._text.rows import LARGEST, Dialect, PlainRows, TextRows
+
+# A small file is not worth compiling or loading a second kernel for.
+_LARGE_BLOCK = 1 << 15
 
 
 class Parsed(NamedTuple):
@@ -65,6 +69,8 @@ class Parser:
             extra = -1 if plain.extra is None else plain.extra
             shape = [delimited, ord(plain.prefix or "\0"), plain.skip, extra, max(plain.lowest, 0)]
             self._shape = np.array([*shape, *plain.highest], np.int64)
+        # Whether the lines may be two numbers alone, and the last large block was.
+        self._bare = plain is not None and not (plain.prefix or plain.skip or plain.extra)
         self._text = np.zeros(0, np.uint8)
         self._codes = self._offsets = self._lines = self._comments = np.zeros(0, np.int64)
 
@@ -74,12 +80,14 @@ class Parser:
         if not end + splitting.PADDING <= len(self._text) <= 2 * end + (1 << 20):
             size = end + min(end // 8, 1 << 12) + splitting.PADDING
             self._text = np.empty(size, np.uint8)
-            self._codes = np.empty(size // 2, np.int64)
+            self._codes = np.empty(size // 2 + splitting.PADDING, np.int64)
         self._text[:end] = np.frombuffer(block, np.uint8)
         self._text[end : end + splitting.PADDING] = 0
 
     def parse(self, block: bytes) -> Parsed:
         self._load(block)
+        if (count := self._read_short_pairs(block)) >= 0:
+            return Parsed(Edges(self._codes[:count].reshape(-1, 2)), count // 2)
         if self._shape is not None and not (self._quoting and b'"' in block):
             count, num_lines = splitting.scan_pairs(
                 self._text, len(block), self._classes, self._shape, self._codes
@@ -87,6 +95,18 @@ class Parser:
             if count >= 0:
                 return Parsed(Edges(self._codes[:count].reshape(-1, 2)), num_lines)
         return self._split(block)
+
+    def _read_short_pairs(self, block: bytes) -> int:
+        if self._shape is None or not self._bare or len(block) < _LARGE_BLOCK:
+            return -1
+        delimited, *_, lowest, highest_first, highest_second = self._shape.tolist()
+        separator = (block[:16].lstrip(b"0123456789") or b"0")[0]
+        if self._classes[separator] != (splitting.DELIMITER if delimited else splitting.BLANK):
+            return -1
+        highest = min(highest_first, highest_second)
+        count = read_short_pairs(self._text, len(block), separator, lowest, highest, self._codes)
+        self._bare = count >= 0
+        return count
 
     def _split(self, block: bytes) -> Parsed:
         while True:

@@ -11,7 +11,7 @@ from streamcolor._base.intrinsics import byte_at, lean, plain_integer, step, tra
 from streamcolor._base.kernel import Array
 from streamcolor._labels.codes import LENGTH_BITS, LENGTH_MASK
 
-PADDING = 32
+PADDING = 64
 BREAK, DELIMITER, BLANK, PUNCTUATION, MARK, BRACE = 1, 2, 4, 8, 16, 32
 DONE, FULL, OPEN_QUOTE, STRAY_QUOTE = range(4)
 _LF, _CR, _QUOTE = 10, 13, 34

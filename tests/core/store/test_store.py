@@ -7,55 +7,9 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import streamcolor
-from streamcolor._base.scratch import Scratch, WordFile
-from streamcolor._store import merging
-from streamcolor._store.keys import sort_distinct
-from support import assert_proper, random_graph, simple_edges, write_edges
-
-
-def merged(batches, rooms, workers):
-    scratch = Scratch(None)
-    merger = merging.EdgeMerger(scratch, workers)
-    for batch, room in zip(batches, rooms, strict=True):
-        merger.add(np.ascontiguousarray(batch, np.uint32), room)
-    keys = merger.finish(lambda ids: np.add(ids, 1, out=ids), min(rooms))
-    if isinstance(keys, WordFile):
-        keys = keys.read(0, np.empty(keys.length, np.uint64))
-    scratch.close()
-    return (keys.view(np.uint32).reshape(-1, 2) - 1).tolist(), merger, scratch
-
-
-@given(
-    st.sampled_from([2, 9, 60, 2**32 - 1]),
-    st.integers(0, 3000),
-    st.lists(st.integers(0, 4000), min_size=1, max_size=6),
-    st.integers(1, 3),
-)
-def test_merging_gives_each_edge_once_however_the_room_changes(span, count, rooms, workers):
-    pairs = np.random.default_rng(count).integers(0, span, (count, 2))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(merging, "_FAN_IN", 3)
-        patch.setattr(merging, "_LEAST_CAPACITY", 48)
-        patch.setattr(merging, "_FIRST_CAPACITY", 64)
-        edges, merger, _ = merged(np.array_split(pairs, len(rooms)), rooms, workers)
-    assert edges == sorted(map(list, simple_edges(pairs)), key=lambda edge: edge[::-1])
-    assert merger.loops == (pairs[:, 0] == pairs[:, 1]).sum()
-
-
-def test_more_runs_than_the_fan_in_are_merged_in_levels():
-    pairs = np.random.default_rng(0).integers(0, 1500, (200_000, 2))
-    edges, _, scratch = merged([pairs], [0], workers=1)
-    assert len(edges) == len(simple_edges(pairs))
-    assert len(scratch._files) == 3
-
-
-def test_sorting_on_threads_equals_sorting_on_one():
-    keys = np.random.default_rng(0).integers(1, 500_000, 900_000).astype(np.uint64)
-    assert np.array_equal(sort_distinct(keys.copy(), workers=3), np.unique(keys))
+from support import assert_proper, random_graph, write_edges
 
 
 def test_repeats_do_not_push_a_small_graph_to_disk():
