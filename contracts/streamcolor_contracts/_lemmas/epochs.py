@@ -80,26 +80,6 @@ def stages_fix_every_bit(total_bits: int, bits: int) -> bool:
     return (stages - 1) * bits < total_bits <= stages * bits
 
 
-def precision_covers_stages(vertex_bits: int, stages: int) -> bool:
-    """L is positive, and an epoch has at most L stages in which Φ can grow.
-
-    pre: vertex_bits >= 0 and stages >= 0
-    post: _
-    """
-    precision = arithmetic.precision(vertex_bits, stages)
-    return precision >= 1 and precision >= stages and precision >= vertex_bits
-
-
-def field_is_large_enough(precision: int, num_vertices: int, palette: int, slack: int) -> bool:
-    """The field tells all vertices apart, and has 8L numbers for each unit of slack.
-
-    pre: precision >= 1 and num_vertices >= 1 and 1 <= slack <= palette
-    post: _
-    """
-    prime = arithmetic.least_prime(precision, num_vertices, palette)
-    return prime >= num_vertices and prime >= 8 * precision * slack
-
-
 def shares_cover_the_field(prime: int, total_slack: int) -> bool:
     """The first share starts at 0 and the last ends at p, so every hash picks a pattern.
 
@@ -111,8 +91,21 @@ def shares_cover_the_field(prime: int, total_slack: int) -> bool:
     return first == 0 and last == prime
 
 
+def chosen_pattern_has_slack(
+    before: int, allowed: int, used: int, unit: int, prime: int, hashed: int
+) -> bool:
+    """s_x ≥ 1: a hash can land only in the share of a pattern with more colors than rivals.
+
+    pre: before >= 0 and allowed >= 0 and used >= 0 and unit >= 1 and prime >= 1
+    post: _
+    """
+    start = arithmetic.share_end(before, unit, prime)
+    end = arithmetic.share_end(before + arithmetic.slack(allowed, used), unit, prime)
+    return not start <= hashed < end or allowed > used
+
+
 def share_follows_slack(before: int, slack: int, unit: int, prime: int) -> bool:
-    """A share is at most `unit` for each unit of slack. So none has slack 0, and s_x ≥ 1.
+    """A share has at most `unit` numbers for each unit of its pattern's slack.
 
     pre: before >= 0 and slack >= 0 and unit >= 1 and prime >= 1
     post: _
@@ -121,14 +114,15 @@ def share_follows_slack(before: int, slack: int, unit: int, prime: int) -> bool:
     return 0 <= arithmetic.share_end(before + slack, unit, prime) - start <= slack * unit
 
 
-def share_is_near_its_weight(prime: int, total_slack: int, precision: int) -> bool:
-    """Rounding into [p] raises a weight by a factor of 1 + 1/(8L) at most.
+def share_is_near_its_weight(size: int, total_slack: int, precision: int, palette: int) -> bool:
+    """In a range as large as the plan's, rounding raises a weight by 1 + 1/(8L) at most.
 
-    pre: precision >= 1 and total_slack >= 1 and prime >= 8 * precision * total_slack
+    pre: precision >= 1 and 1 <= total_slack <= palette
+    pre: size >= arithmetic.least_prime(precision, 1, palette)
     post: _
     """
-    rounded = arithmetic.share_unit(prime, total_slack) * total_slack
-    return 8 * precision * (rounded - prime) <= prime
+    rounded = arithmetic.share_unit(size, total_slack) * total_slack
+    return 8 * precision * (rounded - size) <= size
 
 
 def costs_enclose_the_fraction(scale: int, slack: int) -> bool:
@@ -141,13 +135,14 @@ def costs_enclose_the_fraction(scale: int, slack: int) -> bool:
     return scale - slack < below * slack <= scale <= above * slack < scale + slack
 
 
-def scale_is_fine_enough(precision: int, palette: int, slack: int) -> bool:
-    """One unit is at most 1/(16L) of any cost.
+def cost_is_near_the_fraction(precision: int, palette: int, slack: int) -> bool:
+    """At the plan's scale, rounding raises 1/slack by a factor of 1 + 1/(16L) at most.
 
     pre: precision >= 1 and 1 <= slack <= palette
     post: _
     """
-    return arithmetic.fixed_point_scale(precision, palette) >= 16 * precision * slack
+    scale = arithmetic.fixed_point_scale(precision, palette)
+    return 16 * precision * (arithmetic.cost_above(scale, slack) * slack - scale) <= scale
 
 
 def accepted_growth_is_bounded(before: int, after: int, precision: int) -> bool:
@@ -171,34 +166,21 @@ def growth_stays_below_double(first: int, before: int, stage: int, precision: in
     return after * (2 * precision - stage - 1) <= 2 * precision * first
 
 
-def conflicts_are_few(potential: int, scale: int, uncolored: int) -> bool:
-    """|F| ≤ |U|: a potential of at most 2|U| allows no more conflict edges than that.
+def accepted_conflicts_are_few(
+    conflicts: int, before: int, uncolored: int, scale: int, precision: int
+) -> bool:
+    """|F| ≤ |U|: the last stage accepts no hash that leaves more conflict edges than that.
 
-    pre: scale >= 1 and 0 <= potential <= 2 * uncolored * scale
+    Its potential starts within the bound of `growth_stays_below_double` for stage L − 1, and
+    it ends with every slack at 1, where a conflict edge costs 1 at each end.
+
+    pre: conflicts >= 0 and before >= 0 and uncolored >= 1 and scale >= 1 and precision >= 1
+    pre: before * (precision + 1) <= 2 * precision * uncolored * scale
     post: _
     """
-    return arithmetic.conflict_limit(potential, scale) <= uncolored
-
-
-def conflicts_all_have_room(conflicts: int, scale: int) -> bool:
-    """At slack 1 each conflict edge costs 2, so the room made for F is exactly enough.
-
-    pre: scale >= 1 and conflicts >= 0
-    post: _
-    """
-    potential = 2 * conflicts * arithmetic.cost_above(scale, 1)
-    return arithmetic.conflict_limit(potential, scale) == conflicts
-
-
-def epoch_colors_a_third(uncolored: int, conflicts: int, independent: int) -> bool:
-    """With |F| ≤ |U| and Turán's bound on I, an epoch leaves at most 2|U|/3 uncolored.
-
-    pre: 0 <= conflicts <= uncolored and uncolored >= 1 and independent >= 0
-    pre: independent * (2 * conflicts + uncolored) >= uncolored * uncolored
-    post: _
-    """
-    left = arithmetic.most_left(uncolored)
-    return uncolored - independent <= left and 3 * left <= 2 * uncolored
+    after = 2 * conflicts * arithmetic.cost_above(scale, 1)
+    accepted = arithmetic.accepts(after, arithmetic.growth_limit(before, precision))
+    return not accepted or conflicts <= uncolored
 
 
 def last_pass_fits(degree_sum: int, num_vertices: int, uncolored: int, max_degree: int) -> bool:
@@ -213,12 +195,12 @@ def last_pass_fits(degree_sum: int, num_vertices: int, uncolored: int, max_degre
 
 
 def held_lists_fit(colors: int, uncolored: int) -> bool:
-    """Lists are split until, and only until, they have at most 2|U| colors in all.
+    """The splitting of lists stops only once they have at most 2|U| colors in all.
 
     pre: colors >= uncolored >= 1
     post: _
     """
-    return arithmetic.needs_split(colors - uncolored, uncolored) == (colors > 2 * uncolored)
+    return arithmetic.needs_split(colors - uncolored, uncolored) or colors <= 2 * uncolored
 
 
 def accepted_split_halves_the_lists(worst: int, excess: int, patterns: int) -> bool:

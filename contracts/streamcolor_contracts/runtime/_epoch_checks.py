@@ -1,7 +1,7 @@
 """The checks that Algorithm 1 and list coloring have in common.
 
 They start from the announced arrays, the engine's degrees and the edges. No number that
-the algorithm reports about its own progress is used.
+the algorithm reports about its own progress goes into a bound.
 """
 
 import functools
@@ -40,8 +40,9 @@ class Epoch:
     """The bits in `sets`."""
     stages: int = 0
     passes: int = 0
-    bounded: bool = True
-    """False once a search has said that it left the bound on passes behind."""
+    passes_before_stage: int = 0
+    allowed_passes: int = 0
+    """The sum of the bounds of the stages so far."""
     slack: Array | None = None
     rivals: Array | None = None
     """Each uncolored vertex's slack and conflict degree after the last stage checked."""
@@ -84,8 +85,6 @@ class EpochChecks(Contract):
             self._within_epoch(self._epoch, event)
 
     def _within_epoch(self, epoch: Epoch, event: Any) -> None:
-        if getattr(event, "search", None) == "covering":
-            epoch.bounded = False
         if isinstance(event, StageEnded):
             self._stage_ended(epoch, event)
         elif isinstance(event, EpochEnded):
@@ -117,8 +116,32 @@ class EpochChecks(Contract):
         slots[uncolored] = np.arange(len(uncolored))
         # L may count the stages, so a plan with too many would loosen every other check.
         self.at_most(promised.STAGE_COUNT, event.stages, self._most_stages(event.bits), where)
+        self._check_bits(event, uncolored, where)
         precision = max(1, (size - 1).bit_length(), event.stages)
         return Epoch(event, uncolored, slots, np.zeros(size, np.int64), precision)
+
+    def _check_bits(self, event: EpochStarted, uncolored: Array, where: str) -> None:
+        """The bound on passes needs k to grow as U shrinks."""
+        largest = self.graph.max_degree
+        if event.palette != "max-degree":
+            largest = int(self._degrees()[uncolored].max(initial=0))
+        all_bits = largest.bit_length() * (2 if self._with_lists else 1)
+        papers = (self.graph.num_vertices // max(len(uncolored), 1)).bit_length()
+        least = min(papers + event.extra_bits, all_bits)
+        self.at_least(promised.STAGE_BITS, event.bits, least, where)
+
+    def _check_passes(self, epoch: Epoch, event: StageEnded, where: str) -> None:
+        batches = 4 * epoch.precision
+        hash_bits = (8 * epoch.precision * (self.graph.max_degree + 1) - 1).bit_length()
+        most = batches + hash_bits + 2
+        if self._with_lists and event.bits:
+            most += batches + 8 * event.bits + 1
+        # Before its first stage, list coloring takes one pass to find the largest color.
+        opening = self._with_lists and epoch.started.epoch == epoch.stages == 1
+        taken = epoch.passes - epoch.passes_before_stage
+        self.at_most(promised.STAGE_PASSES, taken, most + opening, where)
+        epoch.passes_before_stage = epoch.passes
+        epoch.allowed_passes += most
 
     def _most_stages(self, bits: int) -> int:
         total = self.graph.max_degree.bit_length()
@@ -130,8 +153,9 @@ class EpochChecks(Contract):
         self.at_most(promised.STAGE_COUNT, epoch.stages, epoch.started.stages, where)
         most = 2 * self.graph.num_vertices << epoch.started.extra_bits
         self.at_most(promised.PATTERN_COUNTERS, len(epoch.uncolored) << event.bits, most, where)
+        self._check_passes(epoch, event, where)
         stage, fold = self._recount(epoch, event)
-        check = functools.partial(self._check_stage, epoch, stage, event.shares, where)
+        check = functools.partial(self._check_stage, epoch, stage, event, where)
         self.ride_along(fold, check)
         if len(stage.names) == 0:
             epoch.sets = np.where(
@@ -140,7 +164,7 @@ class EpochChecks(Contract):
             epoch.fixed += event.bits
 
     def _check_stage(
-        self, epoch: Epoch, stage: Stage, shares: Rows | None, where: str, counts: State
+        self, epoch: Epoch, stage: Stage, event: StageEnded, where: str, counts: State
     ) -> None:
         vertices = epoch.uncolored
         slack_before = np.maximum(0, counts["sizes"] - counts["used_before"])
@@ -158,14 +182,35 @@ class EpochChecks(Contract):
             at = self._at(where, vertices[before.argmax()], "most of all at vertex")
             self.at_most(promised.INITIAL_POTENTIAL, float(before.sum()), len(vertices), at)
         self._least(promised.SLACK_POSITIVE, slack, vertices, where)
-        if shares is not None:
-            self._check_shares(epoch, stage.offsets, rows, slacks, shares, where)
+        if event.shares is not None:
+            size = epoch.started.prime if event.hash_bits is None else 1 << event.hash_bits
+            self._check_shares(epoch, stage.offsets, rows, slacks, event.shares, size, where)
         after = counts["rivals"] / np.maximum(1, slack)
         at = self._at(where, vertices[(after - before).argmax()], "most of all at vertex")
         bound = math.exp(1 / (2 * epoch.precision)) * float(before.sum())
         self.at_most(promised.POTENTIAL_GROWTH, float(after.sum()), bound, at)
         self._check_split(epoch, stage, counts, where)
+        self._check_announced(epoch, event.potential, counts["rivals"], slack, True, where)
+        rivals = counts["rivals_before"]
+        self._check_announced(epoch, event.potential_before, rivals, slack_before, False, where)
         epoch.slack, epoch.rivals = slack, counts["rivals"]
+
+    def _check_announced(
+        self, epoch: Epoch, announced: float, rivals: Array, slack: Array, after: bool, where: str
+    ) -> None:
+        """Compare the potential that was announced for after a stage, or for before it."""
+        scale, slack = epoch.started.scale, np.maximum(1, slack).astype(np.int64)
+        if scale is None:
+            potential, tolerance = float((rivals / slack).sum()), 1 / (16 * epoch.precision)
+        else:
+            # Two candidates can differ by less than the rounding, so the rounding is redone.
+            costs = -(-scale // slack) if after else scale // slack
+            potential, tolerance = float((rivals * (costs / scale)).sum()), 1e-12
+        where += f", where it announced {announced:.12g} and Φ was {potential:.12g}"
+        # A stage may start from a lower figure, which only makes its own test stricter.
+        error = abs(announced - potential) if after else announced - potential
+        differs = not error <= tolerance * potential
+        self.at_most(promised.ANNOUNCED_POTENTIAL, int(differs), 0, where)
 
     def _least(self, invariant: Invariant, values: Array, vertices: Array, where: str) -> None:
         """Check that each vertex's value is at least 1."""
@@ -174,9 +219,16 @@ class EpochChecks(Contract):
             self.at_least(invariant, int(values[row]), 1, self._at(where, vertices[row]))
 
     def _check_shares(
-        self, epoch: Epoch, offsets: Array, rows: Array, slacks: Array, shares: Rows, where: str
+        self,
+        epoch: Epoch,
+        offsets: Array,
+        rows: Array,
+        slacks: Array,
+        shares: Rows,
+        size: int,
+        where: str,
     ) -> None:
-        prime, vertices = epoch.started.prime, epoch.uncolored
+        vertices = epoch.uncolored
         places = np.arange(len(rows)) + (shares.offsets - offsets)[rows]
         given = places < shares.offsets[1:][rows]
         sizes = np.zeros(len(rows), np.int64)
@@ -185,13 +237,13 @@ class EpochChecks(Contract):
 
         covered = np.bincount(rows, np.maximum(0, sizes), len(vertices))
         for check, row in ((self.at_least, covered.argmin()), (self.at_most, covered.argmax())):
-            check(promised.SHARES_COVER, int(covered[row]), prime, self._at(where, vertices[row]))
+            check(promised.SHARES_COVER, int(covered[row]), size, self._at(where, vertices[row]))
 
         # Floats find the share that is largest for its weight, and exact numbers judge it.
         totals = np.maximum(1, np.bincount(rows, slacks, len(vertices)))
         place = (sizes * totals[rows] / np.maximum(slacks, 1e-30)).argmax()
         weight = Fraction(int(slacks[place]), int(totals[rows[place]]))
-        bound = prime * weight * (1 + Fraction(1, 8 * epoch.precision))
+        bound = size * weight * (1 + Fraction(1, 8 * epoch.precision))
         at = self._at(where, vertices[rows[place]])
         self.at_most(promised.SHARE_SIZE, int(sizes[place]), bound, at)
 
@@ -201,10 +253,8 @@ class EpochChecks(Contract):
         self._check_kept(epoch.started.colors, event.colors, where)
         fresh = epoch.uncolored[event.colors[epoch.uncolored] >= 0]
         self._check_new_colors(event, epoch.started.palette, fresh, where)
-        if epoch.bounded:
-            batches, lists = 4 * epoch.precision, self._with_lists
-            most = (2 * batches + 7 if lists else batches + 3) * epoch.stages + 1 + lists
-            self.at_most(promised.EPOCH_PASSES, epoch.passes, most, where)
+        most = epoch.allowed_passes + 1 + self._with_lists
+        self.at_most(promised.EPOCH_PASSES, epoch.passes, most, where)
         check = functools.partial(self._check_end, epoch, event.colors, where)
         self.ride_along(CountClashes(event.colors), check)
 
@@ -240,6 +290,21 @@ class EpochChecks(Contract):
             at = self._at(where, fresh[degrees.argmax()], "most of all at vertex")
         self.at_most(promised.LAST_PASS_EDGES, edges, self.graph.num_vertices, at)
         self._check_new_colors(event, event.palette, fresh, where)
+        self._explain_unchecked(event)
+
+    def _explain_unchecked(self, event: ColoringCompleted) -> None:
+        """Give each invariant the reason that the report shows if it has had no check."""
+        others = (promised.IN_PALETTE,) if self._with_lists else promised.OF_LISTS_ONLY
+        reasons = {
+            promised.SHARE_SIZE: "the algorithm announced no shares",
+            promised.SHARES_COVER: "the algorithm announced no shares",
+            promised.SPLIT_SHRINKS: "the lists were short enough to hold without a split",
+        }
+        for invariant in promised.ALL:
+            if invariant not in others:
+                reason = reasons.get(invariant, "no epoch announced the stage that it is about")
+                unneeded = "the uncolored vertices had so few edges that no epoch was needed"
+                self.not_checked(invariant, reason if event.epochs else unneeded)
 
     def _check_kept(self, before: Array | None, after: Array, where: str) -> None:
         if before is None:

@@ -73,11 +73,14 @@ def tabulate(partitions: Sequence[ColorsSplit]) -> tuple[Array, Array]:
     """A row (offset, prime, bits) for each partition, and its table of products.
 
     The table has the multiplier's product with every value of every byte of a color, made
-    with Python's exact integers, so a kernel has only to add.
+    with Python's exact integers, so a kernel has only to add. A partition by parities has 0
+    for its prime, and its table has the pattern of every value of every byte.
     """
-    numbers = [(split.offset, split.prime, split.bits) for split in partitions]
+    numbers = [
+        (split.offset, 0 if split.masks else split.prime, split.bits) for split in partitions
+    ]
     products = [
-        split.multiplier * byte * 256**place % split.prime
+        _image(split, byte * 256**place)
         for split in partitions
         for place in range(8)
         for byte in range(256)
@@ -85,16 +88,22 @@ def tabulate(partitions: Sequence[ColorsSplit]) -> tuple[Array, Array]:
     return np.array(numbers, np.int64).reshape(-1, 3), np.array(products, np.int64)
 
 
+def _image(split: ColorsSplit, color: int) -> int:
+    if split.masks:
+        return sum((color & mask).bit_count() % 2 << bit for bit, mask in enumerate(split.masks))
+    return split.multiplier * color % split.prime
+
+
 def patterns_of(colors: Array, split: ColorsSplit) -> Array:
     """Each color's pattern, or -1."""
-    return _patterns_of(*map(frozen, (colors, *tabulate([split]))))
+    return _patterns_of(split.prime, *map(frozen, (colors, *tabulate([split]))))
 
 
 @kernel
-def _patterns_of(colors: Array, numbers: Array, products: Array) -> Array:
+def _patterns_of(limit: int, colors: Array, numbers: Array, products: Array) -> Array:
     patterns = np.full(len(colors), -1, np.int64)
     for index in range(len(colors)):
-        if 0 <= colors[index] < numbers[0, 1]:
+        if 0 <= colors[index] < limit:
             patterns[index] = _pattern(colors[index], numbers, products, np.int64(0))
     return patterns
 
@@ -103,6 +112,9 @@ def _patterns_of(colors: Array, numbers: Array, products: Array) -> Array:
 def _pattern(color: int, numbers: Array, products: Array, level: Any) -> int:
     image, prime, start = numbers[level, 0], numbers[level, 1], level * 8 * 256
     digits = prime
+    while color and not prime:
+        image ^= products[start + (color & 255)]
+        color, start = color >> 8, start + 256
     while digits:
         image += products[start + (color & 255)] - prime
         image += prime & image >> 63

@@ -14,6 +14,7 @@ from streamcolor._interface.marker import hookimpl
 from streamcolor._interface.run import Run
 
 Number = int | float | Fraction
+_UNCHECKED = "unchecked_contracts"
 
 
 @attrs.frozen
@@ -43,6 +44,7 @@ class Contract:
 
     Listen with `on_event`. To read the edges, call `ride_along`. State what must hold with
     `at_most` and `at_least`, which count the check and raise `ContractError` if it fails.
+    If an invariant applies to the run and may never get a check, say why with `not_checked`.
     """
 
     graph: Graph
@@ -84,6 +86,17 @@ class Contract:
         """Check `value ≥ bound`."""
         self._check(invariant, value, bound, where, upper=False)
 
+    def not_checked(self, invariant: Invariant, reason: str) -> None:
+        """List an invariant in the report with this reason, unless it is ever checked."""
+        if invariant not in self._tallies:
+            self.run.report.setdefault(_UNCHECKED, {})[invariant.name] = reason
+
+    def _now_checked(self, invariant: Invariant) -> None:
+        # A contract's own tests may call its checks without any run.
+        report = self.run.report if hasattr(self, "run") else {}
+        if report.get(_UNCHECKED, {}).pop(invariant.name, None) and not report[_UNCHECKED]:
+            del report[_UNCHECKED]
+
     def _check(
         self, invariant: Invariant, value: Number, bound: Number, where: str, upper: bool
     ) -> None:
@@ -99,6 +112,8 @@ class Contract:
                 message += " It holds only with high probability, so a rare run may break it."
             raise ContractError(message, invariant.name)
         tally = self._tallies.setdefault(invariant, Tally())
+        if not tally.checks:
+            self._now_checked(invariant)
         closeness = float(small / large) if large else 0.0
         if not tally.checks or closeness > tally.closest:
             tally.closest, tally.value, tally.bound = closeness, value, bound

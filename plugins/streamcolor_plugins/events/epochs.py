@@ -43,11 +43,17 @@ class EpochStarted(Event):
     """p: a hash picks each vertex's pattern by a number below this."""
     colors: Array
     """Each vertex's color (int64), or -1."""
+    scale: int | None = None
+    """If potentials are summed in fixed point, the integer that stands for 1. Each 1/slack is
+    then rounded up in a stage's `potential`, and down in its `potential_before`."""
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class ColorsSplit(Event):
-    """In this stage, color c has the pattern `(multiplier·c + offset) mod prime mod 2^bits`."""
+    """In this stage, color c has the pattern `(multiplier·c + offset) mod prime mod 2^bits`.
+
+    If there are `masks`, bit i of the pattern is instead the parity of `c & masks[i]`.
+    """
 
     epoch: int
     stage: int
@@ -61,7 +67,8 @@ class ColorsSplit(Event):
     worst_excess: int
     """The same sum after it, were each vertex to take its largest part."""
     search: str
-    """How the partition was found: "batched", "exhaustive" or "covering"."""
+    """How the partition was found: "batched", "exhaustive" or "parity"."""
+    masks: tuple[int, ...] = ()
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -92,7 +99,7 @@ class StageEnded(Event):
     bound: float
     """The most that the stage was allowed to leave: (1 + 1/(2L)) · `potential_before`."""
     search: str
-    """How the hash was found: "batched", "exhaustive" or "covering"."""
+    """How the hash was found: "batched", "exhaustive" or "parity"."""
     search_passes: int
     patterns: Array
     """The pattern that each uncolored vertex took (int64). After `ColorsHeld`, its color."""
@@ -102,6 +109,8 @@ class StageEnded(Event):
     A row runs from pattern 0 and may stop early; after `ColorsHeld`, it follows the held
     colors. None unless `run.audited`.
     """
+    hash_bits: int | None = None
+    """B, if the hash picks patterns by a number below 2^B, which then takes the place of p."""
 
 
 @attrs.frozen(eq=False, kw_only=True)

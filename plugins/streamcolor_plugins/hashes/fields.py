@@ -88,3 +88,13 @@ def _apply_to_all(coefficients: Array, values: Array) -> Array:
     for index in range(len(values)):
         images[index] = apply_affine(multiplier, ratio, offset, prime, values[index])
     return images
+
+
+@kernel
+def parity(word: int) -> int:
+    """1 if a non-negative word has an odd number of ones, and else 0: their sum in GF(2)."""
+    word ^= word >> 32
+    word ^= word >> 16
+    word ^= word >> 8
+    word ^= word >> 4
+    return 0x6996 >> (word & 15) & 1

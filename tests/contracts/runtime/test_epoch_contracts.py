@@ -20,7 +20,7 @@ from streamcolor_plugins.algorithms.deterministic import (
     search,
 )
 from streamcolor_plugins.algorithms.deterministic.choices import Choices
-from streamcolor_plugins.algorithms.deterministic.folds import CountUsed
+from streamcolor_plugins.algorithms.deterministic.folds import CountUsed, ScoreCandidates
 from streamcolor_plugins.algorithms.deterministic.plan import Plan
 from streamcolor_plugins.algorithms.lists import ListColoring
 from streamcolor_plugins.algorithms.lists.folds import FindLargestColor
@@ -117,10 +117,25 @@ def fix_one_bit_a_stage_whatever_was_planned(patch):
     patch.setattr(Deterministic, "_propose", slowly)
 
 
-@breaks("epoch-passes")
+@breaks("stage-passes", "epoch-passes")
 def try_too_many_batches(patch):
-    patch.setattr(Plan, "attempts", property(lambda plan: 8 * plan.precision))
+    patch.setattr(Plan, "attempts", property(lambda plan: 12 * plan.precision))
     return {"hash": Constant(), "edges": random_graph(16, 90)}
+
+
+@breaks("stage-bits")
+def keep_k_at_1(patch):
+    patch.setattr(arithmetic, "pattern_limit", lambda size, uncolored: 2)
+
+
+@breaks("announced-potential")
+def score_one_candidate_and_apply_another(patch):
+    def runner_up_first(scores):
+        best, second = np.argsort(scores[:-1], kind="stable")[:2]
+        scores[best], scores[second] = scores[second], scores[best]
+        return scores
+
+    wrap(patch, ScoreCandidates, "finish", runner_up_first)
 
 
 @breaks("last-pass-edges")
@@ -186,7 +201,10 @@ def test_each_invariant_fires_on_a_fault_and_says_where(name, monkeypatch):
     assert re.search(r"vertex \d+", message) or name in {
         "stage-count",
         "pattern-counters",
+        "stage-bits",
+        "stage-passes",
         "epoch-passes",
+        "announced-potential",
     }
 
 
@@ -210,10 +228,12 @@ def test_honest_runs_check_every_invariant():
     assert NAMES - set(listed) == {"color-in-palette"}
 
 
-def test_a_lie_in_the_reported_numbers_neither_hides_a_fault_nor_makes_one(monkeypatch):
+def test_a_lie_in_the_reported_numbers_is_caught_and_changes_no_other_check(monkeypatch):
     honest = epoch.StageEnded
     monkeypatch.setattr(epoch, "StageEnded", lambda **fields: honest(**fields | {"potential": 1e9}))
-    assert color("epochs").report["contracts"]["potential-growth"]["closest"] < 1
+    assert color(only("potential-growth")).report["contracts"]["potential-growth"]["closest"] < 1
+    with pytest.raises(ContractError, match="announced-potential"):
+        color("epochs")
     monkeypatch.setattr(epoch, "StageEnded", lambda **fields: honest(**fields | {"potential": 0.0}))
     with pytest.raises(ContractError, match="potential-growth"):
         color("epochs", **accept_the_worst_hash(monkeypatch))
@@ -237,3 +257,41 @@ def test_a_run_without_epochs_is_not_checked_and_not_charged():
     assert EpochContract().memory_needed(graph, object()) == 0
     assert EpochContract().memory_needed(graph, ListColoring()) == 0
     assert ListContract().memory_needed(graph, Deterministic()) == 0
+
+
+def test_what_applied_and_was_never_checked_is_listed_with_the_reason():
+    assert "unchecked_contracts" not in color(["epochs", "lists"]).report
+    report = color(["epochs", "lists"], MATCHING).report
+    unchecked = report["unchecked_contracts"]
+    assert "no epoch was needed" in unchecked["potential-growth"]
+    assert set(unchecked) ^ set(report["contracts"]) == NAMES - {
+        invariant.name for invariant in _epoch_invariants.OF_LISTS_ONLY
+    }
+
+
+@pytest.mark.parametrize("name", ["shares-cover", "share-size"])
+def test_the_shares_of_the_parity_search_are_checked_against_its_own_range(name, monkeypatch):
+    rows = color("epochs", search="parity").report["contracts"]
+    assert rows["shares-cover"]["bound"].bit_count() == 1
+    wrap(monkeypatch, Choices, "units", lambda units: 2 * units)
+    if name == "shares-cover":
+        wrap(monkeypatch, Choices, "shares_of", lambda s: Rows(s.offsets, s.values - 1))
+    monkeypatch.setattr(arithmetic, "accepts", lambda after, limit: True)
+    with pytest.raises(ContractError, match=name):
+        color(only(name), search="parity")
+
+
+def test_a_search_cannot_talk_its_way_out_of_the_bound_on_passes(monkeypatch):
+    honest = epoch.StageEnded
+    lie = {"search": "covering", "search_passes": 1}
+    monkeypatch.setattr(epoch, "StageEnded", lambda **fields: honest(**fields | lie))
+    options = try_too_many_batches(monkeypatch)
+    with pytest.raises(ContractError, match="stage-passes"):
+        color("epochs", **options)
+
+
+def test_extra_bits_that_are_announced_and_not_used_are_caught(monkeypatch):
+    honest = Plan.of
+    monkeypatch.setattr(Plan, "of", lambda n, u, palette, _, lists: honest(n, u, palette, 0, lists))
+    with pytest.raises(ContractError, match="stage-bits"):
+        color("epochs", extra_bits=2)

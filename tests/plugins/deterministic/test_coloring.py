@@ -231,7 +231,7 @@ def test_an_offline_colorer_that_leaves_the_palette_is_named():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"search": "quick"}, "'batched' or 'exhaustive', not 'quick'"),
+        ({"search": "quick"}, "'batched', 'exhaustive' or 'parity', not 'quick'"),
         ({"palette_size": 5}, "'degree' or 'max-degree', not 5"),
         ({"extra_bits": -1}, "whole number from 0 to 30"),
         ({"extra_bits": 1.5}, "whole number from 0 to 30"),

@@ -33,7 +33,8 @@ def peak_and_promise(algorithm, shape, size, contract=None):
     if contract:
         promise += contract.memory_needed(graph, algorithm)
         run = Run(promise, contract.on_event, print, audited=True)
-        contract.graph, contract.ride_along = graph, lambda *rider: riders.append(rider)
+        contract._attach(graph, run)
+        contract.ride_along = lambda *rider: riders.append(rider)
     tracemalloc.start()
     try:
         script, results = algorithm.passes(graph, run), [None]
@@ -65,6 +66,18 @@ def test_the_peak_is_within_the_declaration(algorithm, contract, shape, extra_bi
             algorithm(extra_bits=extra_bits), shape, 30_000, checking()
         )
         assert promise / 8 < peak <= promise
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("extra_bits", [0, 4])
+@pytest.mark.parametrize("algorithm", [Deterministic, ListColoring])
+def test_the_parity_search_is_within_the_declaration_too(algorithm, extra_bits, monkeypatch):
+    monkeypatch.setattr(search, "FALLBACK_PRIME", 0)
+    options = {"search": "parity", "extra_bits": extra_bits}
+    peak_and_promise(algorithm(**options), "uniform", 400)
+    # Just past a power of two, the table of seeds is at its largest.
+    peak, promise = peak_and_promise(algorithm(**options), "uniform", 2**14 + 1)
+    assert promise / 8 < peak <= promise
 
 
 def test_100000_vertices_leave_the_engine_its_part_of_a_small_budget():

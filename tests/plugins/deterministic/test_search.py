@@ -32,25 +32,15 @@ def test_the_papers_search_takes_over_after_4l_failed_batches():
 
 
 @pytest.mark.parametrize("limit", ["FALLBACK_WORK", "FALLBACK_PRIME"])
-def test_past_its_limits_batches_cover_the_family_and_the_report_says_so(monkeypatch, limit):
+def test_past_its_limits_the_parity_search_takes_over_and_keeps_the_bound(monkeypatch, limit):
     monkeypatch.setattr(search, limit, 0)
     algorithm = Deterministic(hash=Constant())
     report = color(algorithm=algorithm)
-    assert events(report, "stage-ended")[0]["search"] == "covering"
-    assert not report["pass_bound_kept"]
-    assert algorithm.pass_bound(streamcolor.Graph(24, report["max_degree"])) is None
-
-
-def test_leaving_the_pass_bound_is_noticed_once(monkeypatch, caplog):
-    monkeypatch.setattr(search, "FALLBACK_WORK", 0)
-    color(hash=Constant())
-    assert caplog.text.count("the bound on passes was not kept") == 1
-
-
-@pytest.mark.parametrize("size", [1, 2, 6, 49, 110, 961])
-def test_the_covering_sequence_has_every_member_once(size):
-    members = [member for batch in search.covering(size, 7) for member in batch]
-    assert sorted(members) == list(range(size))
+    first = events(report, "stage-ended")[0]
+    assert first["search"] == "parity"
+    assert 4 * 5 + 1 < first["search_passes"] <= 4 * 5 + first["hash_bits"] + 1
+    assert report["pass_bound_kept"]
+    assert report["passes"] <= algorithm.pass_bound(streamcolor.Graph(24, report["max_degree"]))
 
 
 def test_the_papers_search_is_refused_where_it_is_out_of_reach():

@@ -114,11 +114,11 @@ class TestFallback:
         assert report["pass_bound_kept"]
 
     @pytest.mark.usefixtures("unlucky")
-    def test_batches_cover_a_family_that_is_too_large_for_it(self):
+    def test_parities_take_over_where_the_family_is_too_large_for_it(self):
         lists = {vertex: [c << 40 for c in colors] for vertex, colors in self.lists.items()}
         report = color(self.edges, lists).report
-        assert events(report, "colors-split")[0]["search"] == "covering"
-        assert not report["pass_bound_kept"]
+        assert events(report, "colors-split")[0]["search"] == "parity"
+        assert report["pass_bound_kept"]
 
     def test_the_hash_search_falls_back_in_every_kind_of_stage(self):
         report = color(self.edges, self.lists, hash=Constant()).report

@@ -28,7 +28,8 @@ MOST_EXTRA_BITS = 30
 
 def one_of(option: str, value: object, *known: str) -> None:
     if not isinstance(value, str) or value not in known:
-        raise UsageError(f"{option} must be {' or '.join(map(repr, known))}, not {value!r}.")
+        *others, last = map(repr, known)
+        raise UsageError(f"{option} must be {', '.join(others)} or {last}, not {value!r}.")
 
 
 def degrees_of(graph: Graph) -> Array:
@@ -47,12 +48,9 @@ class EpochAlgorithm(FoldAlgorithm):
     palette: Palette
     _bytes_per_vertex: int
     """All but the patterns: the colors, the commitment, the scoring table and temporaries."""
-    _searches_per_stage: int
-    _other_passes_per_stage: int
-    """Beside the batches: counting slack, and the paper's own searches."""
 
     def __init__(self, search: str, extra_bits: int, hash: object, offline: object) -> None:
-        one_of("search", search, "batched", "exhaustive")
+        one_of("search", search, "batched", "exhaustive", "parity")
         whole = isinstance(extra_bits, numbers.Integral) and not isinstance(extra_bits, bool)
         if not whole or not 0 <= extra_bits <= MOST_EXTRA_BITS:
             raise UsageError(
@@ -60,13 +58,12 @@ class EpochAlgorithm(FoldAlgorithm):
                 f"not {extra_bits!r}."
             )
         self.extra_bits = int(extra_bits)
-        self._exhaustive = search == "exhaustive"
+        self._search = search
         self._family = _backend("hashes", hash, "hash")
         self._offline = _backend("offline", offline, "color")
-        self._bound_kept = True
 
     def passes(self, graph: Graph, run: Run) -> Passes[Array]:
-        self.stored_edges, self._bound_kept = 0, True
+        self.stored_edges = 0
         run.report[BOUND_KEPT] = True
         partial = Partial.of(_presets(graph), degrees_of(graph))
         epochs = 0
@@ -74,7 +71,6 @@ class EpochAlgorithm(FoldAlgorithm):
             epochs += 1
             colors = yield from self._epoch(graph, run, epochs, partial)
             partial = Partial.of(colors, degrees_of(graph))
-        self._bound_kept = run.report[BOUND_KEPT]
         run.report["epochs"] = epochs
         return (yield from self._last_pass(graph, run, epochs, partial))
 
@@ -91,9 +87,10 @@ class EpochAlgorithm(FoldAlgorithm):
                 stages=plan.stages,
                 prime=plan.prime,
                 colors=partial.colors,
+                scale=plan.scale,
             )
         )
-        epoch = Epoch(graph, run, number, partial, plan, self._family, self._exhaustive)
+        epoch = Epoch(graph, run, number, partial, plan, self._family, self._search)
         proposals, cells = yield from self._propose(epoch)
         colors = yield from epoch.commit(proposals, cells)
         self.stored_edges = max(self.stored_edges, epoch.conflict_edges)
@@ -149,7 +146,8 @@ class EpochAlgorithm(FoldAlgorithm):
             # The paper's search has a counter for each multiplier, and their running sums.
             # No later epoch has a larger prime than the first could.
             prime = self._plan(graph, size, graph.max_degree + 1).prime
-            needed += 16 * (prime if self._exhaustive else min(prime, search.FALLBACK_PRIME))
+            selected = self._search == "exhaustive"
+            needed += 16 * (prime if selected else min(prime, search.FALLBACK_PRIME))
         return needed
 
     def color_bound(self, graph: Graph) -> int:
@@ -158,16 +156,16 @@ class EpochAlgorithm(FoldAlgorithm):
             bound += len(np.unique(graph.precolored[graph.precolored > graph.max_degree]))
         return min(bound, graph.num_vertices)
 
-    def pass_bound(self, graph: Graph) -> int | None:
-        if not self._bound_kept:
-            return None
+    def pass_bound(self, graph: Graph) -> int:
         # The last pass, and with lists the one that finds the largest color.
         passes, uncolored = 1 + self.takes_lists, graph.num_vertices
         while arithmetic.needs_epoch(uncolored * graph.max_degree, graph.num_vertices):
             plan = self._plan(graph, uncolored, graph.max_degree + 1)
-            batches = 0 if self._exhaustive else self._searches_per_stage * plan.attempts
-            passes += plan.stages * (batches + self._other_passes_per_stage) + 1
-            uncolored = arithmetic.most_left(uncolored)
+            # A stage counts slack and searches, and the epoch ends with a pass for the conflicts.
+            searching = plan.hash_passes(self._search)
+            searching += plan.partition_passes(self._search) if self.takes_lists else 0
+            passes += plan.stages * (1 + searching) + 1
+            uncolored = 2 * uncolored // 3
         return passes
 
     def stored_edges_bound(self, graph: Graph) -> int:

@@ -35,11 +35,6 @@ def stage_count(total_bits: int, bits: int) -> int:
     return (total_bits + bits - 1) // bits
 
 
-def precision(vertex_bits: int, stages: int) -> int:
-    """L, which stands for the paper's log n: no epoch has more stages than this."""
-    return max(1, vertex_bits, stages)
-
-
 def least_prime(precision: int, num_vertices: int, palette: int) -> int:
     """The least size of the hash family's field, for palettes of at most `palette` colors."""
     return 8 * precision * max(num_vertices, palette)
@@ -100,19 +95,6 @@ def sums_fit(scale: int, uncolored: int, terms: int) -> bool:
 def entry_fits(patterns: int, cost_range: int) -> bool:
     """Whether `pattern · cost_range + cost` is below 2⁶³ for every pattern and cost."""
     return patterns * cost_range <= 2**63
-
-
-def conflict_limit(potential: int, scale: int) -> int:
-    """The most conflict edges (|F|) at this potential, when every slack is 1.
-
-    Each such edge then costs 1 at both ends, so a potential of 2|U| allows |U| of them.
-    """
-    return potential // (2 * scale)
-
-
-def most_left(uncolored: int) -> int:
-    """The most vertices that an epoch leaves uncolored."""
-    return 2 * uncolored // 3
 
 
 def needs_epoch(degree_sum: int, num_vertices: int) -> bool:

@@ -1,7 +1,7 @@
 """What each uncolored vertex may choose in one stage, and what a hash makes it choose."""
 
 from collections.abc import Sequence
-from typing import Self
+from typing import Any, Self
 
 import attrs
 import numpy as np
@@ -71,10 +71,39 @@ class Choices:
             _choose(table, start, hashed, self.offsets, self.entries, self.ends, self.costs_before)
         return table
 
+    def table_of(self, taken: Array) -> Array:
+        """The scoring table in which each vertex takes the given entry in every lane."""
+        table = _aligned_rows(len(taken))
+        table[:, :CANDIDATES], table[:, CANDIDATES] = taken[:, None], self.costs_before
+        return table
+
+    def running_slack(self, allowed: Array, used: Array) -> Array:
+        """Each pattern's slack plus that of all before it in its row. It overwrites `used`.
+
+        With this, a range of any size can be shared out as [p] is.
+        """
+        sums = np.require(used, np.uint32, "W")
+        _sum_slack(sums, self.offsets, frozen(allowed))
+        return frozen(sums)
+
+    def units(self, running_slack: Array, size: int) -> Array:
+        """For each row, how many numbers below `size` stand for one unit of slack."""
+        totals: Any = running_slack[self.offsets[1:] - 1].astype(np.int64)
+        return np.asarray(arithmetic.share_unit(size, totals))
+
     def shares(self) -> Rows:
-        """The size of each pattern's share."""
-        sizes = np.diff(self.ends, prepend=0)
-        sizes[self.offsets[:-1]] = self.ends[self.offsets[:-1]]
+        """The size of each pattern's share of [p]."""
+        return self._sizes(self.ends)
+
+    def shares_of(self, size: int, running_slack: Array) -> Rows:
+        """The size of each pattern's share of the numbers below `size`."""
+        ends = np.repeat(self.units(running_slack, size), np.diff(self.offsets))
+        ends *= running_slack
+        return self._sizes(np.minimum(ends, size, out=ends))
+
+    def _sizes(self, ends: Array) -> Rows:
+        sizes = np.diff(ends, prepend=0)
+        sizes[self.offsets[:-1]] = ends[self.offsets[:-1]]
         return Rows(self.offsets, frozen(sizes))
 
 
@@ -125,6 +154,15 @@ def _weigh(
         for place in range(start, stop):
             ends[place] = _share_end(ends[place], unit, prime)
     return True
+
+
+@kernel
+def _sum_slack(used: Array, offsets: Array, allowed: Array) -> None:
+    for row in range(len(offsets) - 1):
+        total = 0
+        for place in range(offsets[row], offsets[row + 1]):
+            total += _slack(int(np.int64(allowed[place])), int(np.int64(used[place])))
+            used[place] = total
 
 
 @kernel

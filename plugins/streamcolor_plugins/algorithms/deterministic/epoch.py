@@ -55,25 +55,37 @@ class Epoch:
     partial: Partial
     plan: Plan
     family: HashFamily
-    exhaustive: bool
+    search: str
+    """The search that the user chose: "batched", "exhaustive" or "parity"."""
     stage: int = 1
     """The stage under way."""
     potential: int = 0
     conflict_edges: int = 0
 
     def choose(
-        self, tags: Array, choices: Choices, bits: int, names: Array | None = None
+        self,
+        tags: Array,
+        choices: Choices,
+        running_slack: Array,
+        bits: int,
+        names: Array | None = None,
     ) -> Passes[Array]:
         """End a stage: return the pattern that each uncolored vertex takes, or its name."""
         partial, plan = self.partial, self.plan
         search = HashSearch(
-            plan, choices, tags, partial.slots, partial.uncolored, partial.degree_sum
+            plan, choices, running_slack, tags, partial.slots, partial.uncolored, partial.degree_sum
         )
-        if self.exhaustive:
+        if self.search == "exhaustive":
             found = yield from search.exhaustive()
+        elif self.search == "parity":
+            found = yield from search.parity()
         else:
             found = yield from search.batched(self.family, self.number, self.stage)
-        self.note_search(found.search)
+        self.run.report[BOUND_KEPT] &= found.passes <= plan.hash_passes(self.search)
+        by_parities, shares = found.search == "parity", None
+        if self.run.audited:
+            size = 1 << plan.hash_bits
+            shares = choices.shares_of(size, running_slack) if by_parities else choices.shares()
         patterns = frozen(found.patterns if names is None else names[found.patterns])
         self.run.announce(
             StageEnded(
@@ -86,21 +98,13 @@ class Epoch:
                 search=found.search,
                 search_passes=found.passes,
                 patterns=patterns,
-                shares=choices.shares() if self.run.audited else None,
+                shares=shares,
+                hash_bits=plan.hash_bits if by_parities else None,
             )
         )
         self.stage += 1
         self.potential = found.after
         return patterns
-
-    def note_search(self, search: str) -> None:
-        """Tell the user, once, if a search has left the bound on passes behind."""
-        if search == "covering" and self.run.report.get(BOUND_KEPT, True):
-            self.run.report[BOUND_KEPT] = False
-            self.run.notice(
-                f"in epoch {self.number}, stage {self.stage}, the search needed more batches "
-                "than planned, so the bound on passes was not kept. The colors are unaffected."
-            )
 
     def commit(self, proposals: Array, cells: Array) -> Passes[Array]:
         """Color an independent set of the conflict graph, and return all colors.
@@ -110,7 +114,8 @@ class Epoch:
         partial = self.partial
         tags = np.full(len(partial.colors), NO_CELL, np.uint32)
         tags[partial.uncolored] = cells << 1
-        most = arithmetic.conflict_limit(self.potential, self.plan.scale)
+        # Every slack is 1 now, so each conflict edge adds exactly 1 to the potential at each end.
+        most = self.potential // (2 * self.plan.scale)
         conflicts = np.zeros((0, 2), np.uint32)
         if most:
             conflicts = yield CollectEdges("collecting conflicts", tags, RIVALS, most)

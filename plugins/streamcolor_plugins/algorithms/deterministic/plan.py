@@ -12,6 +12,9 @@ BLOCK = 1024
 """The edges that a kernel filters at a time, and whose costs it adds without a check."""
 CELL_BITS = 30
 """The bits that name a proposed set. Vertices and degrees stay below this power of two."""
+MASK_BITS_A_PASS = 8
+"""The bits of a mask that one pass of the parity search for a partition of the colors fixes."""
+_COLOR_BITS = 61
 
 
 @attrs.frozen
@@ -38,7 +41,7 @@ class Plan:
         paper_bits = arithmetic.pattern_limit(num_vertices, uncolored).bit_length() - 1
         bits = min(paper_bits + extra_bits, total_bits)
         stages = arithmetic.stage_count(total_bits, bits) + lists
-        precision = arithmetic.precision((num_vertices - 1).bit_length(), stages)
+        precision = max(1, (num_vertices - 1).bit_length(), stages)
         prime = prime_at_least(arithmetic.least_prime(precision, num_vertices, palette))
         scale = arithmetic.fixed_point_scale(precision, palette)
         plan = cls(bits, total_bits, stages, precision, prime, scale)
@@ -65,3 +68,23 @@ class Plan:
     def attempts(self) -> int:
         """The batches to try before the fallback. One candidate in about 4L is sure to do."""
         return 4 * self.precision
+
+    @property
+    def hash_bits(self) -> int:
+        """B: the parity search's hash has at least 8L values for each color of a palette."""
+        return (self.scale // 2 - 1).bit_length()
+
+    def hash_passes(self, search: str) -> int:
+        """The most passes in which a stage finds its hash function."""
+        if search == "exhaustive":
+            return 2
+        # Beside its bits and the exact test, the parity search may have to measure the potential.
+        # After failed batches it never does, since they have measured it.
+        return self.hash_bits + 1 + (1 if search == "parity" else self.attempts)
+
+    def partition_passes(self, search: str) -> int:
+        """The most passes in which a stage of list coloring finds its partition of the colors."""
+        if search == "exhaustive":
+            return 4
+        by_parities = self.bits * -(-_COLOR_BITS // MASK_BITS_A_PASS) + 1
+        return by_parities + (0 if search == "parity" else self.attempts)

@@ -2,14 +2,12 @@
 
 The proof needs only one such function, and a pass can tell exactly whether it has one. So
 the search scores a few fixed candidates a pass. If 4L such batches fail it runs the paper's
-search, which cannot fail. Where that would take too long, it goes on with batches that
-cover the whole Carter-Wegman family, which ends too, but within no useful bound on passes.
+search if that is small enough, and otherwise the parity search. Neither can fail.
 """
 
 import hashlib
-import itertools
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -27,6 +25,7 @@ FALLBACK_WORK = 1 << 32
 """The most steps a pass for which it is. Both are constants, so no budget changes a coloring."""
 SELECTED_WORK = 1 << 40
 """The most steps a pass when the user asks for the paper's search."""
+_Result = TypeVar("_Result")
 
 
 @attrs.frozen(eq=False)
@@ -45,24 +44,20 @@ def fixed_bytes(size: int, *context: object) -> bytes:
     return hashlib.shake_256(" ".join(map(str, context)).encode()).digest(size)
 
 
-def covering(size: int, batch: int) -> Iterator[list[int]]:
-    """Every number below `size` once, in batches. A long stride keeps a batch's members unlike."""
-    golden = (math.isqrt(5 * size * size) - size) // 2
-    stride = next(step for step in itertools.count(golden) if math.gcd(step, size) == 1)
-    for start in range(0, size, batch):
-        yield [(index + 1) * stride % size for index in range(start, min(start + batch, size))]
-
-
-@attrs.frozen(eq=False)
+@attrs.define(eq=False)
 class HashSearch:
     """One stage's search."""
 
     plan: Plan
     choices: Choices
+    running_slack: Array
     tags: Array
     slots: Array
     uncolored: Array
     degree_sum: int
+    _passes: int = attrs.field(default=0, init=False)
+    _before: int | None = attrs.field(default=None, init=False)
+    """The potential before the stage, once a pass has measured it."""
 
     def batched(self, family: HashFamily, epoch: int, stage: int) -> Passes[Found]:
         """The default search, with its fallbacks."""
@@ -71,45 +66,74 @@ class HashSearch:
         for attempt in range(self.plan.attempts):
             context = len(self.tags), epoch, stage, attempt
             keys = [fixed_bytes(size, "hash", *context, lane) for lane in range(CANDIDATES)]
-            if found := (yield from self._try(family, keys, "batched", attempt + 1)):
+            if found := (yield from self._try(self._table(family, keys), "batched")):
                 return found
         if self.plan.prime <= FALLBACK_PRIME and self._family_fits(FALLBACK_WORK):
-            return (yield from self.exhaustive(self.plan.attempts))
-        batches = covering(self.plan.prime**2, CANDIDATES)
-        for passes, members in enumerate(batches, self.plan.attempts + 1):
-            keys = [_key(members[lane % len(members)]) for lane in range(CANDIDATES)]
-            if found := (yield from self._try(CarterWegman(), keys, "covering", passes)):
-                return found
+            return (yield from self.exhaustive())
+        return (yield from self.parity())
+
+    def parity(self) -> Passes[Found]:
+        """The search that fixes the hash one bit a pass, and then puts it to the exact test."""
+        from streamcolor_plugins.algorithms.deterministic import parity
+
+        choices = self.choices
+        most = 2 * len(self.uncolored) * self.plan.scale
+        if self._before is None and parity.fraction_bits(most) < parity.FRACTION_BITS:
+            # Sums that leave room for the largest possible potential would be too coarse.
+            yield from self._try(choices.table_of(choices.entries[choices.offsets[:-1]]), "parity")
+        taken = yield from self._counted(
+            parity.search_parities(
+                *(self.tags, self.slots, choices, self.running_slack, self.plan.hash_bits),
+                most if self._before is None else self._before,
+            )
+        )
+        if found := (yield from self._try(choices.table_of(taken), "parity")):
+            return found
         raise AlgorithmError(
             "no hash function keeps the potential within its bound, which the proof rules out. "
             "The input must give the same edges in every pass."
         )
 
-    def exhaustive(self, passes_so_far: int = 0) -> Passes[Found]:
+    def exhaustive(self) -> Passes[Found]:
         """The paper's search."""
         from streamcolor_plugins.algorithms.deterministic.exhaustive import search_family
 
         if not self._family_fits(SELECTED_WORK):
             raise UsageError(
                 f"--search exhaustive would score {self.plan.prime**2:,} hash functions on up "
-                f"to {self.degree_sum // 2:,} edges, which is out of reach. Use --search batched."
+                f"to {self.degree_sum // 2:,} edges, which is out of reach. "
+                "Use --search batched or --search parity."
             )
-        member, before, after = yield from search_family(self.tags, self.slots, self.choices)
-        table = self.choices.table(CarterWegman(), [_key(member)], self.uncolored, len(self.tags))
-        patterns = table[:, 0] >> self.plan.cost_bits
-        return Found(patterns, before, after, "exhaustive", passes_so_far + 2)
+        search = search_family(self.tags, self.slots, self.choices)
+        member, before, after = yield from self._counted(search)
+        patterns = self._table(CarterWegman(), [_key(member)])[:, 0] >> self.plan.cost_bits
+        return Found(patterns, before, after, "exhaustive", self._passes)
 
-    def _try(
-        self, family: HashFamily, keys: Sequence[bytes], search: str, passes: int
-    ) -> Passes[Found | None]:
-        table = self.choices.table(family, keys, self.uncolored, len(self.tags))
+    def _table(self, family: HashFamily, keys: Sequence[bytes]) -> Array:
+        return self.choices.table(family, keys, self.uncolored, len(self.tags))
+
+    def _counted(self, search: Passes[_Result]) -> Passes[_Result]:
+        """Run a search, and count its passes. No frame here keeps a fold or its result alive."""
+        results: list[Any] = [None]
+        while True:
+            try:
+                folds = [search.send(results.pop())]
+            except StopIteration as stop:
+                result: _Result = stop.value
+                return result
+            self._passes += 1
+            results.append((yield folds.pop()))
+
+    def _try(self, table: Array, search: str) -> Passes[Found | None]:
+        """Score a table's lanes, and take the best if it passes the exact test."""
         fold = ScoreCandidates(self.tags, self.slots, table, self.plan.cost_bits)
         *potentials, before = yield fold
+        self._passes, self._before = self._passes + 1, before
         after = min(potentials)
         if not arithmetic.accepts(after, arithmetic.growth_limit(before, self.plan.precision)):
             return None
         patterns = table[:, potentials.index(after)] >> self.plan.cost_bits
-        return Found(patterns, before, after, search, passes)
+        return Found(patterns, before, after, search, self._passes)
 
     def _family_fits(self, work: int) -> bool:
         """Whether the paper's search takes at most `work` steps, and its sums fit 64 bits."""

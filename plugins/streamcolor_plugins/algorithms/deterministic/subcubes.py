@@ -21,8 +21,6 @@ class Deterministic(EpochAlgorithm):
 
     name = "deterministic"
     _bytes_per_vertex = 136
-    _searches_per_stage = 1
-    _other_passes_per_stage = 3
 
     def __init__(
         self,
@@ -58,8 +56,9 @@ def _stage(epoch: Epoch, palettes: Array, low_bits: Array, fixed: int, bits: int
     else:
         used = np.zeros(len(allowed), np.uint32)
     choices = Choices.weigh(epoch.plan, offsets, allowed, used)
+    running_slack = choices.running_slack(allowed, used)
     del places, allowed, used
-    return (yield from epoch.choose(frozen(tags), choices, bits))
+    return (yield from epoch.choose(frozen(tags), choices, running_slack, bits))
 
 
 @kernel

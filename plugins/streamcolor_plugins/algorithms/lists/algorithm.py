@@ -22,7 +22,12 @@ from streamcolor_plugins.algorithms.lists.folds import (
     scan_lists,
 )
 from streamcolor_plugins.algorithms.lists.search import PartitionSearch
-from streamcolor_plugins.algorithms.lists.sieve import GENERATED_AT_ONCE, Partition, Sieve
+from streamcolor_plugins.algorithms.lists.sieve import (
+    GENERATED_AT_ONCE,
+    AnyPartition,
+    Partition,
+    Sieve,
+)
 from streamcolor_plugins.events.epochs import ColorsHeld, ColorsSplit
 from streamcolor_plugins.hashes.fields import prime_at_least
 
@@ -34,8 +39,6 @@ class ListColoring(EpochAlgorithm):
     takes_lists = True
     palette = "list"
     _bytes_per_vertex = 168
-    _searches_per_stage = 2
-    _other_passes_per_stage = 7
 
     def __init__(
         self,
@@ -89,17 +92,21 @@ class ListColoring(EpochAlgorithm):
         return found, Rows(offsets, colors)
 
 
-def _find_partition(epoch: Epoch, search: PartitionSearch) -> Passes[Partition]:
-    if epoch.exhaustive:
+def _find_partition(epoch: Epoch, search: PartitionSearch) -> Passes[AnyPartition]:
+    if epoch.search == "exhaustive":
         split = yield from search.exhaustive()
+    elif epoch.search == "parity":
+        split = yield from search.parity()
     else:
         split = yield from search.batched(epoch.plan.attempts, epoch.number, epoch.stage)
-    epoch.note_search(split.search)
+    described = split.partition._asdict()
+    if not isinstance(split.partition, Partition):
+        described |= {"multiplier": 0, "offset": 0, "bits": split.partition.bits}
     epoch.run.announce(
         ColorsSplit(
             epoch=epoch.number,
             stage=epoch.stage,
-            **split.partition._asdict(),
+            **described,
             excess=search.excess,
             worst_excess=split.worst_excess,
             search=split.search,
@@ -108,19 +115,22 @@ def _find_partition(epoch: Epoch, search: PartitionSearch) -> Passes[Partition]:
     return split.partition
 
 
-def _split_stage(epoch: Epoch, sieve: Sieve, partition: Partition) -> Passes[tuple[Array, Array]]:
+def _split_stage(
+    epoch: Epoch, sieve: Sieve, partition: AnyPartition
+) -> Passes[tuple[Array, Array]]:
     """The pattern that each uncolored vertex takes, and how many of its colors that leaves."""
     partial, tags = epoch.partial, sieve.tags()
     offsets = np.arange(len(partial.uncolored) + 1, dtype=np.int64) << partition.bits
     allowed, used = yield from _count(sieve, partition, tags, offsets)
     choices = Choices.weigh(epoch.plan, offsets, allowed, used)
+    running_slack = choices.running_slack(allowed, used)
     del used
-    chosen = yield from epoch.choose(tags, choices, partition.bits)
+    chosen = yield from epoch.choose(tags, choices, running_slack, partition.bits)
     return chosen, allowed[offsets[:-1] + chosen]
 
 
 def _count(
-    sieve: Sieve, partition: Partition, tags: Array, offsets: Array
+    sieve: Sieve, partition: AnyPartition, tags: Array, offsets: Array
 ) -> Passes[tuple[Array, Array]]:
     """For each vertex and pattern, its list's colors there, and its neighbors' colors there."""
     partial, lists = sieve.partial, CountAllowed(sieve, partition)
@@ -148,7 +158,9 @@ def _last_stage(epoch: Epoch, sieve: Sieve, offsets: Array) -> Passes[tuple[Arra
         used = (yield CountHeld(epoch.partial, tags, held))["used"]
     # A color's rank among those held is short enough to share a word with its cost.
     colors, ranks = np.unique(held.values, return_inverse=True)
-    choices = Choices.weigh(epoch.plan, offsets, np.ones(count, np.uint32), used, ranks)
-    del held, used, ranks
-    proposals = yield from epoch.choose(tags, choices, bits=0, names=colors)
+    allowed = np.ones(count, np.uint32)
+    choices = Choices.weigh(epoch.plan, offsets, allowed, used, ranks)
+    running_slack = choices.running_slack(allowed, used)
+    del held, allowed, used, ranks
+    proposals = yield from epoch.choose(tags, choices, running_slack, bits=0, names=colors)
     return proposals, np.searchsorted(colors, proposals)

@@ -8,7 +8,12 @@ import numpy as np
 from streamcolor import Array, Fold, Passes, Rows, State, frozen, kernel
 from streamcolor_plugins.algorithms.deterministic.epoch import Partial
 from streamcolor_plugins.algorithms.deterministic.folds import BLOCKERS, count_held, select_edges
-from streamcolor_plugins.algorithms.lists.sieve import Partition, Sieve
+from streamcolor_plugins.algorithms.lists.sieve import (
+    AnyPartition,
+    ParityPartition,
+    Partition,
+    Sieve,
+)
 from streamcolor_plugins.hashes.fields import apply_affine
 
 
@@ -74,13 +79,42 @@ class CountAllowed(ListFold):
     """For each uncolored vertex and pattern, its list's colors in that pattern."""
 
     title = "counting slack"
-    partition: Partition
+    partition: AnyPartition
 
     def zeros(self) -> Array:
         return np.zeros(len(self.sieve.partial.uncolored) << self.partition.bits, np.uint32)
 
     def add_rows(self, totals: Array, slots: Array, rows: Rows) -> None:
-        _count_allowed(totals, slots, *rows, self.partition.coefficients, self.partition.bits)
+        partition = self.partition
+        if isinstance(partition, Partition):
+            _count_allowed(totals, slots, *rows, partition.coefficients, partition.bits)
+        else:
+            np.add.at(totals, _places(slots, rows, partition), np.uint32(1))
+
+
+@attrs.frozen(eq=False)
+class ScoreParityPartition(ListFold):
+    """What `ScorePartitions` finds, for one partition by parities."""
+
+    title = "scoring partitions of the colors"
+    partition: ParityPartition
+
+    def zeros(self) -> Array:
+        return np.zeros(1, np.int64)
+
+    def add_rows(self, totals: Array, slots: Array, rows: Rows) -> None:
+        places = _places(np.arange(len(slots)), rows, self.partition)
+        parts, sizes = np.unique(places, return_counts=True)
+        largest = np.zeros(len(slots), np.int64)
+        np.maximum.at(largest, parts >> self.partition.bits, sizes)
+        totals += largest.sum() - len(slots)
+
+
+def _places(slots: Array, rows: Rows, partition: ParityPartition) -> Array:
+    """For each color, the number of its row's slot followed by the bits of its pattern."""
+    places = partition.patterns(rows.values)
+    places |= np.repeat(slots << partition.bits, np.diff(rows.offsets))
+    return places
 
 
 @attrs.frozen(eq=False)

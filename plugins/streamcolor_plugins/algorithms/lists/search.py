@@ -2,11 +2,10 @@
 
 A random member of the family does so on average, and a pass can tell exactly whether a
 member does. The search has the same three steps as the hash search: fixed batches, then
-the paper's search if it is small enough, and else batches that cover the family.
+the paper's search if it is small enough, and else a search among parities.
 """
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import attrs
@@ -16,11 +15,12 @@ from streamcolor import AlgorithmError, Array, Passes, Rows, UsageError
 from streamcolor_plugins.algorithms.deterministic import arithmetic, search
 from streamcolor_plugins.algorithms.lists.folds import (
     ListFold,
+    ScoreParityPartition,
     ScorePartitions,
     add_worst_excess,
     scan_lists,
 )
-from streamcolor_plugins.algorithms.lists.sieve import Partition, Sieve
+from streamcolor_plugins.algorithms.lists.sieve import AnyPartition, Partition, Sieve
 from streamcolor_plugins.hashes.fields import affine_map
 
 CANDIDATES = 4
@@ -28,7 +28,7 @@ CANDIDATES = 4
 
 
 class Split(NamedTuple):
-    partition: Partition
+    partition: AnyPartition
     worst_excess: int
     search: str
 
@@ -83,13 +83,20 @@ class PartitionSearch:
             context = len(self.sieve.paths), epoch, stage, attempt
             keys = [search.fixed_bytes(32, "split", *context, lane) for lane in range(CANDIDATES)]
             numbers = [int.from_bytes(key, "little") % self._family_size for key in keys]
-            if split := (yield from self._try(numbers, "batched")):
+            if split := (yield from self._try(numbers)):
                 return split
         if self._family_work <= search.FALLBACK_WORK:
             return (yield from self.exhaustive())
-        for numbers in search.covering(self._family_size, CANDIDATES):
-            if split := (yield from self._try(numbers, "covering")):
-                return split
+        return (yield from self.parity())
+
+    def parity(self) -> Passes[Split]:
+        """The search that builds a partition from parities, and then puts it to the exact test."""
+        from streamcolor_plugins.algorithms.lists.parity import search_masks
+
+        partition = yield from search_masks(self.sieve, self.prime, self.bits)
+        (worst,) = (yield from scan_lists(ScoreParityPartition(self.sieve, partition))).tolist()
+        if arithmetic.split_accepted(worst, self.excess, 1 << self.bits):
+            return Split(partition, worst, "parity")
         raise AlgorithmError(
             "no partition of the colors shrinks the lists enough, which the proof rules out. "
             "The input must give the same lists in every pass."
@@ -100,7 +107,7 @@ class PartitionSearch:
         if self._family_work > search.SELECTED_WORK:
             raise UsageError(
                 f"--search exhaustive would score {self._family_size:,} partitions of the colors "
-                "on every list, which is out of reach. Use --search batched."
+                "on every list, which is out of reach. Use --search batched or --search parity."
             )
         members = range(self._family_size)
         parts = max(2, math.isqrt(math.isqrt(len(members) - 1)) + 1)
@@ -114,13 +121,13 @@ class PartitionSearch:
                 partition = Partition.numbered(members[0], self.prime, self.bits)
                 return Split(partition, sums[best], "exhaustive")
 
-    def _try(self, numbers: Iterable[int], name: str) -> Passes[Split | None]:
+    def _try(self, numbers: list[int]) -> Passes[Split | None]:
         partitions = tuple(Partition.numbered(number, self.prime, self.bits) for number in numbers)
         scores = yield from scan_lists(ScorePartitions(self.sieve, partitions))
         best = int(scores.argmin())
         if not arithmetic.split_accepted(int(scores[best]), self.excess, 1 << self.bits):
             return None
-        return Split(partitions[best], int(scores[best]), name)
+        return Split(partitions[best], int(scores[best]), "batched")
 
 
 def least_mean(sums: list[int], size: int, members: int) -> int:

@@ -11,12 +11,13 @@ import attrs
 import numpy as np
 
 from streamcolor import Array, Graph, Rows, frozen, kernel
+from streamcolor_plugins.algorithms._walsh import parities
 from streamcolor_plugins.algorithms.deterministic.algorithm import degrees_of
 from streamcolor_plugins.algorithms.deterministic.completion import offsets_of, ranges
 from streamcolor_plugins.algorithms.deterministic.epoch import Partial
 from streamcolor_plugins.algorithms.deterministic.folds import NO_CELL
 from streamcolor_plugins.algorithms.deterministic.plan import CELL_BITS
-from streamcolor_plugins.hashes.fields import affine, affine_map, apply_affine
+from streamcolor_plugins.hashes.fields import affine, affine_map, apply_affine, parity
 
 GENERATED_AT_ONCE = 1 << 15
 """About how many colors of the lists `0..deg` are written out at a time."""
@@ -39,6 +40,11 @@ class Partition(NamedTuple):
     def coefficients(self) -> Array:
         return affine_map(self.multiplier, self.offset, self.prime)
 
+    @property
+    def levels(self) -> tuple[Array, Array]:
+        """The rows of coefficients that a `Sieve` applies in turn, and the bits that each gives."""
+        return self.coefficients[None], np.array([self.bits])
+
     def patterns(self, colors: Array) -> Array:
         """Each color's pattern, or -1 for one that is outside `0..prime-1`."""
         inside = (colors >= 0) & (colors < self.prime)
@@ -46,6 +52,35 @@ class Partition(NamedTuple):
         patterns &= (1 << self.bits) - 1
         patterns[~inside] = -1
         return patterns
+
+
+class ParityPartition(NamedTuple):
+    """Bit i of the pattern of a color c below `prime` is the parity of `c & masks[i]`."""
+
+    masks: tuple[int, ...]
+    prime: int
+
+    @property
+    def bits(self) -> int:
+        return len(self.masks)
+
+    @property
+    def levels(self) -> tuple[Array, Array]:
+        """As for a `Partition`. A row with 0 for its prime has a mask for its multiplier."""
+        rows = np.array([(mask, 0, 0, 0) for mask in self.masks], np.uint64)
+        return rows, np.ones(self.bits, np.int64)
+
+    def patterns(self, colors: Array) -> Array:
+        """Each color's pattern, or -1 for one that is outside `0..prime-1`."""
+        patterns = np.zeros(len(colors), np.int64)
+        for mask in reversed(self.masks):
+            patterns <<= 1
+            patterns |= parities(colors, mask)
+        patterns[(colors < 0) | (colors >= self.prime)] = -1
+        return patterns
+
+
+AnyPartition = Partition | ParityPartition
 
 
 @attrs.frozen(eq=False)
@@ -58,7 +93,7 @@ class Sieve:
     """Each vertex's patterns so far, the first in the low bits. For a colored vertex they are
     its color's, or -1 if that lies in no pattern."""
     coefficients: Array = attrs.field(converter=frozen)
-    """A row for each partition so far."""
+    """The `levels` of the partitions so far."""
     bits: Array = attrs.field(converter=frozen)
 
     @classmethod
@@ -71,15 +106,16 @@ class Sieve:
         no_partitions = np.zeros((0, 4), np.uint64), np.zeros(0, np.int64)
         return cls(partial, degrees_of(graph), unlisted, paths, *no_partitions)
 
-    def refined(self, partition: Partition, chosen: Array) -> Self:
+    def refined(self, partition: AnyPartition, chosen: Array) -> Self:
         """The sieve after each uncolored vertex has chosen a pattern of this partition."""
         patterns = partition.patterns(self.partial.colors)
         patterns[self.partial.uncolored] = chosen
+        coefficients, bits = partition.levels
         return attrs.evolve(
             self,
             paths=np.where(patterns < 0, -1, self.paths | patterns << int(self.bits.sum())),
-            coefficients=np.vstack([self.coefficients, partition.coefficients]),
-            bits=np.append(self.bits, partition.bits),
+            coefficients=np.vstack([self.coefficients, coefficients]),
+            bits=np.append(self.bits, bits),
         )
 
     def tags(self) -> Array:
@@ -139,9 +175,13 @@ def _sift(
         for level in range(len(bits)):
             multiplier, ratio, offset, prime = coefficients[level]
             mask = (1 << bits[level]) - 1
-            for place in range(size):
-                image = apply_affine(multiplier, ratio, offset, prime, row[place])
-                matches[place] = (image ^ path) & mask == 0
+            if prime:
+                for place in range(size):
+                    image = apply_affine(multiplier, ratio, offset, prime, row[place])
+                    matches[place] = (image ^ path) & mask == 0
+            else:
+                for place in range(size):
+                    matches[place] = parity(row[place] & np.int64(multiplier)) == path & 1
             count = np.uint64(0)
             for place in range(size):
                 row[count] = row[place]
