@@ -12,7 +12,7 @@ from streamcolor._base.errors import StorageError, UsageError
 from streamcolor._base.progress import Progress
 from streamcolor._interface.coloring import Coloring
 from streamcolor._runners.two_party.channel import Channel, PeerGone
-from streamcolor._runners.two_party.options import SHARED, check_shared
+from streamcolor._runners.two_party.options import SHARED, check_shared, refuse_url
 from streamcolor._text.raw import RawFile
 
 _PEER = "the second party"
@@ -55,6 +55,7 @@ def run_first(
     """Color the union of two files. The process that `command` starts reads `other`."""
     shared = {name: value for name, value in options.items() if name in SHARED}
     check_shared(shared)
+    refuse_url(other)
     RawFile(own)
     with _second_party(command, timeout) as channel:
         channel.send("hello", {"file": other, "options": shared, "timeout": timeout}, {})

@@ -29,3 +29,12 @@ def check_shared(options: dict[str, Any]) -> None:
             raise UsageError(f"the option {name!r} cannot be sent with the value {value!r}.")
     if ":" in options.get("format", ""):
         raise UsageError("two-party takes only the name of an installed format for --format.")
+
+
+def refuse_url(name: str) -> None:
+    """The second party never fetches what its peer names. The name may hold credentials."""
+    if "://" in name:
+        raise UsageError(
+            "the second party's input must be a file on its own machine, and not a URL. "
+            "Download it there first."
+        )

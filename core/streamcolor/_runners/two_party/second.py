@@ -12,6 +12,7 @@ from streamcolor._runners.two_party.options import (
     LONGEST_TIMEOUT,
     SHORTEST_TIMEOUT,
     check_shared,
+    refuse_url,
 )
 from streamcolor._text.raw import RawFile
 
@@ -54,6 +55,7 @@ def _serve(channel: Channel) -> None:
 
 
 def _check_file(path: str) -> None:
+    refuse_url(path)
     RawFile(path)
     with contextlib.suppress(OSError):
         if path == "-" or os.path.samestat(os.stat(path), os.fstat(0)):
