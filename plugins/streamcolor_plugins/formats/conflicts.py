@@ -1,26 +1,27 @@
 """The columns of a sparse matrix, joined when a row has an entry in both; or its rows, likewise.
 
 Columns of one color share no row, so one finite difference recovers them all. Entries count
-by pattern, stored zeros included.
+by pattern, stored zeros included. A Hessian is symmetric, and so needs fewer colors.
 """
 
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
-from streamcolor import InputError, Source, UsageError
-from streamcolor.formats import GeneratedFormat, Inputs
-from streamcolor_plugins.formats._memberships import Memberships
+from streamcolor import Array, InputError, Source, UsageError
+from streamcolor.formats import GeneratedFormat, Inputs, StoredEntries
+from streamcolor_plugins.formats._sets.memberships import Memberships
 
 _BATCH = 1 << 16
 
 
 class Conflicts(GeneratedFormat):
-    """A Matrix Market file's columns or rows, as --conflicts says."""
+    """A Matrix Market file's columns or rows, or a Hessian, as --conflicts says."""
 
     options = ("conflicts",)
     selected_by = "conflicts"
-    also_named = ("mtx",)
+    also_named = ("npz", "mtx")
 
     def detect_object(self, source: Any) -> bool:
         return hasattr(source, "tocoo") and len(set(source.shape)) == 2
@@ -32,60 +33,107 @@ class Conflicts(GeneratedFormat):
                 f"a matrix of shape {inputs.source.shape} is not square, so it is not an adjacency "
                 'matrix. To color the columns of a Jacobian, pass conflicts="columns".'
             )
-        if side not in ("columns", "rows"):
+        if not isinstance(side, str) or side not in ("columns", "rows", "hessian"):
             given = "" if side is None else f", not {side!r}"
-            raise UsageError(f"--conflicts takes columns or rows{given}.")
-        # The axis whose indices are colored. The other one numbers the sets.
-        axis = int(side == "columns")
-        memberships = Memberships(inputs, "the matrix's entries")
+            raise UsageError(f"--conflicts takes hessian, columns or rows{given}.")
+        pattern = _Pattern(inputs, side)
         if inputs.are_files:
-            count = _read_files(inputs, axis, memberships)
-            return memberships.graph(count, range(1, count + 1), "mtx")
-        count = _read_matrix(inputs.source, axis, memberships)
-        return memberships.graph(count, None, "matrix")
+            format = _read_files(inputs, pattern)
+            return pattern.graph(range(1, pattern.count + 1) if format == "mtx" else None, format)
+        _read_matrix(inputs, pattern)
+        return pattern.graph(None, "matrix")
 
 
-def _read_files(inputs: Inputs, axis: int, memberships: Memberships) -> int:
-    """Several files each hold some entries of one matrix."""
+class _Pattern:
+    """A matrix's entries, as the memberships of what is colored in the sets of the other axis."""
+
+    def __init__(self, inputs: Inputs, side: str) -> None:
+        self._memberships = Memberships(inputs, "the matrix's entries")
+        self._is_hessian, self._axis = side == "hessian", int(side != "rows")
+        self._shape: tuple[int, int] | None = None
+        self._mirrored = False
+        self.count = 0
+
+    def begin(self, shape: tuple[int, int], entries: int, is_triangle: bool) -> str | None:
+        """Get ready for a matrix or a further part of it. Returns what is wrong with its shape."""
+        if self._shape not in (None, shape):
+            return (
+                f"this matrix has the shape {shape}, and the one before it has {self._shape}. "
+                "Several files must be parts of one matrix."
+            )
+        if self._is_hessian and shape[0] != shape[1]:
+            return (
+                f"a Hessian is square, and this matrix has the shape {shape}. "
+                "For a Jacobian, pass --conflicts columns."
+            )
+        self._shape, self.count = shape, shape[self._axis]
+        self._mirrored = is_triangle or self._is_hessian
+        size = entries * (1 + self._mirrored) + self.count * self._is_hessian
+        self._memberships.reserve(size, self.count, shape[1 - self._axis])
+        return None
+
+    def add(self, *indices: Array) -> None:
+        """Take the rows and the columns of some entries."""
+        sets, items = indices[1 - self._axis], indices[self._axis]
+        self._memberships.add(sets, items)
+        if self._mirrored:
+            self._memberships.add(items, sets)
+
+    def graph(self, labels: range | None, format: str) -> Source:
+        if not self._is_hessian:
+            return self._memberships.graph(self.count, labels, format)
+        self._memberships.add_diagonal(self.count)
+        return self._memberships.hessian(self.count, labels, format)
+
+
+def _read_files(inputs: Inputs, pattern: _Pattern) -> str:
+    """Several files each hold some entries of one matrix. Returns the format of the first."""
     from streamcolor_plugins.formats.mtx import read_entries, read_header
 
-    shape: tuple[int, int] | None = None
+    formats = []
     for file in inputs.files():
-        header = read_header(file)
-        if shape not in (None, (header.rows, header.columns)):
-            raise file.error(
-                f"this matrix has the shape {header.rows, header.columns}, and the one before "
-                f"it has {shape}. Several files must be parts of one matrix."
-            )
-        shape = header.rows, header.columns
-        memberships.reserve(header.entries * (1 + header.symmetric), shape[axis], shape[1 - axis])
-        for entries in read_entries(file, header):
-            sets, items = entries[:, 1 - axis] - 1, entries[:, axis] - 1
-            memberships.add(sets, items)
-            if header.symmetric:
-                memberships.add(items, sets)
-    return shape[axis] if shape else 0
+        formats.append("npz" if StoredEntries.are_in(file) else "mtx")
+        batches: Iterable[Iterable[Array]]
+        if formats[-1] == "npz":
+            batches = stored = StoredEntries(file, inputs.budget, inputs.notice)
+            fault = pattern.begin(stored.shape, stored.count, False)
+        else:
+            header = read_header(file)
+            fault = pattern.begin((header.rows, header.columns), header.entries, header.symmetric)
+            batches = ((entries[:, :2] - 1).T for entries in read_entries(file, header))
+        if fault:
+            raise file.error(fault)
+        for indices in batches:
+            pattern.add(*indices)
+    return formats[0] if formats else "mtx"
 
 
-def _read_matrix(matrix: Any, axis: int, memberships: Memberships) -> int:
-    dense = isinstance(matrix, np.ndarray) and matrix.dtype.kind in "biufc"
-    if not (dense or hasattr(matrix, "tocoo")) or len(matrix.shape) != 2:
+def _read_matrix(inputs: Inputs, pattern: _Pattern) -> None:
+    shape, count, batches = entries_of(inputs.source, inputs.budget, inputs.notice)
+    if fault := pattern.begin(shape, count, False):
+        raise InputError(fault)
+    for indices in batches:
+        pattern.add(*indices)
+
+
+def entries_of(
+    matrix: Any, budget: Any, notice: Callable[[str], None]
+) -> tuple[tuple[int, int], int, Iterable[tuple[Array, ...]]]:
+    """A matrix's shape, at most how many entries it has, and their rows and columns in batches."""
+    is_dense = isinstance(matrix, np.ndarray) and matrix.dtype.kind in "biufc"
+    if not (is_dense or hasattr(matrix, "tocoo")) or len(matrix.shape) != 2:
         raise InputError(
             "conflicts= takes a Matrix Market file, or a SciPy or NumPy matrix with two "
             f"dimensions, not this {type(matrix).__name__}."
         )
-    shape = [int(size) for size in matrix.shape]
-    size = np.count_nonzero(matrix) if dense else matrix.nnz
-    memberships.reserve(int(size), shape[axis], shape[1 - axis])
-    if dense:
-        indices = np.nonzero(np.asarray(matrix))
-    else:
-        entries = matrix.tocoo(copy=False)
-        indices = entries.row, entries.col
-    for along, limit in zip(indices, shape, strict=True):
-        if len(along) and (along.min() < 0 or along.max() >= limit):
-            raise InputError("the matrix is damaged: it has an entry outside its shape.")
-    for start in range(0, len(indices[0]), _BATCH):
-        piece = slice(start, start + _BATCH)
-        memberships.add(indices[1 - axis][piece], indices[axis][piece])
-    return shape[axis]
+    if is_dense:
+        return matrix.shape, int(np.count_nonzero(matrix)), _nonzeros(np.asarray(matrix))
+    stored = StoredEntries(matrix, budget, notice)
+    return stored.shape, stored.count, stored
+
+
+def _nonzeros(matrix: Array) -> Iterator[tuple[Array, Array]]:
+    step = max(1, _BATCH // max(1, matrix.shape[1]))
+    for start in range(0, len(matrix), step):
+        rows, columns = np.nonzero(matrix[start : start + step])
+        yield rows + start, columns

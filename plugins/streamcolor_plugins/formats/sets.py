@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from streamcolor import InputError, Source
+from streamcolor import Source
 from streamcolor.formats import Dialect, GeneratedFormat, InputFile, Inputs
-from streamcolor_plugins.formats._memberships import Memberships
+from streamcolor_plugins.formats._sets.memberships import Memberships
 from streamcolor_plugins.formats._sniffing import CommentCount, ragged_delimiter
 
 
@@ -16,10 +16,9 @@ class Sets(GeneratedFormat):
 
     def generate(self, inputs: Inputs) -> Source:
         if not inputs.are_files:
-            raise InputError(
-                "the format 'sets' is read from files. For sets in memory, pass a sparse "
-                'matrix with a row for each, and conflicts="columns".'
-            )
+            from streamcolor_plugins.formats._sets.objects import read_sets
+
+            return read_sets(inputs)
         table = inputs.label_table()
         memberships = Memberships(inputs, "the sets' members")
         done = 0
@@ -40,7 +39,7 @@ class Sets(GeneratedFormat):
                 done += len(rows)
             comments.report()
         labels = table.finish()
-        memberships.renumber(table)
+        memberships.renumber(table.renumber)
         return memberships.graph(len(labels), labels, "sets")
 
 

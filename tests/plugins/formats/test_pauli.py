@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 
 import streamcolor
 from streamcolor import ImproperColoringError, InputError, UsageError
-from streamcolor_plugins.formats import _pauli_graph
-from streamcolor_plugins.formats._pauli_graph import RELATIONS, PauliGraph
+from streamcolor_plugins.formats._paulis import graph as _pauli_graph
+from streamcolor_plugins.formats._paulis.graph import PauliGraph
+from streamcolor_plugins.formats._paulis.packing import RELATIONS
 from support import CORPUS, corpus_rows, events, needs_corpus
 
 MATRICES = {
@@ -154,8 +155,9 @@ def test_bad_objects_and_options_are_refused():
         streamcolor.color(["terms.json"], pauli="commuting")
     with pytest.raises(UsageError, match="'qwc' is unknown"):
         streamcolor.color(STRINGS, pauli="qwc")
-    with pytest.raises(UsageError, match=r"too small for the Pauli strings\. --memory 5\d\dKB"):
+    with pytest.raises(UsageError, match=r"too small for the Pauli strings\. --memory 2MB"):
         streamcolor.color(random_strings(3000, 40), pauli="commuting", memory="100KB")
+    assert streamcolor.color(random_strings(3000, 40), pauli="commuting", memory="2MB").num_colors
 
 
 def test_a_repeated_string_is_one_vertex(cli, tmp_path):

@@ -16,7 +16,7 @@ import streamcolor
 from streamcolor import ImproperColoringError, InputError, UsageError
 from streamcolor._input.opening import open_input
 from streamcolor._text.context import InputOptions, ReadContext
-from streamcolor_plugins.formats import _set_graph
+from streamcolor_plugins.formats._sets import graph as _set_graph
 from support import CORPUS, corpus_rows, needs_corpus
 
 families = st.lists(st.lists(st.integers(0, 15), max_size=8), max_size=12)
@@ -145,8 +145,8 @@ def test_what_cannot_be_read_is_refused(tmp_path):
         streamcolor.color(path, conflicts="cols")
     with pytest.raises(InputError, match="not this list"):
         streamcolor.color([(0, 1)], conflicts="columns")
-    with pytest.raises(InputError, match="read from files"):
-        streamcolor.color([(0, 1)], format="sets")
+    with pytest.raises(InputError, match="item 1: expected a set or a list, found 2"):
+        streamcolor.color([(0, 1), 2], format="sets")
 
 
 @pytest.mark.parametrize("row", corpus_rows("carter"))
@@ -169,9 +169,7 @@ def test_the_exam_figures_are_reproduced(row):
 def test_the_column_figures_are_reproduced(name, figures):
     path = CORPUS / "mtx" / f"{name}.mtx"
     report = streamcolor.color(path, "greedy", conflicts="columns", order="largest-first").report
-    densest = len(
-        open_input(path, ReadContext(options=InputOptions.of({"conflicts": "columns"}))).clique
-    )
+    densest = np.bincount(scipy.io.mmread(path, spmatrix=False).row).max()
     assert [report["vertices"], report["edges"], report["colors"], densest] == figures
     assert len(report["clique"]) >= densest
     peer = group_columns(scipy.io.mmread(path, spmatrix=False)).max() + 1

@@ -4,25 +4,34 @@ Two letters clash when they differ and neither is I. Two strings commute qubit-w
 no qubit clashes, and commute when an even number do. An edge joins two strings that lack
 the relation which is to hold within a class.
 
-The trick is to store the strings sideways: for each qubit and letter, one bit for every
-string, set where that string clashes with the letter there. A string's whole row of the
-adjacency matrix is then the OR, or the XOR, of one such plane for each of its letters.
-Degrees are bit counts of rows, and edges are unpacked from them by a table of bytes.
+Rows of the adjacency matrix come from the planes of `packing.py`, and edges are unpacked from
+them by a table of bytes.
 """
 
+import functools
 import sys
 from collections.abc import Iterator
 
 import numpy as np
 
 from streamcolor import Array, Source, kernel
+from streamcolor_plugins.formats._bitsets import ONE, bit
+from streamcolor_plugins.formats._paulis.degrees import count_degrees
+from streamcolor_plugins.formats._paulis.packing import (
+    ANTICOMMUTING,
+    QUBITWISE,
+    RELATIONS,
+    pack,
+    planes_of,
+)
+from streamcolor_plugins.formats._paulis.structure import PauliStructure
 
-RELATIONS = ("qubitwise", "commuting", "anticommuting")
-_QUBITWISE, _COMMUTING, _ANTICOMMUTING = range(3)
 _BATCH = 1 << 15
 _PAIRS_A_PART = 1 << 22
 _MAX_PARTS = 256
-_ONE = np.uint64(1)
+_STRINGS_A_CALL = 4096
+# Checking a clique takes the square of its size.
+_LARGEST_CLIQUE = 8192
 _BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little")
 # For each byte: how many of its bits are set, and where, in the high half of an edge.
 _COUNTS = _BITS.sum(axis=1).astype(np.uint64)
@@ -36,15 +45,41 @@ class PauliGraph(Source):
     format = "pauli"
     orders = ("largest-first", "natural", "random")
 
-    def __init__(self, labels: list[str], qubits: int, relation: str) -> None:
+    def __init__(
+        self,
+        labels: list[str],
+        qubits: int,
+        relation: str,
+        coefficients: Array | None = None,
+        workers: int = 1,
+    ) -> None:
         self.labels = labels
         self.num_vertices = count = len(labels)
         self._relation = RELATIONS.index(relation)
-        self._planes = _planes(labels, qubits)
+        strings = pack(labels, qubits)
+        self._planes = planes_of(strings, np.arange(count), qubits)
+        self.structure = PauliStructure(strings, qubits, self._relation, coefficients)
+        self._degrees = count_degrees(strings, self._planes, self._relation, workers)
+        self.clique = self._find_clique()
         self.num_parts = max(1, min(_MAX_PARTS, count * count // 2 // _PAIRS_A_PART))
         # Row u has the pairs with earlier strings, so equal areas end at square roots.
         self._bounds = np.rint(count * np.sqrt(np.linspace(0, 1, self.num_parts + 1))).astype(int)
-        self.nbytes = self._planes.nbytes + 8 * count + sum(map(sys.getsizeof, labels))
+        # First-fit has planes of its own, and the check a basis no larger than the strings.
+        arrays = 2 * (self._planes.nbytes + strings.nbytes)
+        self.nbytes = arrays + 56 * count + sum(map(sys.getsizeof, labels))
+
+    def degrees(self) -> Array:
+        return self._degrees
+
+    def _find_clique(self) -> Array:
+        """Take strings by falling degree, each if it conflicts with all that were taken."""
+        order = np.argsort(-self._degrees, kind="stable")
+        members = np.empty(min(len(order), _LARGEST_CLIQUE), np.int64)
+        left = np.full(self._planes.shape[2], ~np.uint64(0))
+        take, size = functools.partial(_take_clique, self._planes, self._relation), 0
+        for start in range(0, len(order), _STRINGS_A_CALL):
+            size = take(order[start : start + _STRINGS_A_CALL], left, members, size)
+        return members[:size]
 
     def edges(self, part: int) -> Iterator[Array]:
         vertex, stop = self._bounds[part : part + 2].tolist()
@@ -58,52 +93,30 @@ class PauliGraph(Source):
             if count:
                 yield buffer[:count].view(np.uint32).reshape(-1, 2)
 
-    def degrees(self) -> Array:
-        degrees = np.empty(self.num_vertices, np.int64)
-        # In pieces, so that Ctrl-C is heard.
-        for start in range(0, self.num_vertices, 1024):
-            stop = min(start + 1024, self.num_vertices)
-            _count_degrees(self._planes, self._relation, start, stop, degrees)
-        return degrees
-
-
-def _planes(labels: list[str], qubits: int) -> Array:
-    """`[qubit, letter, word]`: the strings that clash with X, with Z and with Y."""
-    planes = np.zeros((qubits, 3, 8 * -(-len(labels) // 64)), np.uint8)
-    step = 8 * max(1, (1 << 16) // max(qubits, 1))
-    for start in range(0, len(labels), step):
-        text = "".join(label[-qubits:] for label in labels[start : start + step])
-        letters = np.frombuffer(text.encode(), np.uint8).reshape(-1, qubits).T
-        for index, letter in enumerate(b"XZY"):
-            clashes = (letters != letter) & (letters != ord("I"))
-            packed = np.packbits(clashes, axis=1, bitorder="little")
-            planes[:, index, start // 8 : start // 8 + packed.shape[1]] = packed
-    return planes.view("<u8").astype(np.uint64, copy=False)
-
 
 @kernel
 def _fill_row(planes: Array, relation: int, vertex: int, limit: int, row: Array) -> int:
     """Set a bit for each neighbor below `limit`, and return the number of words filled."""
     words = (limit + 63) >> 6
-    home, bit = vertex >> 6, np.uint64(vertex & 63)
-    blank = ~np.uint64(0) if relation == _ANTICOMMUTING else np.uint64(0)
+    home, place = vertex >> 6, np.uint64(vertex & 63)
+    blank = ~np.uint64(0) if relation == ANTICOMMUTING else np.uint64(0)
     for word in range(words):
         row[word] = blank
     for qubit in range(len(planes)):
         # X clashes with Z alone of the two, Z with X alone, and Y with both.
-        letter = int((planes[qubit, 1, home] >> bit) & _ONE)
-        letter += 2 * int((planes[qubit, 0, home] >> bit) & _ONE)
+        letter = int((planes[qubit, 1, home] >> place) & ONE)
+        letter += 2 * int((planes[qubit, 0, home] >> place) & ONE)
         if letter == 0:
             continue
         plane = planes[qubit, np.int64(letter) - 1]
-        if relation == _QUBITWISE:
+        if relation == QUBITWISE:
             for word in range(words):
                 row[word] |= plane[word]
         else:
             for word in range(words):
                 row[word] ^= plane[word]
     if limit & 63:
-        row[words - 1] &= (_ONE << np.uint64(limit & 63)) - _ONE
+        row[words - 1] &= (ONE << np.uint64(limit & 63)) - ONE
     return words
 
 
@@ -135,17 +148,14 @@ def _generate(
 
 
 @kernel
-def _count_degrees(planes: Array, relation: int, start: int, stop: int, degrees: Array) -> None:
-    row = np.empty(planes.shape[2], np.uint64)
-    for vertex in range(start, stop):
-        total = np.uint64(0)
-        for word in range(_fill_row(planes, relation, vertex, len(degrees), row)):
-            # LLVM turns these lines into the processor's own bit count.
-            bits = row[word]
-            bits -= (bits >> _ONE) & np.uint64(0x5555555555555555)
-            pairs = np.uint64(0x3333333333333333)
-            bits = (bits & pairs) + ((bits >> np.uint64(2)) & pairs)
-            bits = (bits + (bits >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
-            total += (bits * np.uint64(0x0101010101010101)) >> np.uint64(56)
-        # Every string commutes with itself, and that is no edge.
-        degrees[vertex] = np.int64(total) - (relation == _ANTICOMMUTING)
+def _take_clique(
+    planes: Array, relation: int, order: Array, left: Array, members: Array, size: int
+) -> int:
+    row = np.empty(len(left), np.uint64)
+    for vertex in order:
+        if size < len(members) and left[vertex >> 6] & bit(vertex):
+            members[size] = vertex
+            size += 1
+            for word in range(_fill_row(planes, relation, vertex, 64 * len(left), row)):
+                left[word] &= row[word]
+    return size

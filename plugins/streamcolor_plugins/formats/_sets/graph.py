@@ -9,75 +9,112 @@ Where one set dwarfs an item's others, as a dense row does, its members are copi
 no stamps, and the few members of the others are looked up in it.
 """
 
-import os
+import functools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from streamcolor import Array, Source, kernel
+from streamcolor_plugins.formats._bitsets import bit
+from streamcolor_plugins.formats._sets import cliques
+from streamcolor_plugins.formats._sets.degrees import bytes_for_degrees, count_degrees
+from streamcolor_plugins.formats._sets.family import SORTED_FROM, Family
+from streamcolor_plugins.formats._sets.first_fit import bytes_for_first_fit
+from streamcolor_plugins.formats._sets.structure import SetStructure
 
 _BATCH = 1 << 15
 _PAIRS_A_PART = 1 << 21
 _MAX_PARTS = 256
-_DWARFS = 32
+_DWARFS = SORTED_FROM
+_STEPS_FOR_A_CLIQUE = 1 << 23
 _HALF = np.uint64(32)
 
 
 class SetGraph(Source):
-    """`keys` has `set << 32 | item` (uint64) for each membership, and is sorted in place."""
+    """`workers` threads may count its degrees, or generate its edges, at once."""
 
     name = "the conflict graph"
 
-    def __init__(self, keys: Array, count: int, labels: Sequence[Any] | None) -> None:
-        self.num_vertices, self.labels = count, labels
-        keys.sort()
-        members, set_starts = _split(keys)
-        item_starts, item_sets, pairs = _transpose(members, set_starts, count)
-        self._arrays = members, set_starts, item_sets, item_starts
-        if len(members):
-            largest = np.argmax(np.diff(set_starts))
-            self.clique = members[set_starts[largest] : set_starts[largest + 1]].astype(np.int64)
+    def __init__(self, family: Family, labels: Sequence[Any] | None, workers: int) -> None:
+        self._family, self.labels = family, labels
+        self.num_vertices = count = family.num_items
+        self.structure = SetStructure(family)
+        self._degrees = count_degrees(family, workers)
+        self.clique = self._find_clique()
         # Each part clears a stamp for every item, which must stay a small share of its work.
-        total = int(pairs[-1])
-        self.num_parts = max(1, min(_MAX_PARTS, total // max(_PAIRS_A_PART, count)))
+        pairs = int(self._degrees.sum()) // 2
+        self.num_parts = max(1, min(_MAX_PARTS, pairs // max(_PAIRS_A_PART, count)))
+        stamps = 4 * count * min(workers, self.num_parts)
+        held = family.nbytes + self._degrees.nbytes + getattr(labels, "nbytes", 0)
+        self.nbytes = held + max(stamps, bytes_for_first_fit(family))
+
+    @staticmethod
+    def bytes_to_build(family: Family, workers: int) -> int:
+        return family.nbytes + 8 * family.num_items + bytes_for_degrees(family, workers)
+
+    def degrees(self) -> Array:
+        return self._degrees
+
+    def _find_clique(self) -> Array:
+        """The largest set, unless a search finds more."""
+        family, largest = self._family, np.empty(0, np.int64)
+        if len(family.members):
+            largest = family.members_of(int(np.diff(family.set_starts).argmax())).astype(np.int64)
+        if len(largest) >= min(cliques.MOST_VERTICES, self._degrees.max(initial=0) + 1):
+            return largest
+        fill = functools.partial(_fill_rows, *family)
+        return max(largest, cliques.clique_among_busiest(self._degrees, fill), key=len)
+
+    @functools.cached_property
+    def _bounds(self) -> list[int]:
+        """Where each part starts, so that all take about as many steps."""
+        steps = np.zeros(self.num_vertices + 1, np.int64)
+        _count_steps(*self._family[:2], steps)
+        total = int(np.cumsum(steps, out=steps)[-1])
         shares = [total * part // self.num_parts for part in range(1, self.num_parts)]
-        self._bounds = [0, *np.searchsorted(pairs, shares).tolist(), count]
-        stamps = 4 * count * min(os.cpu_count() or 1, self.num_parts)
-        self.nbytes = sum(a.nbytes for a in self._arrays) + stamps + getattr(labels, "nbytes", 0)
+        return [0, *np.searchsorted(steps, shares).tolist(), self.num_vertices]
 
     def edges(self, part: int) -> Iterator[Array]:
         item, stop = self._bounds[part : part + 2]
         buffer = np.empty(_BATCH, np.uint64)
         stamps = np.zeros(self.num_vertices, np.uint32)
-        entry, position = int(self._arrays[3][item]), -1
+        entry, position = int(self._family.item_starts[item]), -1
         while item < stop:
             count, item, entry, position = _generate(
-                *self._arrays, item, entry, position, stop, stamps, buffer
+                *self._family, item, entry, position, stop, stamps, buffer
             )
             if count:
                 yield buffer[:count].view(np.uint32).reshape(-1, 2)
 
 
 @kernel
-def _split(keys: Array) -> tuple[Array, Array]:
-    """From sorted keys: each set's distinct members, and where each non-empty set starts."""
-    size = sets = 0
-    for index in range(len(keys)):
-        size += index == 0 or keys[index] != keys[index - 1]
-        sets += index == 0 or keys[index] >> _HALF != keys[index - 1] >> _HALF
-    members = np.empty(size, np.uint32)
-    starts = np.empty(sets + 1, np.int64)
-    size = sets = 0
-    for index in range(len(keys)):
-        if index == 0 or keys[index] >> _HALF != keys[index - 1] >> _HALF:
-            starts[sets] = size
-            sets += 1
-        if index == 0 or keys[index] != keys[index - 1]:
-            members[size] = keys[index] & np.uint64(0xFFFFFFFF)
-            size += 1
-    starts[sets] = size
-    return members, starts
+def _fill_rows(
+    members: Array,
+    set_starts: Array,
+    item_sets: Array,
+    item_starts: Array,
+    items: Array,
+    places: Array,
+    rows: Array,
+) -> int:
+    steps = 0
+    for place, item in enumerate(items):
+        if steps > _STEPS_FOR_A_CLIQUE:
+            return place
+        for which in item_sets[item_starts[item] : item_starts[item + 1]]:
+            steps += set_starts[which + 1] - set_starts[which]
+            for other in members[set_starts[which] : set_starts[which + 1]]:
+                if places[other] >= 0 and other != item:
+                    rows[place, places[other] >> 6] |= bit(places[other])
+    return len(items)
+
+
+@kernel
+def _count_steps(members: Array, set_starts: Array, steps: Array) -> None:
+    for which in range(len(set_starts) - 1):
+        for position in range(set_starts[which], set_starts[which + 1]):
+            steps[members[position] + 1] += set_starts[which + 1] - position
 
 
 @kernel
@@ -114,31 +151,6 @@ def _stamp_shared(members: Array, end: int, low: int, high: int, item: int, stam
         if place < high and members[place] == members[end]:
             stamps[members[end]] = item + 1
         end -= 1
-
-
-@kernel
-def _transpose(members: Array, set_starts: Array, count: int) -> tuple[Array, Array, Array]:
-    """Where each item's sets start, those sets (largest first), and all earlier items' steps."""
-    starts = np.zeros(count + 1, np.int64)
-    pairs = np.zeros(count + 1, np.int64)
-    for item in members:
-        starts[item] += 1
-    for item in range(count):
-        starts[item + 1] += starts[item]
-    sets = np.empty(len(members), np.uint32)
-    for which in range(len(set_starts) - 1):
-        for position in range(set_starts[which], set_starts[which + 1]):
-            item = members[position]
-            starts[item] -= 1
-            sets[starts[item]] = which
-            pairs[item + 1] += set_starts[which + 1] - position
-    for item in range(count):
-        pairs[item + 1] += pairs[item]
-        first = starts[item]
-        for entry in range(first + 1, starts[item + 1]):
-            if _size(set_starts, sets[entry]) > _size(set_starts, sets[first]):
-                sets[entry], sets[first] = sets[first], sets[entry]
-    return starts, sets, pairs
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""Pauli strings: reading their terms, and the graph of their conflicts."""

@@ -1,0 +1,43 @@
+"""`--distance 2`: two vertices also differ when they have a common neighbor.
+
+That is the conflict graph of sets, with a set for each vertex and its neighbors. So its memory
+grows with the graph's edges, and never with the far more numerous ones that are implied.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from streamcolor import Source, UsageError
+from streamcolor.formats import GeneratedFormat, Inputs
+from streamcolor_plugins.formats._sets.memberships import Memberships
+
+
+class Distance(GeneratedFormat):
+    """Any graph, with the vertices that have a common neighbor joined too (--distance 2)."""
+
+    options = ("distance",)
+    derived_by = "distance"
+
+    def generate(self, inputs: Inputs) -> Source:
+        raise UsageError("no file is in the format 'distance'. In its place, pass --distance 2.")
+
+    def derives(self, distance: Any) -> bool:
+        is_whole = isinstance(distance, int | np.integer) and not isinstance(distance, bool)
+        if not is_whole or distance not in (1, 2):
+            raise UsageError(f"--distance takes 1 or 2, not {distance!r}.")
+        return bool(distance == 2)
+
+    def derive(self, graph: Source, inputs: Inputs) -> Source:
+        count = graph.num_vertices
+        memberships = Memberships(inputs, "the neighborhoods of --distance 2", graph.nbytes)
+        degrees = graph.degrees()
+        memberships.reserve(count + (0 if degrees is None else int(degrees.sum())), count, count)
+        memberships.add_diagonal(count)
+        for part in range(graph.num_parts):
+            for edges in graph.edges(part):
+                memberships.add(edges[:, 0], edges[:, 1])
+                memberships.add(edges[:, 1], edges[:, 0])
+        squared = memberships.graph(count, graph.labels, graph.format)
+        squared.name = graph.name
+        return squared
