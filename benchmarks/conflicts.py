@@ -1,8 +1,9 @@
-"""Conflict graphs, beside Qiskit, Picasso's published figures and SciPy.
+"""Conflict graphs, beside Qiskit, Picasso's published figures, SciPy and CasADi.
 
-    python benchmarks/conflicts.py [CORPUS]
+    python benchmarks/conflicts.py [TABLE...]
 
-The tables that need the corpus leave out the files that are absent.
+The tables are qiskit, picasso, effort, shots, scipy, casadi and random. Each takes up to about a
+minute. Files of the corpus that are absent are left out.
 """
 
 import json
@@ -12,16 +13,23 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from harness import CORPUS, PYTHON, color_command, measure, print_table
 
+PAULI = CORPUS / "pauli"
 PICASSO = {"H6_3D_sto3g.json": 881, "H4_1D_631g.json": 3213}
+Table = Iterator[list[object]]
 
 
-def warm_call(call: Callable[[], int], warm_up: Callable[[], object]) -> None:
-    warm_up()
-    started = time.perf_counter()
-    groups = call()
-    print(json.dumps({"groups": groups, "seconds": time.perf_counter() - started}))
+def timed(call: Callable[[], int], repeats: int = 1) -> tuple[int, float]:
+    """A call's result, and the least time that it took."""
+    seconds = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = call()
+        seconds.append(time.perf_counter() - started)
+    return int(result), min(seconds)
 
 
 def group(who: str, relation: str, path: str) -> None:
@@ -31,20 +39,20 @@ def group(who: str, relation: str, path: str) -> None:
         from qiskit.quantum_info import PauliList
 
         paulis, qubit_wise = PauliList(strings), relation == "qubitwise"
-        warm_call(
-            lambda: len(paulis.group_commuting(qubit_wise)),
-            lambda: paulis[:500].group_commuting(qubit_wise),
-        )
+        paulis[:500].group_commuting(qubit_wise)
+        groups, seconds = timed(lambda: len(paulis.group_commuting(qubit_wise)))
     else:
         import streamcolor
 
-        def call() -> int:
-            return len(streamcolor.color(strings, pauli=relation, memory="128MB").classes())
+        groups, seconds = timed(
+            lambda: len(streamcolor.color(strings, pauli=relation).classes()), 4
+        )
+    print(json.dumps({"groups": groups, "seconds": seconds}))
 
-        warm_call(call, call)
 
-
-def beside_qiskit(path: Path) -> Iterator[list[object]]:
+def beside_qiskit() -> Table:
+    yield ["H6_3D_sto3g", "groups, ours / Qiskit", "warm seconds", "speed-up", "peak MB"]
+    path = PAULI / "H6_3D_sto3g.json"
     for relation in ("qubitwise", "commuting") if path.exists() else ():
         ours, theirs = (
             measure([PYTHON, __file__, "--group", who, relation, path])
@@ -54,94 +62,137 @@ def beside_qiskit(path: Path) -> Iterator[list[object]]:
         yield [
             relation,
             f"{ours.report['groups']:,} / {theirs.report['groups']:,}",
-            f"{seconds[0]:.2f} / {seconds[1]:.1f}",
+            f"{seconds[0]:.3f} / {seconds[1]:.1f}",
             f"{seconds[1] / seconds[0]:.0f}×",
             f"{ours.peak_mb:,.0f} / {theirs.peak_mb:,.0f}",
-            f"{ours.peak_mb / theirs.peak_mb:.3f}",
         ]
 
 
-def beside_picasso(folder: Path) -> Iterator[list[object]]:
+def beside_picasso() -> Table:
+    yield ["anticommuting", "edges", "colors, ours / Picasso", "ratio", "seconds", "peak MB"]
     for name, theirs in PICASSO.items():
-        if (folder / name).exists():
-            run = measure(color_command(folder / name, "--pauli", "anticommuting"))
-            report = run.report
+        if (PAULI / name).exists():
+            run = measure(color_command(PAULI / name, "--pauli", "anticommuting"), repeats=3)
             yield [
                 name,
-                f"{report['edges']:,}",
-                f"{report['colors']:,} / {theirs:,}",
-                f"{report['colors'] / theirs:.2f}",
-                report["passes"],
+                f"{run.report['edges']:,}",
+                f"{run.report['colors']:,} / {theirs:,}",
+                f"{run.report['colors'] / theirs:.2f}",
                 f"{run.seconds:.1f}",
                 f"{run.peak_mb:.0f}",
             ]
 
 
-def banded_file() -> Path:
-    """100,000 columns in a band of five, and one more row with 20,000 entries."""
-    import numpy as np
-    import scipy.io
-    import scipy.sparse
+def with_effort() -> Table:
+    import streamcolor
 
+    yield ["commuting", "groups by default", "with --time-limit 10", "rounds"]
+    for path in filter(Path.exists, [PAULI / "Ham1_H2O.json", PAULI / "H6_3D_sto3g.json"]):
+        streamcolor.color(path, pauli="commuting", effort=4)
+        first = streamcolor.color(path, pauli="commuting").report
+        best = streamcolor.color(path, pauli="commuting", time_limit=10).report
+        yield [path.name, first["colors"], best["colors"], best["rounds"]]
+
+
+def shots() -> Table:
+    import streamcolor
+
+    yield ["R, commuting", "fewest groups", "sorted insertion", "--minimize shots", "and 5 s"]
+    for path in sorted(PAULI.glob("*.json")):
+        terms = json.loads(path.read_text())
+        by_size = sorted(terms, key=lambda string: -abs(complex(terms[string])))
+        ways = [{}, {"order": by_size}, {"minimize": "shots"}]
+        ways.append({"minimize": "shots", "time_limit": 5})
+        reports = (streamcolor.color(terms, pauli="commuting", **way).report for way in ways)
+        yield [path.name, *(f"{report['shot_reduction']:.2f}" for report in reports)]
+
+
+def random_strings() -> Table:
     from graphs import cached
 
     def write(file: Any) -> None:
-        band = scipy.sparse.diags_array([1.0] * 5, offsets=range(-2, 3), shape=(100_000,) * 2)
-        dense = np.arange(100_000)[None] % 5 == 0
-        scipy.io.mmwrite(file, scipy.sparse.vstack([band, dense]), field="pattern")
+        letters = np.random.default_rng(0).choice(np.frombuffer(b"IXYZ", np.uint8), (200_000, 61))
+        letters[:, -1] = ord("\n")
+        file.write(letters.tobytes())
 
-    return cached("banded.mtx", write)
+    yield ["200,000 random strings, 60 qubits", "edges", "groups", "seconds", "peak MB"]
+    for relation in ("qubitwise", "commuting", "anticommuting"):
+        run = measure(color_command(cached("paulis.txt", write), "--pauli", relation))
+        figures = (f"{run.report[key]:,}" for key in ("edges", "colors"))
+        yield [relation, *figures, f"{run.seconds:.1f}", f"{run.peak_mb:.0f}"]
 
 
-def beside_scipy(folder: Path) -> Iterator[list[object]]:
+def patterns(*names: str) -> Iterator[tuple[str, Any]]:
+    """Matrices of the corpus, a 27-point stencil on 60³ points, and an arrow of 20,000 rows."""
     import scipy.io
+    from scipy import sparse
+
+    for path in filter(Path.exists, (CORPUS / "mtx" / f"{name}.mtx" for name in names)):
+        entries = scipy.io.mmread(path, spmatrix=False)
+        entries.data = np.ones(entries.nnz)
+        yield path.name, entries.tocsr()
+    line = sparse.diags_array([1.0] * 3, offsets=[-1, 0, 1], shape=(60, 60))
+    yield "stencil", sparse.kron(sparse.kron(line, line, "csr"), line, "csr")
+    band = sparse.diags_array([1.0] * 11, offsets=range(-5, 6), shape=(20_000, 20_000))
+    dense = sparse.csr_array(np.ones((5, 20_000)))
+    dense.resize(band.shape)
+    yield "arrow", (band + dense + dense.T).tocsr()
+
+
+def beside_scipy() -> Table:
     from scipy.optimize._numdiff import group_columns
 
-    corpus = [folder / f"{name}.mtx" for name in ("lp_e226", "west0067", "bcsstk13")]
-    for path in filter(Path.exists, [*corpus, banded_file()]):
-        run = measure(color_command(path, "--conflicts", "columns"))
-        report, matrix = run.report, scipy.io.mmread(path)
-        started = time.perf_counter()
-        theirs = group_columns(matrix).max() + 1
-        yield [
-            path.name,
-            f"{report['edges']:,}",
-            f"{report['colors']:,} / {theirs:,}",
-            f"{len(report['clique']):,}",
-            f"{run.seconds:.1f}",
-            f"{time.perf_counter() - started:.3f}",
-            f"{run.peak_mb:.0f}",
+    import streamcolor
+
+    yield ["columns of", "colors, ours / SciPy", "warm seconds", "speed-up"]
+    for name, matrix in patterns("lp_e226", "bcsstk13"):
+        ours = timed(lambda m=matrix: streamcolor.color(m, conflicts="columns").num_colors, 4)
+        theirs = timed(lambda m=matrix: group_columns(m).max() + 1, 3)
+        yield [name, *_side_by_side(ours, theirs)]
+
+
+def beside_casadi() -> Table:
+    import casadi
+    from scipy import sparse
+
+    import streamcolor
+
+    yield ["Hessian", "colors, ours / CasADi's best", "seconds / its fastest star", "speed-up"]
+    for name, matrix in patterns("bcsstk13", "zenios"):
+        whole = (matrix + sparse.eye_array(matrix.shape[0])).tocsc().sorted_indices()
+        pattern = casadi.Sparsity(*whole.shape, whole.indptr.tolist(), whole.indices.tolist())
+        stars = [
+            timed(lambda star=star, order=order: star(order).size2())
+            for star in (pattern.star_coloring, pattern.star_coloring2)
+            for order in (0, 1)
         ]
+        best = min(pattern.uni_coloring().size2(), *(colors for colors, _ in stars))
+        ours = timed(lambda m=whole: streamcolor.color(m, conflicts="hessian").num_colors, 2)
+        yield [name, *_side_by_side(ours, (best, min(seconds for _, seconds in stars)))]
 
 
-def main(corpus: Path) -> None:
-    print_table(
-        ["H6_3D_sto3g", "groups, ours / Qiskit", "warm seconds", "speed-up", "peak MB", "ratio"],
-        beside_qiskit(corpus / "pauli" / "H6_3D_sto3g.json"),
-    )
-    print_table(
-        [
-            "anticommuting",
-            "edges",
-            "colors, ours / Picasso",
-            "ratio",
-            "passes",
-            "seconds",
-            "peak MB",
-        ],
-        beside_picasso(corpus / "pauli"),
-    )
-    print_table(
-        [
-            *("columns of", "edges", "colors, ours / SciPy", "lower bound"),
-            *("seconds, our process", "seconds, SciPy's call", "peak MB"),
-        ],
-        beside_scipy(corpus / "mtx"),
-    )
+def _side_by_side(ours: tuple[int, float], theirs: tuple[int, float]) -> list[str]:
+    return [
+        f"{ours[0]:,} / {theirs[0]:,}",
+        f"{ours[1]:.3f} / {theirs[1]:.3f}",
+        f"{theirs[1] / ours[1]:.2f}×",
+    ]
 
+
+TABLES = {
+    "qiskit": beside_qiskit,
+    "picasso": beside_picasso,
+    "effort": with_effort,
+    "shots": shots,
+    "scipy": beside_scipy,
+    "casadi": beside_casadi,
+    "random": random_strings,
+}
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--group"]:
         group(*sys.argv[2:])
     else:
-        main(Path(sys.argv[1]) if sys.argv[1:] else CORPUS)
+        for chosen in sys.argv[1:] or TABLES:
+            rows = TABLES[chosen]()
+            print_table(list(map(str, next(rows))), rows)

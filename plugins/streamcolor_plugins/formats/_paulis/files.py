@@ -27,7 +27,8 @@ def _from_json(file: InputFile) -> Iterator[tuple[Any, Any, int]]:
             value = json.loads(text)
         except ValueError:
             value = text
-        yield (*(term_of(value) if key is None else (key, value)), line)
+        string, coefficient = term_of(value) if key is None else (key, value)
+        yield string, coefficient, line
 
 
 def _from_lines(file: InputFile) -> Iterator[tuple[Any, Any, int]]:
@@ -48,7 +49,8 @@ def _from_lines(file: InputFile) -> Iterator[tuple[Any, Any, int]]:
             if line.strip().endswith("Operator:") or _HEADERS & set(words_of(line.lower())):
                 header = FIELD.findall(line.lower())
                 continue
-        yield (*(_bracketed(file, line) if names_qubits else _row(file, line, header)), file.line)
+        string, coefficient = _bracketed(file, line) if names_qubits else _row(file, line, header)
+        yield string, coefficient, file.line
 
 
 def _bracketed(file: InputFile, line: str) -> tuple[Any, str | None]:

@@ -122,22 +122,22 @@ class Terms:
             self._sums[string] = value or 0
 
     def _problem(self, string: Any) -> str | None:
-        is_sparse = isinstance(string, Sparse)
-        if is_sparse:
-            self.qubits = max(self.qubits, 1 + (string.factors[-1][0] if string.factors else 0))
-        elif not isinstance(string, str) or (match := STRING.fullmatch(string)) is None:
+        match = STRING.fullmatch(string) if isinstance(string, str) else None
+        if match is None and not isinstance(string, Sparse):
             return _fault(string)
         if self._is_sparse is None:
-            self._is_sparse = is_sparse
-        if self._is_sparse != is_sparse:
+            self._is_sparse = match is None
+        if self._is_sparse != (match is None):
             return "some terms name their qubits, and others do not. Write all of them one way."
-        if not is_sparse:
-            self.qubits = self.qubits or len(match[2])
-            if len(match[2]) != self.qubits:
-                return (
-                    f"{InputFile.quote(string)} has length {len(match[2])}, and the strings "
-                    f"before it have length {self.qubits}. Pad the shorter ones with I."
-                )
+        if match is None:
+            self.qubits = max(self.qubits, 1 + (string.factors[-1][0] if string.factors else 0))
+            return None
+        self.qubits = self.qubits or len(match[2])
+        if len(match[2]) != self.qubits:
+            return (
+                f"{InputFile.quote(string)} has length {len(match[2])}, and the strings "
+                f"before it have length {self.qubits}. Pad the shorter ones with I."
+            )
         return None
 
     def finish(self) -> tuple[list[str], Array | None]:

@@ -41,7 +41,8 @@ class Family(NamedTuple):
 
 def keys_of(sets: Array, items: Array) -> Array:
     """`set << 32 | item` for each membership."""
-    return sets.astype(np.uint64) << _HALF | items.astype(np.uint64)
+    keys: Array = sets.astype(np.uint64) << _HALF | items.astype(np.uint64)
+    return keys
 
 
 def family_of(keys: Array, count: int) -> Family:

@@ -94,7 +94,7 @@ def _high_color(
     stamp = np.uint64(item + 1)
     word, before, steps = 1, 0, 0
     for which in sets:
-        word = max(word, 1 + np.int64(full_words[which]))
+        word = max(word, 1 + full_words[which])
     largest, end = set_starts[sets[0]] >> 3, set_starts[sets[0] + 1] >> 3
     while True:
         while word <= end - largest and high[largest + word - 1] == FULL:

@@ -35,8 +35,8 @@ def star_first_fit(
     high = fixed >= count
     fixed[high] = count + np.unique(fixed[high], return_inverse=True)[1]
     vertices = np.concatenate([np.flatnonzero(fixed >= 0), order], dtype=np.int64)
-    entries = (np.empty(len(neighbors), kind) for kind in (np.uint32, np.uint32, np.uint8))
-    lists = offsets[:-1].copy(), *entries
+    flags = np.empty(len(neighbors), np.uint8)
+    lists = offsets[:-1].copy(), np.empty_like(neighbors), np.empty_like(neighbors), flags
     by_color = np.full((count + int(high.sum()) + 1, 2), -1)
     while len(vertices):
         done = _color(vertices, offsets, neighbors, *lists, by_color, fixed, colors, wary, limit)
