@@ -12,6 +12,7 @@ An envelope is, in order and little-endian:
 The header has a checksum of its own so that no damaged size is ever allocated.
 """
 
+import contextlib
 import hashlib
 import json
 import math
@@ -88,7 +89,17 @@ def read_envelope(stream: IO[bytes], kind: str, version: int, name: str, limit: 
     magic, length, checksum = _PREFIX.unpack(read(_PREFIX.size))
     if magic != MAGIC:
         raise StorageError(f"{name}: this is not a streamcolor {kind}, or it is damaged.")
-    if length > _MAX_HEADER or zlib.crc32(encoded := read(length)) != checksum:
+    if length > _MAX_HEADER:
+        raise damaged
+    try:
+        fill(memoryview(encoded := bytearray(length)))
+    except CutOffError:
+        # If a whole header did arrive, then it is the length that is wrong.
+        with contextlib.suppress(ValueError, RecursionError):
+            json.JSONDecoder().raw_decode(encoded.decode("latin-1"))
+            raise damaged from None
+        raise
+    if zlib.crc32(encoded) != checksum:
         raise damaged
     try:
         header = json.loads(encoded)

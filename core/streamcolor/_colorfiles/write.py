@@ -185,4 +185,16 @@ def _write_parquet(coloring: Coloring, stream: IO[bytes]) -> None:
     chunks = _integer_chunks(coloring, _ROW_GROUP) if integral else _text_chunks(coloring)
     with _parquet().ParquetWriter(stream, schema, use_dictionary=["color"]) as writer:
         for labels, colors in chunks:
-            writer.write_table(pyarrow.table([labels, colors], schema=schema))
+            columns = [_arrow_column(pyarrow, values) for values in (labels, colors)]
+            writer.write_table(pyarrow.Table.from_arrays(columns, schema=schema))
+
+
+def _arrow_column(pyarrow: Any, values: Array | list[str]) -> Any:
+    """Built from buffers, since `pyarrow.array` imports pandas, which takes 45 MB."""
+    if isinstance(values, list):
+        encoded = [text.encode() for text in values]
+        ends = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+        kind, buffers = pyarrow.string(), [ends, b"".join(encoded)]
+    else:
+        kind, buffers = pyarrow.int64(), [np.ascontiguousarray(values, np.int64)]
+    return pyarrow.Array.from_buffers(kind, len(values), [None, *map(pyarrow.py_buffer, buffers)])
