@@ -25,6 +25,7 @@ prove: .venv/.installed-dev
 	$(BIN)/python -m streamcolor_contracts._prove
 
 bench: .venv/.installed-dev
+	$(BIN)/python benchmarks/baseline.py
 	$(BIN)/python benchmarks/peers.py
 
 .venv/.installed: pyproject.toml

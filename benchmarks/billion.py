@@ -7,7 +7,7 @@ import sys
 from graphs import DATA
 from harness import HERE, PYTHON, color_command, measure, print_table
 
-SCRATCH_NEEDED = 17 * 10**9
+SCRATCH_NEEDED = 9 * 10**9
 
 if __name__ == "__main__":
     command = color_command("-", "--memory", "768MB", "--scratch", DATA)

@@ -63,6 +63,13 @@ def rmat_file() -> Path:
     return cached("rmat-18.txt", lambda file: write_edges(file, rmat()))
 
 
+GRAPHS = {
+    "uniform": ("uniform, 100,000 vertices, 10 M edges", uniform_file),
+    "rmat": ("R-MAT, scale 18", rmat_file),
+    "large": ("uniform, 1 M vertices, 100 M edges", lambda: uniform_file(10**6, 10**8)),
+}
+
+
 def cached(name: str, write: Callable[[IO[bytes]], object]) -> Path:
     """The path of a data file, which `write` fills the first time."""
     path = DATA / name

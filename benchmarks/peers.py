@@ -4,14 +4,9 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
-from graphs import DATA, rmat_file, uniform_file
+from graphs import DATA, GRAPHS, uniform_file
 from harness import HERE, PYTHON, color_command, compare, measure, print_table
 
-GRAPHS = {
-    "uniform": ("uniform, 100,000 vertices, 10 M edges", uniform_file),
-    "rmat": ("R-MAT, scale 18", rmat_file),
-    "large": ("uniform, 1 M vertices, 100 M edges", lambda: uniform_file(10**6, 10**8)),
-}
 OURS = {
     "streamcolor": [],
     "streamcolor `--memory 64MB`": ["--memory", "64MB"],
@@ -53,7 +48,7 @@ def main() -> None:
         peers = ["rustworkx", "igraph"] + ["networkx"] * (name != "large")
         repeats = arguments.repeats or (1 if name == "large" else 3)
         print(f"{title}\n")
-        header = ["", "time", "of the fastest peer", "peak memory", "of the smallest peer"]
+        header = ["", "time", "of the fastest library", "peak memory", "of the smallest library"]
         print_table([*header, "colors", "passes"], rows(make(), peers, repeats))
 
 
