@@ -147,8 +147,9 @@ def test_bad_options_are_refused(options, complaint):
 def test_the_contract_catches_a_wasted_color(monkeypatch):
     real = streamed._first_fit
 
-    def opens_a_new_color(first, last, keys, bounds, offsets, taken, barred_for, colors):
-        real(first, last, keys, bounds, offsets, taken, barred_for, colors)
+    def opens_a_new_color(first, offsets, keys, bit_offsets, taken, barred_for, colors):
+        real(first, offsets, keys, bit_offsets, taken, barred_for, colors)
+        last = first + len(offsets) - 1
         colors[last - 1] = colors[:last].max() + 1
 
     monkeypatch.setattr(streamed, "_first_fit", opens_a_new_color)

@@ -1,8 +1,8 @@
 """First-fit coloring in a given order, exactly, in whatever memory there is.
 
 The result is that of in-memory greedy coloring, vertex for vertex. Each pass takes the
-longest next run of the order that fits: it keeps the edges inside the run, and for
-neighbors that are already colored, one bit a color. Then the run is colored. Passes grow
+longest next window of the order that fits: it keeps the edges inside the window, and for
+neighbors that are already colored, one bit a color. Then the window is colored. Passes grow
 about as √(edges / budget) on ordinary graphs, but have no good bound in the worst case.
 
 Further rounds try other orders, and then iterated greedy (Culberson): first-fit over whole
@@ -11,9 +11,10 @@ local search, which takes nothing from that sequence. The best coloring is the a
 its classes are evened out or capped if the user wants that. This algorithm is not in the paper.
 """
 
+import contextlib
 import itertools
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -24,12 +25,17 @@ from streamcolor_plugins.algorithms.greedy.fitting import (
     Fitted,
     Fitter,
     class_sizes,
+    not_first_fit,
 )
 from streamcolor_plugins.algorithms.greedy.options import Options
-from streamcolor_plugins.events.greedy import FirstFitKept, RoundEnded
+from streamcolor_plugins.algorithms.greedy.palette import Palette
+from streamcolor_plugins.events.greedy import FirstFitKept, RoundEnded, SearchSucceeded
 
-# Bytes a vertex: its rank, its place and its color in a run; then the best and the last round;
-# and the earlier coloring, or the one whose classes are resized.
+if TYPE_CHECKING:
+    from streamcolor_plugins.algorithms.greedy.search import Found, Search
+
+# Bytes a vertex: its rank, its place and its color in a window; then the best and the last round;
+# and each further coloring that repairing or resizing keeps.
 _FOR_A_ROUND = 12
 _FOR_MORE_ROUNDS = 16
 _FOR_ANOTHER_COLORING = 8
@@ -79,7 +85,11 @@ class Greedy(FoldAlgorithm):
     def _held_bytes(self, graph: Graph) -> int:
         options = self._options
         several = options.effort != 0 or len(self._first_orders(graph)) > 1
-        others = (options.start is not None) + options.reshapes
+        others = (
+            2 * (options.start is not None)
+            + options.balance
+            + 2 * (self.max_class_size is not None)
+        )
         each = _FOR_A_ROUND + _FOR_MORE_ROUNDS * several + _FOR_ANOTHER_COLORING * others
         return graph.num_vertices * each
 
@@ -100,16 +110,28 @@ class Greedy(FoldAlgorithm):
         options.refuse_clashes(graph, self._most_passes is not None)
         self._graph, self._services = graph, run
         room = run.memory - self._held_bytes(graph)
-        self._fitter = Fitter(graph, room, self._most_kept_edges, self._most_passes)
+        self._fitter = Fitter(graph, room, run.workers, self._most_kept_edges, self._most_passes)
         self._clock = Clock(run.started, options.time_limit)
         self._round = self._effort = self._fewest = self.stored_edges = 0
         self._best = self._last = np.empty(0, np.int64)
+        # Iterated greedy begins from the best first-fit coloring, whatever the search has found.
+        self._best_fit: Array | None = self._best
         self._cost = 0.0
+        self._preset_colors = Palette(graph.precolored).num_presets
+        self._searched = graph.num_vertices + 1
         self.best_so_far = self.missed_goal = None
         self._take_stock()
-        yield from self._first_rounds()
+        self._start: Array | None = None
+        if self.max_class_size is not None:
+            from streamcolor_plugins.algorithms.greedy.moving import sizes
+
+            sizes.refuse_crowded_presets(graph, self.max_class_size)
+        yield from self._first_rounds() if options.start is None else self._repair()
         if options.effort != 0 and not self._is_done():
             yield from self._further_rounds()
+        self._best_fit, self._last, self._fitter.room = None, self._best, room
+        if options.reshapes:
+            yield from self._reshape()
         self._take_stock()
         del self._fitter
         return self._answer(self._best)
@@ -136,29 +158,76 @@ class Greedy(FoldAlgorithm):
                 if self._is_done():
                     break
 
+    def _repair(self) -> Passes[None]:
+        from streamcolor_plugins.algorithms.greedy.moving import repair
+
+        self._start = repair.read_start(self._options.start, self._services)
+        staying = yield from repair.colors_that_stay(self._fitter, self._start)
+        order = yield from self._make_order(self._first_orders(self._graph)[0])
+        self._end_round("repaired", (yield from self._fitter.color(order, staying, True)))
+
+    def _reshape(self) -> Passes[None]:
+        from streamcolor_plugins.algorithms.greedy.moving.sizes import Classes
+
+        cap, fitter = self.max_class_size, self._fitter
+        is_capped = cap is None or class_sizes(self._best).max(initial=0) <= cap
+        if is_capped and not self._options.balance:
+            return
+        yield from fitter.hold_if_it_fits()
+        classes = Classes(self._graph, self._best)
+        if cap is not None and not is_capped:
+            yield from classes.cap(cap, fitter, self._services, self._options.seed)
+        if self._options.balance:
+            yield from classes.balance(fitter, self._services, self._options.seed)
+        self._offer(not_first_fit(classes.colors()))
+
     def _make_order(self, order: Any) -> Passes[Array]:
         if orders.name_of(order) in orders.NEED_THE_GRAPH:
             return held.starting_order(order, (yield from self._fitter.hold()))
         return orders.make_order(order, self._graph, self._services, self._options.seed)
 
     def _further_rounds(self) -> Passes[None]:
+        """A round counts only once it is whole, so that `--effort` can repeat any timed run."""
         graph, options, fitter, clock = self._graph, self._options, self._fitter, self._clock
-        try:
+        with contextlib.suppress(OutOfTime):
             self._show_progress()
+            if self._start is not None:
+                # A repair sees too few of the vertices to find a good lower bound.
+                order = orders.make_order("largest-first", graph, self._services, 0)
+                yield from clock.in_time(fitter.color(order, graph.precolored, seek_clique=True))
             if options.objective is None:
                 yield from clock.in_time(fitter.hold_if_it_fits())
-            further = self._further_orders()
+            search, further = self._new_search(), self._further_orders()
             while self._effort != options.effort and not self._is_done():
                 self._show_progress()
+                if search is not None:
+                    yield from clock.in_time(search.prepare(self._fewest))
                 name, order = next(further)
                 fitted = yield from clock.in_time(fitter.color(order, graph.precolored))
+                del order
                 if not fitted.is_whole:
                     break
-                self._end_round(name, fitted)
+                found = None
+                if self._best_fit is None:
+                    self._last = fitted.colors
+                if search is not None:
+                    count = len(class_sizes(fitted.colors))
+                    best = fitted.colors if count < self._fewest else self._best
+                    found = yield from search.advance(best, min(count, self._fewest))
+                    del best
                 self._effort += 1
-                del order, fitted
-        except OutOfTime:
-            pass
+                self._end_round(name, fitted, found)
+                del fitted, found
+
+    def _new_search(self) -> "Search | None":
+        if self._options.objective is not None or _has_rule(self._graph):
+            return None
+        # Peeling would take passes, and room from first-fit, which the user's bound does not allow.
+        if self._most_passes is not None and self._fitter.neighbors is None:
+            return None
+        from streamcolor_plugins.algorithms.greedy.search import Search
+
+        return Search(self._fitter, self._services, self._options.seed, self._show_progress)
 
     def _further_orders(self) -> Iterator[tuple[str, Array]]:
         graph, options, fitter = self._graph, self._options, self._fitter
@@ -167,35 +236,69 @@ class Greedy(FoldAlgorithm):
             for turn in itertools.count():
                 yield "reweighted", graph.structure.next_order(self._best, turn, options.seed)
         played = [orders.name_of(order) for order in self._first_orders(graph)]
+        if self._start is not None:
+            played = []
         if "largest-first" not in played:
             yield "largest-first", orders.make_order("largest-first", graph, self._services, 0)
         for name in orders.NEED_THE_GRAPH:
             if fitter.neighbors is not None and name not in played:
                 yield name, held.starting_order(name, fitter.neighbors)
-        self._last = self._best
+        assert self._best_fit is not None
+        self._last, self._best_fit = self._best_fit, None
+        if self._start is not None:
+            self._last = Palette(None).indices(self._last)
         for turn in itertools.count():
             # Presets are in no class that moves, and may be too large to count by.
             free = self._last if graph.precolored is None else self._last * (graph.precolored < 0)
             yield orders.regrouped(free, turn, options.seed)
 
-    def _end_round(self, name: str, fitted: Fitted) -> None:
+    def _end_round(self, name: str, fitted: Fitted, found: "Found | None" = None) -> None:
         run, structure = self._services, self._graph.structure
-        self._last, count = fitted.colors, len(class_sizes(fitted.colors))
+        count, before = len(class_sizes(fitted.colors)), self._best
         cost: float = count
         if self._options.objective is not None and structure is not None:
             cost = structure.cost(fitted.colors)
-        if is_better := not self._round or cost < self._cost:
-            self._cost, self._fewest = cost, count
-            self._keep(fitted)
-        if is_better or self._options.effort is not None or self._round < _ROUNDS_ANNOUNCED:
+        if not self._round or cost < self._cost:
+            self._cost = cost
+            if self._best_fit is not None:
+                self._best_fit = fitted.colors
+            if not self._round or count < self._searched:
+                self._keep(fitted, count)
+        if found is not None:
+            self._searched = len(class_sizes(found.fitted.colors))
+            self._keep(found.fitted, self._searched)
+            run.announce(
+                SearchSucceeded(self._round, found.method, self._searched, found.core_vertices)
+            )
+        is_news = self._best is not before or self._round < _ROUNDS_ANNOUNCED
+        if is_news or self._options.effort is not None:
+            count = min(count, self._searched)
             run.announce(RoundEnded(self._round, name, count, self._fewest, fitted.passes))
         self._round += 1
         self._take_stock()
 
-    def _keep(self, fitted: Fitted) -> None:
-        self._best = self.best_so_far = fitted.colors
-        if self._services.audited and not _has_rule(self._graph):
-            self._services.announce(FirstFitKept(fitted.order, fitted.colors))
+    def _keep(self, fitted: Fitted, count: int) -> None:
+        if self._start is not None and self._round:
+            from streamcolor_plugins.algorithms.greedy.moving.repair import renamed_to_match
+
+            presets = self._graph.precolored
+            fitted = not_first_fit(renamed_to_match(fitted.colors, self._start, presets))
+        self._fewest = count
+        self._offer(fitted)
+
+    def _offer(self, fitted: Fitted) -> None:
+        """Make this the answer, also for a run that is interrupted."""
+        run, cap = self._services, self.max_class_size
+        self._best = fitted.colors
+        if cap is not None and class_sizes(fitted.colors).max(initial=0) > cap:
+            from streamcolor_plugins.algorithms.greedy.moving.sizes import Classes
+
+            fitted = not_first_fit(Classes(self._graph, fitted.colors).cut(cap).colors())
+        self.best_so_far = fitted.colors
+        if (start := self._start) is not None:
+            run.report["changed"] = int(np.count_nonzero((start != fitted.colors) & (start >= 0)))
+        if run.audited and not _has_rule(self._graph):
+            run.announce(FirstFitKept(fitted.order, fitted.colors))
 
     def _take_stock(self) -> None:
         """Bring the declarations and the report up to date, since Ctrl-C may come at any time."""
@@ -220,16 +323,15 @@ class Greedy(FoldAlgorithm):
         """For a subclass that sets `_most_passes`."""
         raise NotImplementedError
 
-    def _enough(self) -> int:
-        """The count of colors at which the rounds end."""
-        floor, goal = len(self._fitter.clique), self._options.goal
-        if goal is None:
-            return floor
-        return goal if goal >= floor else self._fewest
-
     def _is_done(self) -> bool:
-        counts = self._options.objective is None
-        return counts and self._round > 0 and self._fewest <= self._enough()
+        floor, goal = max(len(self._fitter.clique), self._preset_colors), self._options.goal
+        if not self._round or self._options.objective is not None:
+            return False
+        if self._fewest <= floor or (goal is not None and goal < floor):
+            return True
+        # The other starting orders may pass the goal by far, so the search does not cut them off.
+        fewest = self._fewest if self._best_fit is None else self._cost
+        return goal is not None and fewest <= goal
 
     def _answer(self, colors: Array) -> Array:
         sizes, options = class_sizes(colors), self._options
@@ -244,6 +346,8 @@ class Greedy(FoldAlgorithm):
     def _advice(self, goal: int) -> str:
         if self.clique is not None and (floor := len(self.clique)) > goal:
             return f"None can have fewer than {floor}, since {floor} vertices form a clique."
+        if (floor := self._preset_colors) > goal:
+            return f"None can have fewer than {floor}, since --precolored uses that many."
         if (cap := self.max_class_size) and (floor := -(-self._graph.num_vertices // cap)) > goal:
             return f"None can have fewer than {floor}, with --max-class-size {cap}."
         if self._effort != self._options.effort and self._options.time_limit is not None:

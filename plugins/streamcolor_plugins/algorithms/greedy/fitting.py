@@ -35,9 +35,10 @@ class Fitter:
     """Colors by the source's structure, by the graph in memory, or else by passes."""
 
     def __init__(
-        self, graph: Graph, room: int, most_kept: int | None, most_passes: int | None
+        self, graph: Graph, room: int, workers: int, most_kept: int | None, most_passes: int | None
     ) -> None:
         self.graph, self._most_kept, self.most_passes = graph, most_kept, most_passes
+        self._workers = workers
         self.room = room
         """Bytes to work in. Whoever keeps something for long takes it from here."""
         self.structure = graph.structure if most_kept is None and most_passes is None else None
@@ -68,7 +69,7 @@ class Fitter:
         # Only a pass finds a clique, and it needs the room.
         self.neighbors = None
         graph = attrs.evolve(self.graph, precolored=presets)
-        fit = StreamedFirstFit(graph, order, self.room, self._most_kept, seek_clique)
+        fit = StreamedFirstFit(graph, order, self.room, self._most_kept, seek_clique, self._workers)
         colors = yield from fit.color(self.most_passes)
         self.stored_edges = max(self.stored_edges, fit.stored_edges)
         self.clique = max(fit.clique, self.clique, key=len)

@@ -18,8 +18,13 @@ from streamcolor_plugins.adjacency import fill_rows
 from streamcolor_plugins.algorithms.greedy.orders import by_key
 
 
+def bytes_for(num_vertices: int, num_edges: int) -> int:
+    """Enough to collect such a graph, and later for its rows and work on them."""
+    return 18 * num_edges + 96 * num_vertices
+
+
 def bytes_to_hold(graph: Graph) -> int:
-    return 18 * (graph.num_edges or 0) + 96 * graph.num_vertices
+    return bytes_for(graph.num_vertices, graph.num_edges or 0)
 
 
 class CollectAmong(Fold):

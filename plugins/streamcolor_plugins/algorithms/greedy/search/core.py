@@ -1,0 +1,115 @@
+"""The part of a graph that a search for k colors needs.
+
+A vertex with fewer than k neighbors can be set aside and colored last, and that repeats.
+What is left is the k-core. Vertices with presets are never set aside.
+
+Colors here are 0..k-1, with those of the presets first. The color k is no color.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from streamcolor import Array, Rows, kernel
+from streamcolor_plugins.algorithms.greedy.search.steps import draw
+
+
+class Core(NamedTuple):
+    rows: Rows
+    """Each vertex's neighbors, rising."""
+    fixed: Array
+    """Whether each vertex must keep its color."""
+    num_colors: int
+    preset_colors: int
+    """How many of the colors belong to presets, and so cannot be renamed."""
+
+
+def peel(rows: Rows, fixed: Array, num_colors: int) -> tuple[Array, Array]:
+    """The vertices of the core, rising, and the others in an order for first-fit (uint32)."""
+    degrees = np.diff(rows.offsets)
+    order = np.empty(len(degrees), np.uint32)
+    count = _peel(*rows, fixed, num_colors, degrees, order)
+    return np.flatnonzero(fixed | (degrees >= num_colors)).astype(np.uint32), order[:count][::-1]
+
+
+@kernel
+def _peel(
+    offsets: Array, neighbors: Array, fixed: Array, least: int, degrees: Array, order: Array
+) -> int:
+    count = done = 0
+    for vertex in range(len(degrees)):
+        if degrees[vertex] < least and not fixed[vertex]:
+            order[count] = vertex
+            count += 1
+    while done < count:
+        for index in range(offsets[order[done]], offsets[order[done] + 1]):
+            other = neighbors[index]
+            degrees[other] -= 1
+            if degrees[other] == least - 1 and not fixed[other]:
+                order[count] = other
+                count += 1
+        done += 1
+    return count
+
+
+def rows_among(rows: Rows, vertices: Array) -> Rows:
+    """The graph among some rising vertices, which are numbered anew."""
+    if len(vertices) == rows.num_rows:
+        return rows
+    numbers = np.full(rows.num_rows, -1, np.int32)
+    numbers[vertices] = np.arange(len(vertices), dtype=np.int32)
+    offsets = np.zeros(len(vertices) + 1, np.int64)
+    _among(*rows, vertices, numbers, offsets, np.empty(0, np.uint32))
+    neighbors = np.empty(offsets[-1], np.uint32)
+    _among(*rows, vertices, numbers, offsets, neighbors)
+    return Rows(offsets, neighbors)
+
+
+@kernel
+def _among(
+    offsets: Array, neighbors: Array, vertices: Array, numbers: Array, starts: Array, kept: Array
+) -> None:
+    """Counts into `starts`, and fills `kept` as far as that has room."""
+    count = 0
+    for row in range(len(vertices)):
+        for index in range(offsets[vertices[row]], offsets[vertices[row] + 1]):
+            number = numbers[neighbors[index]]
+            if count < len(kept):
+                kept[count] = number
+            count += int(number >= 0)
+        starts[row + 1] = count
+
+
+def narrowed(core: Core, colors: Array) -> Array:
+    """A coloring (uint32) that keeps the presets' classes and the largest of the others."""
+    sizes = np.bincount(colors, minlength=core.num_colors)
+    sizes[: core.preset_colors] = len(colors) + 1
+    ranks = np.argsort(np.argsort(-sizes, kind="stable"))
+    narrow: Array = np.minimum(ranks, core.num_colors).astype(np.uint32)[colors]
+    return narrow
+
+
+def completed(core: Core, colors: Array, chance: Array) -> Array:
+    """A copy in which each vertex with no color has taken one that fewest neighbors have."""
+    whole = colors.copy()
+    waiting = np.flatnonzero(colors == core.num_colors)
+    _complete(*core.rows, waiting, np.empty(core.num_colors + 1, np.int64), whole, chance)
+    return whole
+
+
+@kernel
+def _complete(
+    offsets: Array, neighbors: Array, waiting: Array, counts: Array, colors: Array, chance: Array
+) -> None:
+    for left in range(len(waiting), 0, -1):
+        chance[0], place = draw(chance[0], left)
+        vertex, waiting[place] = waiting[place], waiting[left - 1]
+        for color in range(len(counts)):
+            counts[color] = 0
+        for index in range(offsets[vertex], offsets[vertex + 1]):
+            counts[colors[neighbors[index]]] += 1
+        best = 0
+        for color in range(1, len(counts) - 1):
+            if counts[color] < counts[best]:
+                best = color
+        colors[vertex] = best

@@ -1,0 +1,86 @@
+"""The searches for one number of colors, side by side.
+
+Work is counted in steps of about a nanosecond, never by the clock. The searches share nothing
+while they run, and are compared only when all have done their share, so threads change nothing.
+"""
+
+import numpy as np
+
+from streamcolor import Array, each_on_a_thread
+from streamcolor_plugins.algorithms.greedy.search.core import Core, completed
+from streamcolor_plugins.algorithms.greedy.search.crossing import Crossing
+from streamcolor_plugins.algorithms.greedy.search.ejection import Ejection
+from streamcolor_plugins.algorithms.greedy.search.steps import seeded
+from streamcolor_plugins.algorithms.greedy.search.tabu import BARRED, Tabu, row_width
+from streamcolor_plugins.algorithms.greedy.search.weighting import Weighting
+
+TABU, EDGES, VERTICES = METHODS = ("tabu", "edge weighting", "vertex weighting")
+# Percent of the work for each search of a method, by the method that has been winning. Tabu
+# search is a pair. No search gets more than half, so that two threads are kept busy.
+_SHARES = {
+    TABU: {TABU: 40, EDGES: 10, VERTICES: 10},
+    EDGES: {TABU: 17, EDGES: 50, VERTICES: 16},
+    VERTICES: {TABU: 17, EDGES: 16, VERTICES: 50},
+}
+_SHORTEST_BEAT, _LONGEST_BEAT = 1 << 22, 1 << 24
+_WORTH_A_THREAD = 1 << 20
+_FOR_A_VERTEX = 200
+
+
+def bytes_for_tables(num_vertices: int, num_edges: int, num_colors: int) -> int:
+    """What the searches need beyond vertex weighting, which can do without them."""
+    tables = 4 * num_colors + 4 * row_width(num_colors)
+    return 12 * num_edges + (tables + _FOR_A_VERTEX) * num_vertices
+
+
+class Team:
+    """Looks for a whole, proper coloring of the core, from a partial one."""
+
+    def __init__(self, core: Core, colors: Array, seed: int, room: int) -> None:
+        self.core, self._start, self._seed = core, colors, seed
+        ejection = Ejection(core, colors.copy(), seeded(seed, core.num_colors))
+        self._searches: list[tuple[str, Ejection | Tabu | Weighting]] = [(VERTICES, ejection)]
+        self._crossing: Crossing | None = None
+        self._size = len(core.rows.values) + 16 * len(colors)
+        edges = len(core.rows.values) // 2
+        self._may_grow = bytes_for_tables(len(colors), edges, core.num_colors) <= room
+        self.spent = 0
+
+    def winner(self) -> tuple[str, Array] | None:
+        return next(((name, one.colors) for name, one in self._searches if one.solved), None)
+
+    def beat(self, favorite: str, most: int, workers: int) -> int:
+        """Let every search do some work, and return how much that was."""
+        before = self.spent
+        # Most colors go so easily that the tables would cost more than the search.
+        if self.spent and self._may_grow:
+            self._grow()
+        work = min(max(self.spent, self._size), _LONGEST_BEAT, most)
+        shares = _SHARES[favorite]
+        if self._crossing is not None:
+            self._crossing.breed()
+            work = min(work, max(_SHORTEST_BEAT, self._crossing.due * 100 // shares[TABU] + 100))
+        total = sum(shares[name] for name, _ in self._searches)
+        jobs = sorted(self._searches, key=lambda search: shares[search[0]])
+
+        def run_jobs(_thread: int) -> None:
+            while True:
+                try:
+                    name, search = jobs.pop()
+                except IndexError:
+                    return
+                search.run(work * shares[name] // total + 1)
+
+        each_on_a_thread(run_jobs, range(min(workers, len(jobs), 1 + work // _WORTH_A_THREAD)))
+        self.spent += work
+        return self.spent - before
+
+    def _grow(self) -> None:
+        core, self._may_grow = self.core, False
+        chances = [seeded(self._seed, core.num_colors, lane) for lane in range(3)]
+        weighting = Weighting(core, completed(core, self._start, chances[0]), chances[0])
+        self._searches.append((EDGES, weighting))
+        if np.diff(core.rows.offsets).max() < BARRED // 2:
+            self._crossing = Crossing(core, self._start, chances[1:])
+            self._searches += [(TABU, search) for search in self._crossing.pair]
+        self.spent += 4 * self._size
