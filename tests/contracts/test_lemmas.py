@@ -98,6 +98,9 @@ def test_a_step_that_is_off_by_one_or_inverted_breaks_a_lemma(module, name, monk
             # Moving every palette alike is harmless, and making each one shorter is not.
             return step(*given[:-1], given[-1] - 1)
         result = step(*given)
+        if name in ("least_prime", "fixed_point_scale"):
+            # These two have a little to spare, so one less is harmless and half is not.
+            return result // 2 - 1
         return not result if isinstance(result, bool) else result - 1
 
     monkeypatch.setattr(module.arithmetic, name, wrong)

@@ -93,6 +93,8 @@ class _Suite:
     def _runs_as_folds(self) -> bool:
         """Whether the engine shares out its passes: a class with its own hooks gets them whole."""
         kind = type(self.sample)
+        if self._declares("lists_first"):
+            return False
         return issubclass(kind, FoldAlgorithm) and all(
             getattr(kind, hook) is getattr(FoldAlgorithm, hook) for hook in ("on_edge", "on_list")
         )
@@ -106,7 +108,8 @@ class _Suite:
         try:
             problem.require_solved(driver.through_hooks(self.build(), problem))
         except Exception as error:
-            lists = "lists came among the edges and " if problem.lists else ""
+            mixed = problem.lists and not self._declares("lists_first")
+            lists = "lists came among the edges and " if mixed else ""
             raise Fault(
                 f"when {lists}each pass gave the batches in another order, {describe(error)}"
             ) from error

@@ -14,7 +14,7 @@ import numpy as np
 import pluggy
 
 import streamcolor
-from streamcolor import Array, Fold, Graph, Run, Source, State, frozen, hookimpl
+from streamcolor import Array, Fold, Graph, Run, Source, State, declared, frozen, hookimpl
 from streamcolor.hooks import Hooks
 from streamcolor_contracts._conformance.cases import Problem
 from streamcolor_contracts._conformance.failure import Fault
@@ -66,7 +66,10 @@ def through_engine(algorithm: object, problem: Problem, recycle: bool = True) ->
 
 
 def through_hooks(algorithm: object, problem: Problem) -> list[int]:
-    """The answer when lists come among the edges, and each pass reverses the one before."""
+    """The answer when lists come among the edges, and each pass reverses the one before.
+
+    An algorithm that declares `lists_first` gets them ahead of the edges, as from the engine.
+    """
     manager = pluggy.PluginManager("streamcolor")
     manager.add_hookspecs(Hooks)
     manager.register(algorithm)
@@ -75,6 +78,8 @@ def through_hooks(algorithm: object, problem: Problem) -> list[int]:
     again = True
     while again:
         manager.hook.on_pass_start(graph=graph, run=run)
+        if declared(algorithm, "lists_first"):
+            arrivals.sort(key=len, reverse=True)
         for arrival in arrivals:
             if len(arrival) == 1:
                 manager.hook.on_edge(edges=arrival[0])

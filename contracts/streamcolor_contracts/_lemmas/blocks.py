@@ -13,15 +13,6 @@ def epochs_hold_the_stream(edges: int, capacity: int) -> bool:
     return (epochs - 1) * capacity < edges <= epochs * capacity
 
 
-def width_is_in_range(rounded_power: int, max_degree: int) -> bool:
-    """A level's width is in 1..Δ, however the power was rounded.
-
-    pre: max_degree >= 1
-    post: _
-    """
-    return 1 <= arithmetic.level_width(rounded_power, max_degree) <= max_degree
-
-
 def level_holds_its_degree(degree: int, width: int) -> bool:
     """A degree is in the level ℓ with (ℓ − 1)·w < degree ≤ ℓ·w.
 
@@ -62,16 +53,6 @@ def sketch_misses_few_edges(on_arrival: int, degree: int, width: int) -> bool:
     """
     level = arithmetic.level_of(degree, width)
     return bool(arithmetic.is_below_level(on_arrival, level, width) or degree - on_arrival < width)
-
-
-def block_palette_is_enough(degree: int, width: int, sketch_degree: int, max_degree: int) -> bool:
-    """A block of degeneracy at most w + its sketch degree has a color to spare, and no more.
-
-    pre: 0 <= degree <= width + sketch_degree and degree <= max_degree
-    post: _
-    """
-    palette = arithmetic.block_palette(width, sketch_degree, max_degree)
-    return degree < palette <= width + sketch_degree + 1
 
 
 def fast_blocks_never_overlap(

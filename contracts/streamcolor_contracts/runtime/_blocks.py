@@ -1,15 +1,16 @@
-"""What the two robust contracts share: the edges inside blocks, and a pass that checks them."""
+"""What the contracts on blocks share: the edges inside them, their colors, and a checking pass."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from streamcolor import Array, Contract, Fold, Invariant, State
+from streamcolor import Array, Contract, Fold, HashFamily, Invariant, State, kernel
 
 # The arrays over the vertices that a check holds at once. What it holds for each stored
 # edge fits in the room that the algorithm has just used to answer.
 BYTES_PER_VERTEX = 120
 _PIECE = 1 << 14
+NO_PASS = "it needs the edges, and this session was saved without them"
 
 
 def keys_of(edges: Array) -> Array:
@@ -89,3 +90,82 @@ def require_none(contract: Contract, invariant: Invariant, fault: Array, where: 
         u, v = (contract.graph.labels[end] for end in (key & 0xFFFFFFFF, key >> 32))
         where += f", at the edge ({u!r}, {v!r})"
     contract.at_most(invariant, count, 0, where)
+
+
+def hash_table(family: HashFamily, key: bytes, count: int, size: int) -> Array:
+    """The hash of each of `count` vertices."""
+    if not count:
+        return np.empty(0, np.int64)
+    return np.array(family.hash(key, np.arange(count), count, size), np.int64)
+
+
+def require_same_blocks(
+    contract: Contract, invariant: Invariant, blocks: Array, expected: Array, where: str
+) -> None:
+    """Check that two numberings put the same vertices together."""
+    wrong = np.flatnonzero(_first_alike(blocks) != _first_alike(expected))
+    if len(wrong):
+        where += f", at vertex {contract.graph.labels[int(wrong[0])]!r}"
+    contract.at_most(invariant, len(wrong), 0, where)
+
+
+def _first_alike(values: Array) -> Array:
+    _, firsts, kinds = np.unique(values, return_index=True, return_inverse=True)
+    first: Array = firsts[kinds]
+    return first
+
+
+def require_few_colors(
+    contract: Contract,
+    invariant: Invariant,
+    blocks: Array,
+    colors: Array,
+    limits: Array,
+    where: str,
+) -> None:
+    """Check that each block has at most one color more than the largest limit of its vertices."""
+    count = len(blocks)
+    if not count:
+        return
+    leaders = _first_alike(blocks)
+    allowed = np.ones(count, np.int64)
+    np.maximum.at(allowed, leaders, limits + 1)
+    used = np.bincount(np.unique(leaders * count + _first_alike(colors)) // count, minlength=count)
+    worst = int((used / allowed).argmax())
+    where += f", in the block of vertex {contract.graph.labels[worst]!r}"
+    contract.at_most(invariant, int(used[worst]), int(allowed[worst]), where)
+
+
+@kernel
+def core_numbers(edges: Array, degrees: Array) -> Array:
+    """For each vertex, the largest k such that it is in a subgraph of least degree k.
+
+    Only edges between vertices whose given degree is positive count.
+    """
+    count = len(degrees)
+    stop = np.cumsum(degrees)
+    start = stop.copy()
+    neighbors = np.empty(degrees.sum(), np.uint32)
+    for index in range(len(edges)):
+        u, v = edges[index, 0], edges[index, 1]
+        if degrees[u] and degrees[v]:
+            start[u] -= 1
+            start[v] -= 1
+            neighbors[start[u]], neighbors[start[v]] = v, u
+    left = stop - start
+    cores = np.full(count, -1, np.int64)
+    removed, done, found, core = np.empty(count, np.int64), 0, 0, 0
+    while done < count:
+        for vertex in range(count):
+            if cores[vertex] < 0 and left[vertex] <= core:
+                cores[vertex], removed[found] = core, vertex
+                found += 1
+        while done < found:
+            for other in neighbors[start[removed[done]] : stop[removed[done]]]:
+                left[other] -= 1
+                if cores[other] < 0 and left[other] <= core:
+                    cores[other], removed[found] = core, other
+                    found += 1
+            done += 1
+        core += 1
+    return cores

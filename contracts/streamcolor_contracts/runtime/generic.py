@@ -92,6 +92,7 @@ class DeclarationsContract(Contract):
         self._answers += 1
         where = "in the answer" if self.graph.num_edges is not None else f"at query {self._answers}"
         self._check_declarations(event, where)
+        self.not_checked(PROPER, "it needs the edges, and this session was saved without them")
         self.ride_along(_Clashes(event.colors), lambda state: self._judge(state, event, where))
 
     def _check_declarations(self, answer: Answered, where: str) -> None:
@@ -109,6 +110,7 @@ class DeclarationsContract(Contract):
             if (stored := declared(algorithm, "stored_edges")) is not None:
                 self.at_most(STORED_EDGES, stored, most, where)
             elif self._answers == 1:
+                self.not_checked(STORED_EDGES, "the algorithm does not keep stored_edges")
                 self.run.notice(
                     f"{type(algorithm).__name__} declares stored_edges_bound but does not keep "
                     "stored_edges, so that bound is not checked."

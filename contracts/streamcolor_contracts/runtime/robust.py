@@ -1,13 +1,13 @@
 """The invariants of Algorithm 2, checked from its events and the edges.
 
 The sizes are worked out again from n, Δ and the announced β, and the degrees from the
-stream. Only the state is taken from the algorithm: its blocks, buffer and sketches.
+stream. Only the state is taken from the algorithm: its keys, blocks, buffer and sketches.
 """
 
 import functools
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -23,12 +23,16 @@ from streamcolor import (
     hookimpl,
     kernel,
 )
+from streamcolor_contracts.runtime import _robust_sketches as rule
 from streamcolor_contracts.runtime._blocks import (
     BYTES_PER_VERTEX,
+    NO_PASS,
     AnswerAudit,
+    core_numbers,
     degrees_of,
     ends_of,
     inner_keys,
+    require_few_colors,
     require_none,
 )
 from streamcolor_plugins.events.robust import BlocksColored, BufferFlushed
@@ -78,19 +82,19 @@ ROOT_DEGENERACY = Invariant(
     "Lemma 4.5",
     always=False,
 )
+BLOCK_COLORS = Invariant(
+    "robust-block-colors",
+    "a slow block has at most its degree + 1 colors, and a fast one its degeneracy + 1",
+    "Lemma 4.6",
+)
+
+_OF_FLUSHES = (SLOW_SKETCHES, FAST_SKETCHES)
+_OF_FLUSHED_KEYS = (rule.KEYS, rule.SLOW_CONTENTS, rule.FAST_CONTENTS)
+_OF_FAST_BLOCKS = (FAST_DEGENERACY, ROOT_DEGENERACY)
+_OF_ANSWERS = (BUFFER, BLOCK_EDGES, PROPER, SLOW_DEGREE, LEVELS, COLORS, BLOCK_COLORS)
 
 
-class _Sizes(NamedTuple):
-    capacity: int
-    width: int
-    levels: int
-    slow_blocks: int
-    fast_blocks: int
-    slow_limit: float
-    fast_limit: float
-
-
-def _sizes(graph: Graph, beta: float) -> _Sizes:
+def _sizes(graph: Graph, beta: float) -> rule.Sizes:
     count, degree = max(graph.num_vertices, 1), max(graph.max_degree, 1)
 
     def power(exponent: float, factor: int = 1) -> int:
@@ -104,15 +108,19 @@ def _sizes(graph: Graph, beta: float) -> _Sizes:
         return mean + max(3 * mean, 4 * math.log2(max(count, 2)))
 
     capacity, width = power(beta, count), power((1 + beta) / 2)
-    slow, fast = power(2 - 2 * beta), power(1.5 * (1 - beta))
+    slow, fast = min(power(2 - 2 * beta), 1 << 61), power(1.5 * (1 - beta))
     epochs, levels = math.ceil(count * degree / 2 / capacity), math.ceil(degree / width)
-    return _Sizes(capacity, width, levels, slow, fast, limit(epochs, slow), limit(levels, fast))
+    limits = limit(epochs, slow), limit(levels, fast)
+    # A file's edges are counted beforehand, so it has sketches only for the epochs that it reaches.
+    edges = count * degree // 2 if graph.num_edges is None else graph.num_edges
+    return rule.Sizes(capacity, width, -(-edges // capacity), levels, slow, fast, *limits)
 
 
 class RobustContract(Contract):
     """Algorithm 2: its buffer, sketches, blocks and colors."""
 
     _colored: BlocksColored | None = None
+    _following: rule.SketchChecks | None = None
 
     def memory_needed(self, graph: Graph, algorithm: object) -> int:
         return BYTES_PER_VERTEX * graph.num_vertices if declared(algorithm, "robust") else 0
@@ -124,8 +132,10 @@ class RobustContract(Contract):
             self.at_most(BUFFER, len(event.buffer), sizes.capacity, where)
             self._check_sketches(SLOW_SKETCHES, event.slow_sketches, sizes.slow_limit, where)
             self._check_sketches(FAST_SKETCHES, event.fast_sketches, sizes.fast_limit, where)
+            self._rule().flushed(event, sizes, where)
         elif isinstance(event, BlocksColored):
             self._colored = event
+            self._explain_unchecked(event)
         elif isinstance(event, Answered) and (colored := self._colored) is not None:
             self._colored = None
             parts = [(colored.buffer, colored.levels >= 0), *_sketch_parts(colored)]
@@ -134,6 +144,31 @@ class RobustContract(Contract):
                 AnswerAudit(colored.blocks, stored, event.colors),
                 functools.partial(self._check_answer, colored, stored, event.colors),
             )
+
+    def _rule(self) -> rule.SketchChecks:
+        if self._following is None or self._following.graph is not self.graph:
+            self._following = rule.SketchChecks(self)
+        return self._following
+
+    def _explain_unchecked(self, state: BlocksColored) -> None:
+        """Give each invariant the reason that the report shows if it gets no check."""
+        unflushed = "the buffer never overflowed, so nothing was sketched"
+        if state.epoch > 1:
+            unflushed = "no epoch has ended since the session was loaded"
+        no_fast = "no vertex was fast, with over w edges in the buffer, at any answer"
+        if state.beta == 1:
+            unflushed = no_fast = "at beta 1 the whole graph is kept as one block; try --beta 0"
+        no_keys = "the algorithm does not announce its keys" if state.hashes is None else None
+        reasons = {
+            _OF_FLUSHES: unflushed,
+            _OF_FLUSHED_KEYS: no_keys or unflushed,
+            _OF_FAST_BLOCKS: NO_PASS if state.levels.any() else no_fast,
+            (*_OF_ANSWERS, rule.WHOLE_STREAM): NO_PASS,
+            (rule.HASHED_BLOCKS,): no_keys or NO_PASS,
+        }
+        for invariants, reason in reasons.items():
+            for invariant in invariants:
+                self.not_checked(invariant, reason)
 
     def _check_sketches(
         self, invariant: Invariant, sketches: Mapping[int, Array], limit: float, where: str
@@ -170,17 +205,23 @@ class RobustContract(Contract):
 
         degrees = degrees_of(ends_of(stored), count)
         self._check_each(SLOW_DEGREE, ~fast, degrees, bounds, where)
+        self.not_checked(SLOW_DEGREE, "no vertex was slow at any answer")
         if fast.any():
-            cores = _core_numbers(ends_of(stored), np.where(fast, degrees, 0))
+            cores = core_numbers(ends_of(stored), np.where(fast, degrees, 0))
             self._check_each(FAST_DEGENERACY, fast, cores, bounds, where)
             likely = np.full(count, sizes.width + sizes.fast_limit)
             self._check_each(ROOT_DEGENERACY, fast, cores, likely, where)
+            degrees[fast] = cores[fast]
 
         slow_palette = sizes.width + int(sketched[~fast].max(initial=0)) + 1
         fast_palette = sizes.width + int(sketched[fast].max(initial=0)) + 1
         bound = sizes.slow_blocks * slow_palette + sizes.levels * sizes.fast_blocks * fast_palette
         self.at_most(COLORS, len(np.unique(colors)), bound, where)
         self._check_levels(state, found["degrees"], sizes.width, where)
+        del sketched, blocks, largest, bounds
+        self._rule().answered(state, sizes, found["degrees"], where)
+        self.not_checked(BLOCK_COLORS, "the graph has no vertices")
+        require_few_colors(self, BLOCK_COLORS, state.blocks, colors, degrees, where)
 
     def _check_levels(self, state: BlocksColored, degrees: Array, width: int, where: str) -> None:
         # A level that is too high leaves the answer proper, but gives away a secret hash.
@@ -217,38 +258,3 @@ def _arrived_below(buffer: Array, degrees: Array, floors: Array) -> Array:
         degrees[u] -= 1
         degrees[v] -= 1
     return below
-
-
-@kernel
-def _core_numbers(edges: Array, degrees: Array) -> Array:
-    """For each vertex, the largest k such that it is in a subgraph of least degree k.
-
-    Only edges between vertices whose given degree is positive count.
-    """
-    count = len(degrees)
-    stop = np.cumsum(degrees)
-    start = stop.copy()
-    neighbors = np.empty(degrees.sum(), np.uint32)
-    for index in range(len(edges)):
-        u, v = edges[index, 0], edges[index, 1]
-        if degrees[u] and degrees[v]:
-            start[u] -= 1
-            start[v] -= 1
-            neighbors[start[u]], neighbors[start[v]] = v, u
-    left = stop - start
-    cores = np.full(count, -1, np.int64)
-    removed, done, found, core = np.empty(count, np.int64), 0, 0, 0
-    while done < count:
-        for vertex in range(count):
-            if cores[vertex] < 0 and left[vertex] <= core:
-                cores[vertex], removed[found] = core, vertex
-                found += 1
-        while done < found:
-            for other in neighbors[start[removed[done]] : stop[removed[done]]]:
-                left[other] -= 1
-                if cores[other] < 0 and left[other] <= core:
-                    cores[other], removed[found] = core, other
-                    found += 1
-            done += 1
-        core += 1
-    return cores

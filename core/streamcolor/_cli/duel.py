@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from streamcolor._base.errors import UsageError
 from streamcolor._base.files import write_whole
 from streamcolor._cli import options
 from streamcolor._cli.console import count, print_contracts, printable, say, showing_notices
@@ -12,7 +13,7 @@ from streamcolor._cli.live import session_flags
 
 _EXAMPLES = """\b
 Examples:
-  streamcolor duel --algorithm robust --adversary like-colored --vertices 1000 --max-degree 64
+  streamcolor duel --algorithm robust --adversary like-colored --vertices 20000 --max-degree 16
   streamcolor duel --algorithm partition --adversary like-colored --vertices 1000 --max-degree 64
 """
 
@@ -26,9 +27,15 @@ Examples:
     help="random, like-colored, hub, or a plugin.  [default: like-colored]",
 )
 @session_flags("Game", required=True)
+@options.option(
+    "Game",
+    "--auto-beta",
+    is_flag=True,
+    help="Leave beta to --memory, as a session does: keep the graph until it no longer fits.",
+)
 @options.report
 @options.general
-def command(report: str | None, quiet: bool, **flags: Any) -> int:
+def command(report: str | None, quiet: bool, auto_beta: bool, **flags: Any) -> int:
     """Play an algorithm against an adaptive adversary.
 
     The adversary adds edges and sees each answer, and every answer is checked against the
@@ -36,10 +43,13 @@ def command(report: str | None, quiet: bool, **flags: Any) -> int:
     since at 1 nothing is sketched.
     """
     options.check_outputs([report], [])
+    given = options.given(flags)
+    if auto_beta and given.setdefault("beta", None) is not None:
+        raise UsageError("--auto-beta and --beta exclude each other. Leave one of them out.")
     with showing_notices(quiet):
         from streamcolor._session.duel import SURVIVED, duel
 
-        result = duel(**{"algorithm": "robust", **options.given(flags)})
+        result = duel(**{"algorithm": "robust", **given})
     if report == "-":
         options.report_writer(result)(sys.stdout.buffer)
     elif report is not None:
@@ -47,16 +57,30 @@ def command(report: str | None, quiet: bool, **flags: Any) -> int:
 
     survived = result["outcome"] == SURVIVED
     if not quiet:
-        print_contracts(result["contracts"])
+        print_contracts(result["contracts"], result.get("unchecked_contracts"))
         stored = result["stored_edges"]
         say(
             f"{count(result['edges'], 'edge')}, {count(result['queries'], 'query', 'queries')}, "
             f"at most {count(result['max_colors'], 'color')}"
             + ("." if stored is None else f" and {count(stored, 'stored edge')}.")
         )
+        _say_bounds(result)
     if report != "-":
         verdict = "survived" if survived else f"lost ({result['outcome']}) to"
         print(printable(f"{result['algorithm']} {verdict} {result['adversary']}."))
     if not survived:
         say(result["reason"])
     return 0 if survived else 1
+
+
+def _say_bounds(result: dict[str, Any]) -> None:
+    """Show the declared bounds, and admit it where one is too large to test anything."""
+    vertices = result["vertices"]
+    whole = vertices * min(result["max_degree"], max(vertices - 1, 0)) // 2
+    for key, unit, trivial, meaning in (
+        ("color_bound", "color", vertices, "one color a vertex"),
+        ("stored_edges_bound", "stored edge", whole, "the whole graph"),
+    ):
+        if (bound := result["duel"][key]) is not None:
+            caveat = f", which at this size allows {meaning}" if bound >= trivial else ""
+            say(f"It declared at most {count(bound, unit)}{caveat}.")

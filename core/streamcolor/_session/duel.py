@@ -43,7 +43,8 @@ def duel(
     """Play one game, and return its report. `options` go to the `Session`.
 
     `outcome` is "survived", or the way in which the adversary won: "improper", "refused",
-    "over-space" or "broken-contract". `reason` then has the details.
+    "over-space", "over-colors" or "broken-contract". `reason` then has the details.
+    β is 0 by default. With `beta=None` it is left to the budget, as in any session.
     """
     player = load_plugin("adversaries", adversary)
     if not isinstance(player, Adversary):
@@ -83,7 +84,12 @@ class _OverSpaceError(AlgorithmError):
     """The algorithm has stored more edges than it declared."""
 
 
+class _OverColorsError(AlgorithmError):
+    """An answer has more colors than the algorithm declared."""
+
+
 _OUTCOMES = [
+    (_OverColorsError, "over-colors"),
     (_OverSpaceError, "over-space"),
     (AlgorithmError, "refused"),
     (ImproperColoringError, "improper"),
@@ -105,8 +111,11 @@ class _Referee:
         # The edges so far, with room to grow.
         self._edges, self._count = np.empty((0, 2), np.uint32), 0
         self.record: dict[str, list[Any]] = {"edges": [], "colors": [], "stored_edges": []}
-        self.bounds = {
-            name: declared(session._plugins.algorithm, name)(session._graph)
+        self.bounds = self._declared_bounds()
+
+    def _declared_bounds(self) -> dict[str, int | None]:
+        return {
+            name: declared(self._session._plugins.algorithm, name)(self._session._graph)
             for name in ("color_bound", "stored_edges_bound")
         }
 
@@ -122,6 +131,10 @@ class _Referee:
         if len(rows := check.clashing_rows(self._edges[: self._count])):
             u, v = self._edges[rows[0]].tolist()
             raise ImproperColoringError(f"{name} gave both ends of the edge ({u}, {v}) one color.")
+        # An algorithm that starts to sketch in the middle of a game declares more colors then.
+        self.bounds["color_bound"] = most = self._declared_bounds()["color_bound"]
+        if most is not None and (colors := answer.report["colors"]) > most:
+            raise _OverColorsError(f"{name} used {colors:,} colors, past its bound of {most:,}.")
         bound = self.bounds["stored_edges_bound"]
         if stored is not None and bound is not None and stored > bound:
             raise _OverSpaceError(f"{name} stored {stored:,} edges, past its bound of {bound:,}.")

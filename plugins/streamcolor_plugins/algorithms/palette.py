@@ -11,20 +11,35 @@ color, and one that has none shifts its neighbors' colors along an augmenting pa
 clique that is bipartite matching, and so exact; in general it is a heuristic, tried in
 several orders before the query raises.
 
-Assadi, Chen and Khanna, "Sublinear Algorithms for (Δ+1) Vertex Coloring", 2019.
+When the user gives lists, each vertex samples O(log² n) colors of its own list, which must
+be longer than its degree. The lists then have to arrive before the edges.
+
+Assadi, Chen and Khanna, "Sublinear Algorithms for (Δ+1) Vertex Coloring", 2019. For lists:
+Halldórsson, Kuhn, Nolin and Tonoyan, "Near-Optimal Distributed Degree+1 Coloring", 2022.
 """
 
 import math
 
 import numpy as np
 
-from streamcolor import Array, Graph, UsageError, hookimpl, kernel
+from streamcolor import AlgorithmError, Array, Graph, UsageError, frozen, hookimpl, kernel
 from streamcolor_plugins.adjacency import fill_rows
 from streamcolor_plugins.algorithms._one_pass.blocks import QUERY_BYTES_PER_VERTEX, ranks
 from streamcolor_plugins.algorithms._one_pass.oblivious import ObliviousAlgorithm
+from streamcolor_plugins.algorithms._one_pass.sketches import most_edges, tail_limit
+from streamcolor_plugins.events.stored import SamplesColored
 
 _ATTEMPTS = 8
 _FREE, _SHARED = -1, -2
+# A random number below this, taken modulo a list's length, is as good as uniform.
+_WORD = 1 << 61
+# A color sampled from a list takes 8 bytes, and 12 for its name and its number in the search.
+# If all such colors differ, the search's four tables over the colors take 32 more.
+_BYTES_PER_SAMPLE = 52
+
+
+def _has_lists(graph: Graph) -> bool:
+    return graph.has_list is not None and bool(graph.has_list.any())
 
 
 def _palette_size(graph: Graph) -> int:
@@ -34,13 +49,20 @@ def _palette_size(graph: Graph) -> int:
 
 def _list_size(graph: Graph) -> int:
     # A clique on Δ+1 vertices needs every color listed, and misses each with chance e^-size.
-    return min(_palette_size(graph), math.ceil(2 * math.log(graph.num_vertices + 1)) + 2)
+    log_n = math.log(graph.num_vertices + 1)
+    size = math.ceil(2 * log_n) + 2
+    if _has_lists(graph):
+        return min(graph.max_degree + 1, max(size, math.ceil(log_n**2 / 4)))
+    return min(_palette_size(graph), size)
 
 
 class Palette(ObliviousAlgorithm):
     """One pass and Δ+1 colors by palette sparsification. Not robust."""
 
     name = "palette"
+    takes_lists = True
+    lists_first = True
+    announces_samples = True
 
     def __init__(self, seed: int | None = None, hash: object = "aes") -> None:
         super().__init__(seed, hash)
@@ -51,17 +73,57 @@ class Palette(ObliviousAlgorithm):
             )
 
     def memory_needed(self, graph: Graph) -> int:
-        per_vertex = QUERY_BYTES_PER_VERTEX + 5 * _list_size(graph)
+        per_sample = _BYTES_PER_SAMPLE if _has_lists(graph) else 5
+        per_vertex = QUERY_BYTES_PER_VERTEX + per_sample * _list_size(graph)
         return graph.num_vertices * per_vertex + 16 * self.stored_edges_bound(graph)
 
     def color_bound(self, graph: Graph) -> int:
+        if _has_lists(graph):
+            return graph.num_vertices
         return min(graph.num_vertices, graph.max_degree + 1)
+
+    def stored_edges_bound(self, graph: Graph) -> int:
+        if not _has_lists(graph) or graph.degrees is None:
+            return super().stored_edges_bound(graph)
+        # Charge each edge to its end of lower degree. The other end's list is longer than that
+        # degree, so whatever a vertex samples, it is charged for size² stored edges on average.
+        charged = tail_limit(_list_size(graph) ** 2, max(graph.num_vertices, 1 << 10) ** 2)
+        return min(most_edges(graph), int(np.minimum(graph.degrees, charged).sum()))
 
     def _chance(self, graph: Graph) -> float:
         colors, size = _palette_size(graph), _list_size(graph)
         return 1 - math.comb(colors - size, size) / math.comb(colors, size)
 
     def _draw(self) -> None:
+        self._lists_to_come = 0
+        self._run.report.update(list_size=_list_size(self._graph))
+        if _has_lists(self._graph):
+            self._draw_for_lists()
+        else:
+            self._draw_from_all_colors()
+
+    def _draw_for_lists(self) -> None:
+        """Give each vertex random numbers, which become its sample once its list is known."""
+        graph = self._graph
+        assert graph.has_list is not None
+        assert graph.degrees is not None
+        count = graph.num_vertices
+        self._lists = np.empty((count, _list_size(graph)), np.int64)
+        drawn = np.empty(count, np.int64)
+        for column in range(self._lists.shape[1]):
+            key = self._hasher.derive(self._secret, f"place {column}", count, _WORD)
+            self._lists[:, column] = self._hasher.tabulate(key, _WORD, drawn)
+        unlisted = np.flatnonzero(np.logical_not(graph.has_list))
+        _sample_places(self._lists, unlisted, graph.degrees[unlisted].astype(np.int64) + 1)
+        self._lists_to_come = count - len(unlisted)
+
+    @hookimpl
+    def on_list(self, vertices: Array, offsets: Array, colors: Array) -> None:
+        _sample_places(self._lists, vertices.astype(np.int64), np.diff(offsets))
+        self._lists[vertices] = colors[self._lists[vertices] + offsets[:-1, None]]
+        self._lists_to_come -= len(vertices)
+
+    def _draw_from_all_colors(self) -> None:
         count = self._graph.num_vertices
         colors, size = _palette_size(self._graph), _list_size(self._graph)
         self._lists = np.empty((count, size), np.int32)
@@ -73,22 +135,64 @@ class Palette(ObliviousAlgorithm):
             repeated = (self._lists[:, :column] == drawn[:, None]).any(axis=1)
             self._lists[:, column] = np.where(repeated, last, drawn)
         self._lists.sort(axis=1)
-        self._run.report.update(list_size=size)
 
     def _chosen(self, edges: Array) -> Array:
+        if self._lists_to_come:
+            raise AlgorithmError(
+                "palette needs every list before any edge, and an edge came first."
+            )
         return _share_a_color(edges, self._lists)
 
     @hookimpl
     def on_query(self) -> Array:
         self._require_room()
+        if _has_lists(self._graph):
+            # The search keeps a table over the colors, so they are numbered without gaps for it.
+            names = np.unique(self._lists)
+            numbered = np.searchsorted(names, self._lists).astype(np.int32)
+            answer = colors = names[self._search(numbered, len(names))]
+        else:
+            colors = self._search(self._lists, _palette_size(self._graph))
+            answer = ranks(colors)
+        if self._run.audited:
+            edges = frozen(self._stored().copy())
+            samples = frozen(self._lists)
+            self._run.announce(SamplesColored(samples=samples, edges=edges, colors=frozen(colors)))
+        return answer
+
+    def _search(self, samples: Array, colors_in_all: int) -> Array:
         offsets, neighbors = fill_rows(self._graph.num_vertices, self._stored())
         order = np.argsort(offsets[:-1] - offsets[1:], kind="stable")
         for attempt in range(_ATTEMPTS):
-            colors = _list_color(order, offsets, neighbors, self._lists, _palette_size(self._graph))
+            colors = _list_color(order, offsets, neighbors, samples, colors_in_all)
             if colors.min(initial=0) >= 0:
-                return ranks(colors)
+                return colors
             order = np.random.default_rng(attempt).permutation(order)
         raise self._refusal("it found no coloring from the lists that it drew")
+
+
+@kernel
+def _sample_places(rows: Array, vertices: Array, lengths: Array) -> None:
+    """Turn each vertex's random numbers into rising places in a list of the given length.
+
+    This is Floyd's sampling without replacement. A short list is taken whole, and its last
+    place fills the rest of the row.
+    """
+    size = rows.shape[1]
+    for index in range(len(vertices)):
+        row, length = rows[vertices[index]], lengths[index]
+        for column in range(size):
+            if length <= size:
+                row[column] = min(column, length - 1)
+                continue
+            last = length - size + column
+            place = row[column] % (last + 1)
+            for earlier in range(column):
+                place = last if row[earlier] == place else place
+            while column and row[column - 1] > place:
+                row[column] = row[column - 1]
+                column -= 1
+            row[column] = place
 
 
 @kernel

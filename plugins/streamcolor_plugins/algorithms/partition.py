@@ -5,7 +5,8 @@ robust: its answers show the blocks, and an adversary that joins vertices of one
 makes it run out of room. It then raises, and never answers wrongly.
 
 A hash splits the vertices into about Δ/log n blocks, each with a palette of its own. Only
-edges inside a block are stored, and a vertex has O(log n) of those.
+edges inside a block are stored, and a vertex has O(log n) of those. With
+`blocks`, a graph of degeneracy κ takes O(κ) colors from about κ/log n blocks.
 
 Bera, Chakrabarti and Ghosh, "Graph Coloring via Degeneracy in Streaming and Other
 Space-Conscious Models", 2020.
@@ -18,22 +19,25 @@ from streamcolor_plugins.algorithms._one_pass.blocks import (
     QUERY_BYTES_PER_EDGE,
     QUERY_BYTES_PER_VERTEX,
     BlockColorer,
+    checked_blocks,
 )
 from streamcolor_plugins.algorithms._one_pass.oblivious import ObliviousAlgorithm
 from streamcolor_plugins.algorithms._one_pass.sketches import alike, degree_limit
-
-
-def _block_count(graph: Graph) -> int:
-    return max(1, graph.max_degree // max(graph.num_vertices - 1, 1).bit_length())
+from streamcolor_plugins.events.stored import BlocksStored
 
 
 class Partition(ObliviousAlgorithm):
     """One pass and O(Δ) colors by random blocks. Not robust."""
 
     name = "partition"
+    announces_blocks = True
 
     def __init__(
-        self, seed: int | None = None, hash: object = "aes", offline: object = "smallest-last"
+        self,
+        seed: int | None = None,
+        hash: object = "aes",
+        offline: object = "smallest-last",
+        blocks: int | None = None,
     ) -> None:
         super().__init__(seed, hash)
         if not self._hasher.keyed_cipher and self._hasher.independence < 4:
@@ -42,6 +46,11 @@ class Partition(ObliviousAlgorithm):
                 f"edges, and {self._hasher.name} is neither. Use aes or polynomial."
             )
         self._colorer = BlockColorer(offline)
+        self._given = checked_blocks(blocks)
+
+    def _block_count(self, graph: Graph) -> int:
+        log_n = max(graph.num_vertices - 1, 1).bit_length()
+        return self._given or max(1, graph.max_degree // log_n)
 
     def memory_needed(self, graph: Graph) -> int:
         edges = self.stored_edges_bound(graph)
@@ -50,15 +59,15 @@ class Partition(ObliviousAlgorithm):
         )
 
     def color_bound(self, graph: Graph) -> int:
-        blocks = _block_count(graph)
+        blocks = self._block_count(graph)
         inside = min(graph.max_degree, degree_limit(graph.max_degree / blocks, graph.num_vertices))
         return min(graph.num_vertices, blocks * (inside + 1))
 
     def _chance(self, graph: Graph) -> float:
-        return 1 / _block_count(graph)
+        return 1 / self._block_count(graph)
 
     def _draw(self) -> None:
-        count, blocks = self._graph.num_vertices, _block_count(self._graph)
+        count, blocks = self._graph.num_vertices, self._block_count(self._graph)
         key = self._hasher.derive(self._secret, "blocks", count, blocks)
         self._blocks = self._hasher.tabulate(key, blocks, np.empty(count, np.int64))
         self._run.report.update(blocks=blocks, offline=self._colorer.name)
@@ -72,4 +81,13 @@ class Partition(ObliviousAlgorithm):
         colors = self._colorer.color(self._blocks, [frozen(self._stored())])
         if colors.max(initial=-1) >= (bound := self.color_bound(self._graph)):
             raise self._refusal(f"its blocks need more than {bound:,} colors")
+        if self._run.audited:
+            self._run.announce(
+                BlocksStored(
+                    count=self._block_count(self._graph),
+                    blocks=frozen(self._blocks),
+                    edges=frozen(self._stored().copy()),
+                    by_degeneracy=self._colorer.by_degeneracy,
+                )
+            )
         return colors

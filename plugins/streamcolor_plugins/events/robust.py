@@ -2,17 +2,28 @@
 
 Edges are `(k, 2)` uint32 arrays. Epochs and levels count from 1, copies from 0.
 
-These records are for the operator. They show sketches that are yet to be used, so
+These records are for the operator. They show keys and sketches that are yet to be used, so
 robustness is not claimed against anyone who reads them.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import attrs
 
-from streamcolor import Array, Event
+from streamcolor import Array, Event, HashFamily
 
-__all__ = ["BlocksColored", "BufferFlushed", "CopiesFlushed", "CopyColored"]
+__all__ = ["BlocksColored", "BufferFlushed", "CopiesFlushed", "CopyColored", "Hashes"]
+
+
+@attrs.frozen(eq=False)
+class Hashes:
+    """The hash functions of Algorithm 2, each on the domain `0..n-1`."""
+
+    family: HashFamily
+    slow_key: Callable[[int], bytes]
+    """The key of `h[i]`, for an epoch i."""
+    fast_key: Callable[[int], bytes]
+    """The key of `g[ℓ]`, for a level ℓ."""
 
 
 @attrs.frozen(eq=False)
@@ -27,6 +38,9 @@ class BufferFlushed(Event):
     """`A[i]` for the epochs to come. An empty sketch may be left out."""
     fast_sketches: Mapping[int, Array]
     """`C[ℓ]` for each level. An empty sketch may be left out."""
+    hashes: Hashes | None = None
+    degrees: Array | None = None
+    """Each vertex's degree so far, this buffer included. None unless `run.audited`."""
 
 
 @attrs.frozen(eq=False)
@@ -44,6 +58,7 @@ class BlocksColored(Event):
     slow_sketch: Array
     """The `A` sketch that the answer uses."""
     fast_sketches: Mapping[int, Array]
+    hashes: Hashes | None = None
 
     def trace(self) -> None:
         return None
@@ -58,6 +73,9 @@ class CopiesFlushed(Event):
     buffer: Array
     sketches: Mapping[int, Sequence[Array | None]]
     """`D[i][j]` for the epochs to come. A copy that grew too large is None."""
+    family: HashFamily | None = None
+    keys: Mapping[int, Array] | None = None
+    """For this epoch and those in `sketches`, a row of bytes (uint8) for each copy."""
 
 
 @attrs.frozen(eq=False)
@@ -70,6 +88,9 @@ class CopyColored(Event):
     """Each vertex's block (int64). Vertices of different blocks get different colors."""
     buffer: Array
     sketch: Array
+    family: HashFamily | None = None
+    key: bytes | None = None
+    """The key of the hash that gives the blocks."""
 
     def trace(self) -> None:
         return None

@@ -7,11 +7,12 @@ import pytest
 from hypothesis import given
 
 import streamcolor
+from mutants import contracts_without
 from one_pass_support import AsPrinted, ConstantHash, StoreAll, matchings
 from streamcolor import ContractError, Invariant, Session
 from streamcolor._session.duel import duel
-from streamcolor_contracts.runtime import lowrandom, robust
-from streamcolor_contracts.runtime._blocks import AnswerAudit, degrees_of, keys_of
+from streamcolor_contracts.runtime import _robust_sketches, lowrandom, robust
+from streamcolor_contracts.runtime._blocks import AnswerAudit, core_numbers, degrees_of, keys_of
 from streamcolor_plugins.algorithms._one_pass import arithmetic
 from streamcolor_plugins.algorithms._one_pass.sketches import NO_EDGES
 from streamcolor_plugins.algorithms.lowrandom import LowRandom
@@ -19,11 +20,17 @@ from streamcolor_plugins.algorithms.robust import Robust
 from support import as_edges, clique, graphs, random_graph
 
 BOTH = ["robust", "robust-lowrandom"]
+# These compare the state with the rule, and so would fire ahead of most of the bounds here.
+RULES = [one.name for one in vars(_robust_sketches).values() if isinstance(one, Invariant)]
+
+
+def bounds():
+    return contracts_without(BOTH, *RULES)
 
 
 def broken_by(algorithm, count, degree, edges, **options):
     """The error with which a stream ends."""
-    session = Session(count, degree, algorithm, seed=0, contracts=BOTH, **options)
+    session = Session(count, degree, algorithm, seed=0, contracts=bounds(), **options)
 
     def feed():
         session.add_edges(edges)
@@ -35,7 +42,7 @@ def broken_by(algorithm, count, degree, edges, **options):
 
 
 def broken_in_game(algorithm, adversary, count, degree, **options):
-    report = duel(algorithm, adversary, count, degree, seed=0, contracts=BOTH, **options)
+    report = duel(algorithm, adversary, count, degree, seed=0, contracts=bounds(), **options)
     assert report["outcome"] == "broken-contract"
     return report["reason"].split()[1]
 
@@ -130,7 +137,12 @@ def test_a_hash_reused_across_epochs():
         def _slow_key(self, epoch):
             return super()._slow_key(1)
 
-    assert broken_in_game(OneHash, "like-colored", 4000, 24) == "slow-sketch-degree"
+    class Undeclared(OneHash):
+        def stored_edges_bound(self, graph):
+            return None
+
+    assert duel(OneHash, "like-colored", 4000, 24, seed=0)["outcome"] == "over-space"
+    assert broken_in_game(Undeclared, "like-colored", 4000, 24) == "slow-sketch-degree"
 
 
 def test_fast_hashes_with_a_range_of_one():
@@ -179,7 +191,8 @@ def test_an_overfull_copy_emptied_instead_of_thrown_away():
 def test_a_sound_game_checks_every_invariant(module, name):
     report = duel(name, "hub", 100, 16, seed=0, contracts=BOTH)
     invariants = [value for value in vars(module).values() if isinstance(value, Invariant)]
-    assert set(report["contracts"]) == {invariant.name for invariant in invariants}
+    rules = RULES if module is robust else []
+    assert set(report["contracts"]) == {*rules, *(invariant.name for invariant in invariants)}
 
 
 def test_other_algorithms_get_no_checks_and_no_memory():
@@ -192,7 +205,7 @@ def test_other_algorithms_get_no_checks_and_no_memory():
 def test_the_contracts_core_numbers_are_right(graph):
     count, edges = graph[0], graph[1].astype(np.uint32)
     expected = nx.core_number(nx.Graph(edges.tolist()))
-    cores = robust._core_numbers(edges, degrees_of(edges, count))
+    cores = core_numbers(edges, degrees_of(edges, count))
     assert cores.tolist() == [expected.get(vertex, 0) for vertex in range(count)]
 
 

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from one_pass_support import ADVERSARIES, AsPrinted
-from streamcolor import load_plugin
+from streamcolor import hookimpl, load_plugin
 from streamcolor._session.duel import duel
+from streamcolor_plugins.algorithms.lowrandom import LowRandom
+from streamcolor_plugins.algorithms.robust import Robust
 from support import simple_edges
 
 # Sizes at which a game crosses at least three epochs.
@@ -89,3 +91,51 @@ def test_each_adversary_plays_as_it_is_named():
     assert (colors[first["like-colored"][:, 0]] == colors[first["like-colored"][:, 1]]).all()
     assert np.bincount(first["hub"].ravel()).max() > 5 > np.bincount(first["random"].ravel()).max()
     assert np.array_equal(first["random"], moves_of("random", 400, 25, np.arange(400))[0])
+
+
+# The manual's duel. Both declared bounds are well below what a trivial algorithm takes.
+BITING = {"num_vertices": 20_000, "max_degree": 16, "seed": 1}
+
+
+class KeepsEverything(Robust):
+    """It declares the bounds of Algorithm 2, and keeps the whole graph in its buffer."""
+
+    def _open(self, graph, run, capacity):
+        super()._open(graph, run, graph.num_vertices * graph.max_degree)
+
+
+class OneColorEach(Robust):
+    @hookimpl
+    def on_query(self):
+        return np.arange(self._graph.num_vertices)
+
+
+def test_both_bounds_bite_in_the_manuals_duel():
+    report = duel("robust", "like-colored", **BITING)
+    assert report["outcome"] == "survived"
+    assert report["max_colors"] <= report["duel"]["color_bound"] < 20_000 / 3
+    assert report["stored_edges"] <= report["duel"]["stored_edges_bound"] < report["edges"] / 2
+
+
+@pytest.mark.parametrize(
+    ("stub", "outcome"), [(KeepsEverything, "over-space"), (OneColorEach, "over-colors")]
+)
+def test_a_stub_loses_the_manuals_duel(stub, outcome):
+    assert duel(stub, "like-colored", **BITING)["outcome"] == outcome
+
+
+def test_a_stub_of_algorithm_3_loses_too():
+    class Hoards(LowRandom):
+        def _open(self, graph, run, capacity):
+            super()._open(graph, run, graph.num_vertices * graph.max_degree)
+
+    assert duel(Hoards, "random", 1000, 256, seed=1)["outcome"] == "over-space"
+
+
+def test_the_command_says_when_a_bound_is_too_large_to_test_anything(cli):
+    small = cli("duel", "--vertices", 30, "--max-degree", 9, "--seed", 0)
+    assert "allows one color a vertex" in small.err
+    assert "allows the whole graph" in small.err
+    game = ["duel", "--vertices", 400, "--max-degree", 300, "--memory", "1500KB", "--auto-beta"]
+    assert "now keeps sketches" in cli(*game).err
+    assert cli(*game, "--beta", 0).status == 2

@@ -22,11 +22,12 @@ def test_the_report_counts_the_random_bits_of_the_epochs_that_can_occur():
 
 
 class FirstCopiesFail(LowRandom):
-    """Copies 0 and 1 get the constant polynomial, which makes every edge monochromatic."""
+    """Copies 0 and 1 get constant polynomials, which make every edge monochromatic."""
 
     def _flush(self, buffer):
         self._keys = self._keys.copy()
         self._keys[:, :2] = 0
+        self._keys[:, :2, 0] = np.arange(2 * len(self._keys)).reshape(-1, 2)
         super()._flush(buffer)
 
 

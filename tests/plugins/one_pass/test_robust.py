@@ -84,7 +84,7 @@ def test_three_million_edges_are_colored_from_at_most_2n():
 
 def test_beta_is_the_largest_that_memory_allows():
     def settled(memory):
-        return Session(20_000, 200, memory=memory).report["beta"]
+        return Session(20_000, 200, memory=memory).report.get("sketch_beta", 1)
 
     assert 0 < settled("6MB") < settled("20MB") < settled(None) == 1
     Session(20_000, 200, memory="20MB", beta=settled("20MB"))
@@ -184,4 +184,4 @@ def test_a_degree_bound_far_above_n_fits_the_default_budget():
     session = Session(1000, 10**9)
     session.add_edges([(0, 1)] * 5000)
     assert_proper([(0, 1)], session.query().colors)
-    assert 0 < session.report["beta"] < 1
+    assert 0 < session.report["sketch_beta"] < 1 == session.report["beta"]

@@ -16,11 +16,6 @@ def epoch_count(edges: int, capacity: int) -> int:
     return max(1, (edges + capacity - 1) // capacity)
 
 
-def level_width(rounded_power: int, max_degree: int) -> int:
-    """The width of a level, which is also the fast threshold (√Δ in the paper), in `1..Δ`."""
-    return max(1, min(rounded_power, max_degree))
-
-
 def level_of(degree: Integers, width: int) -> Integers:
     """The level ℓ with `(ℓ - 1)·width < degree ≤ ℓ·width`."""
     return (degree + width - 1) // width
@@ -51,11 +46,6 @@ def fast_block(level: int, hashed: Integers, slow_blocks: int, fast_blocks: int)
 def palette_color(block: Integers, color: Integers, palette_size: int) -> Integers:
     """A color below `palette_size`, moved to its block's own palette."""
     return block * palette_size + color
-
-
-def block_palette(width: int, sketch_degree: int, max_degree: int) -> int:
-    """The most colors in a block whose vertices have at most that degree in its sketch."""
-    return min(width + sketch_degree, max_degree) + 1
 
 
 def copy_capacity(num_vertices: int, max_degree: int) -> int:

@@ -4,6 +4,7 @@ The blocks have no edges between them here, so one call of the offline backend c
 them all. Its answer is checked, since a session has no other edges to verify against.
 """
 
+import numbers
 from collections.abc import Iterable
 
 import numpy as np
@@ -23,6 +24,19 @@ from streamcolor_plugins.offline.smallest_last import SmallestLast, peel
 # What a query allocates at its peak, measured with the built-in backends.
 QUERY_BYTES_PER_VERTEX = 160
 QUERY_BYTES_PER_EDGE = 18
+_MOST_BLOCKS = 1 << 31
+
+
+def checked_blocks(blocks: object) -> int | None:
+    """The option `blocks`, if it was given."""
+    if blocks is None:
+        return None
+    whole = isinstance(blocks, numbers.Integral) and not isinstance(blocks, bool)
+    if not whole or not 1 <= (count := int(str(blocks))) <= _MOST_BLOCKS:
+        raise UsageError(
+            f"--blocks must be a whole number from 1 to {_MOST_BLOCKS:,}, not {blocks!r}."
+        )
+    return count
 
 
 def ranks(values: Array) -> Array:
@@ -45,6 +59,8 @@ class BlockColorer:
         self.name = selected if isinstance(selected, str) else type(self.backend).__name__
         if not callable(getattr(self.backend, "color", None)):
             raise UsageError(f"{selected!r} is not an offline colorer: it has no method `color`.")
+        self.by_degeneracy = getattr(self.backend, "bound", None) == "degeneracy"
+        """Whether it promises every block at most its degeneracy + 1 colors."""
         self.fallbacks = 0
         """How many blocks were recolored by smallest-last, over all queries."""
 
@@ -52,7 +68,8 @@ class BlockColorer:
         """Colors without gaps that are proper on the `stored` edges and keep blocks apart.
 
         A block gets at most its degree + 1 colors, or its degeneracy + 1 if its vertices
-        are `fast`. Only edges inside a block have any effect on the result.
+        are `fast` or the backend is `by_degeneracy`. Only edges inside a block have any effect
+        on the result.
         """
         if not len(blocks):
             return np.empty(0, np.int64)
@@ -62,6 +79,7 @@ class BlockColorer:
         neighbors = Rows(*fill_rows(len(blocks), inner))
         local = self._checked(self.backend.color(neighbors), frozen(inner), len(blocks))
         if type(self.backend) is not SmallestLast:
+            fast = np.ones(len(blocks), np.bool_) if self.by_degeneracy else fast
             local = self._within_bounds(local, blocks, neighbors, fast)
         return _on_fresh_palettes(blocks, local)
 

@@ -33,6 +33,9 @@ class BufferedAlgorithm(Algorithm):
 
     @hookimpl
     def on_edge(self, edges: Array) -> None:
+        self._take(edges)
+
+    def _take(self, edges: Array) -> None:
         arrived = (self._epoch - 1) * self._capacity + self._filled + len(edges)
         if arrived > self._most_edges:
             raise AlgorithmError(

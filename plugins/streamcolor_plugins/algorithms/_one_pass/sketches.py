@@ -4,6 +4,7 @@ A sketch is a read-only `(k, 2)` uint32 array, sorted and free of repeats. It is
 and never changed, so that events can share it. An edge's key is its row, read as one uint64.
 """
 
+import bisect
 import math
 from collections.abc import Mapping, Sequence
 
@@ -24,6 +25,22 @@ def most_edges(graph: Graph) -> int:
 def degree_limit(mean: float, num_vertices: int) -> int:
     """What a vertex's degree over a family of sketches stays within, with high probability."""
     return math.floor(mean + max(3 * mean, 4 * math.log2(max(num_vertices, 2))))
+
+
+def tail_limit(mean: float, chances: float) -> int:
+    """What a sum of independent coins passes once in `chances` at most, by Chernoff's bound."""
+    if mean <= 0:
+        return 0
+    least, exponent = math.ceil(mean), math.log(chances)
+    counts = range(least, math.ceil(8 * mean + exponent) + 2)
+    return least + bisect.bisect(
+        counts, exponent, key=lambda count: (count + 1) * (math.log((count + 1) / mean) - 1) + mean
+    )
+
+
+def spread_limit(mean: float, variance: float, num_vertices: int) -> int:
+    """What a sum passes with a chance under 1/n and under 2⁻¹⁶, by Chebyshev's inequality."""
+    return math.ceil(mean + math.sqrt(max(num_vertices, 1 << 16) * variance))
 
 
 def keys_of(sketch: Array) -> Array:

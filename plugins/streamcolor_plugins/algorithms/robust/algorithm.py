@@ -13,6 +13,11 @@ i, when its sketch A[i] is complete. Vertices that gain many edges within an epo
 is used at a vertex only once it is in level ℓ, and C[ℓ] takes only edges that arrive
 while both ends are below it.
 
+The blocks are sized by the declared Δ, which in a session may be far above the truth. So
+unless β is given, a session keeps its edges, as at β = 1, for as long as they fit the
+budget. Then it replays them through the ordinary epochs. No answer before that depends on a
+key, so for the sketches those edges are a stream that was fixed in advance.
+
 Assadi, Chakrabarti, Ghosh and Stoeckl, "Coloring in Graph Streams via Deterministic and
 Adversarially Robust Algorithms", Algorithm 2.
 """
@@ -34,14 +39,18 @@ from streamcolor_plugins.algorithms._one_pass.hashing import (
     checked_seed,
     random_bytes,
 )
-from streamcolor_plugins.algorithms.robust.plan import Plan
-from streamcolor_plugins.events.robust import BlocksColored, BufferFlushed
+from streamcolor_plugins.algorithms.robust.plan import Plan, bytes_to_keep, edges_within
+from streamcolor_plugins.events.robust import BlocksColored, BufferFlushed, Hashes
 
 
 class Robust(BufferedAlgorithm):
     """One pass, O(Δ^2.5) colors, and proper against an adaptive adversary."""
 
     name = "robust"
+    _most_kept = 0
+    """The most edges that a session keeps before it starts to sketch, or 0 if it never waits."""
+    _next_plan: Plan | None = None
+    """The plan that it will sketch by, while it still keeps them."""
 
     def __init__(
         self,
@@ -73,23 +82,31 @@ class Robust(BufferedAlgorithm):
         if self._beta is None and not self._has_begun(graph):
             # β = 0 is not the smallest where repeats make Δ, and so the epochs, far exceed n.
             return min(plan.bytes(graph) for plan in Plan.choices(graph))
+        if self._has_begun(graph) and self._next_plan is not None:
+            return max(bytes_to_keep(graph, self._most_kept), self._next_plan.bytes(graph))
         return self._plan_for(graph).bytes(graph)
 
     def color_bound(self, graph: Graph) -> int:
         return self._plan_for(graph).color_bound(graph)
 
     def stored_edges_bound(self, graph: Graph) -> int:
-        return self._plan_for(graph).stored_edges_bound(graph)
+        if not self._has_begun(graph):
+            return self._plan_for(graph).stored_edges_bound(graph)
+        # While the kept edges are replayed, they are held beside the sketches.
+        return self._most_kept + (self._next_plan or self._plan).stored_edges_bound(graph)
 
     def pass_bound(self, graph: Graph) -> int:
         return 1
 
     @hookimpl
     def on_pass_start(self, graph: Graph, run: Run) -> None:
-        if self._beta is None:
-            self._adopt(graph, run, Plan.largest_within(graph, run.memory))
-        else:
-            self._adopt(graph, run, Plan.at(graph, self._beta))
+        self._most_kept, self._next_plan = 0, None
+        if self._beta is not None:
+            plan = Plan.at(graph, self._beta)
+        elif (plan := Plan.largest_within(graph, run.memory)).beta < 1 and graph.num_edges is None:
+            self._most_kept, self._next_plan = edges_within(graph, run.memory), plan
+            plan = Plan.at(graph, 1.0)
+        self._adopt(graph, run, plan)
         self._secret = random_bytes(self._seed, SECRET_SIZE)
         self._flushed_degrees = np.zeros(graph.num_vertices, np.uint32)
         self._slow_sketches: dict[int, Array] = {}
@@ -99,8 +116,32 @@ class Robust(BufferedAlgorithm):
 
     def _adopt(self, graph: Graph, run: Run, plan: Plan) -> None:
         self._plan = plan
-        self._open(graph, run, plan.capacity)
+        self._open(graph, run, plan.capacity if self._next_plan is None else self._most_kept)
         run.report.update(beta=plan.beta, hash=self._hasher.name, offline=self._colorer.name)
+        for key in ("keeps_up_to", "sketch_beta"):
+            run.report.pop(key, None)
+        if self._most_kept:
+            sketch_beta = (self._next_plan or plan).beta
+            run.report.update(keeps_up_to=self._most_kept, sketch_beta=sketch_beta)
+
+    def _take(self, edges: Array) -> None:
+        if self._next_plan is not None and self._filled + len(edges) > self._most_kept:
+            self._start_sketching(self._next_plan)
+        super()._take(edges)
+
+    def _start_sketching(self, plan: Plan) -> None:
+        self._run.notice(
+            f"the graph has outgrown the {self._most_kept:,} edges that fit the budget, so robust "
+            f"now keeps sketches of it, at beta {plan.beta:g}, and its answers take more colors. "
+            "A larger --memory keeps more edges, and a tighter --max-degree saves colors."
+        )
+        kept, self._next_plan = self._buffer(), None
+        self._adopt(self._graph, self._run, plan)
+        self._take(kept)
+        self.stored_edges += len(kept)
+
+    def _hashes(self) -> Hashes:
+        return Hashes(self._hasher.family, self._slow_key, self._fast_key)
 
     def _slow_key(self, epoch: int) -> bytes:
         """The key of h[epoch]."""
@@ -138,6 +179,8 @@ class Robust(BufferedAlgorithm):
                 buffer=buffer,
                 slow_sketches=dict(self._slow_sketches),
                 fast_sketches=dict(self._fast_sketches),
+                hashes=self._hashes(),
+                degrees=frozen(self._flushed_degrees.copy()) if self._run.audited else None,
             )
         )
 
@@ -188,6 +231,7 @@ class Robust(BufferedAlgorithm):
                     buffer=buffer,
                     slow_sketch=slow_sketch,
                     fast_sketches=dict(self._fast_sketches),
+                    hashes=self._hashes(),
                 )
             )
         return colors
@@ -200,12 +244,17 @@ class Robust(BufferedAlgorithm):
             "fast_vertices": self._run.report["fast_vertices"],
             "fallback_blocks": self._colorer.fallbacks,
         }
+        if self._most_kept:
+            next_plan = self._next_plan and attrs.asdict(self._next_plan)
+            fields |= {"most_kept": self._most_kept, "next_plan": next_plan}
         arrays = {"buffer": self._buffer(), "degrees": self._flushed_degrees}
         arrays |= sketches.pack(self._slow_sketches, "slow")
         return fields, arrays | sketches.pack(self._fast_sketches, "fast")
 
     def load_state(self, fields: Mapping[str, Any], arrays: Mapping[str, Array]) -> None:
         self._hasher.require_fingerprint(fields["hash"])
+        self._most_kept = int(fields.get("most_kept", 0))
+        self._next_plan = Plan(**fields["next_plan"]) if fields.get("next_plan") else None
         self._adopt(self._graph, self._run, Plan(**fields["plan"]))
         self._load_buffer(fields, arrays["buffer"])
         self._secret = bytes.fromhex(fields["secret"])

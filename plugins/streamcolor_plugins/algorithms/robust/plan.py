@@ -11,10 +11,30 @@ from streamcolor_plugins.algorithms._one_pass.blocks import (
     QUERY_BYTES_PER_EDGE,
     QUERY_BYTES_PER_VERTEX,
 )
-from streamcolor_plugins.algorithms._one_pass.sketches import degree_limit, most_edges
+from streamcolor_plugins.algorithms._one_pass.sketches import (
+    degree_limit,
+    most_edges,
+    spread_limit,
+    tail_limit,
+)
 
 _BETA_STEPS = 100
 _BYTES_PER_SKETCH = 400
+_BYTES_PER_VERTEX = QUERY_BYTES_PER_VERTEX + 4
+_BYTES_PER_EDGE = QUERY_BYTES_PER_EDGE + 8
+
+
+def edges_within(graph: Graph, memory: int) -> int:
+    """How many edges can be kept and colored in this memory.
+
+    Replaying them into any plan that fits the same memory takes no more, since that needs
+    none of the room in which a query works.
+    """
+    return max(1, (memory - _BYTES_PER_VERTEX * graph.num_vertices) // _BYTES_PER_EDGE)
+
+
+def bytes_to_keep(graph: Graph, edges: int) -> int:
+    return _BYTES_PER_VERTEX * graph.num_vertices + _BYTES_PER_EDGE * edges
 
 
 def _round_up(power: float) -> int:
@@ -42,7 +62,7 @@ class Plan:
         return cls(
             beta=beta,
             capacity=_round_up(graph.num_vertices * degree**beta),
-            width=arithmetic.level_width(_round_up(degree ** ((1 + beta) / 2)), degree),
+            width=min(_round_up(degree ** ((1 + beta) / 2)), degree),
             # Held below 2⁶¹, so that the fast blocks' numbers fit after these.
             slow_blocks=min(_round_up(degree ** (2 - 2 * beta)), 1 << 61),
             fast_blocks=_round_up(degree ** (1.5 * (1 - beta))),
@@ -77,24 +97,38 @@ class Plan:
         ]
 
     def color_bound(self, graph: Graph) -> int:
+        """An answer uses one sketch at each vertex, and only its degree there counts."""
+        count, degree = graph.num_vertices, graph.max_degree
+        chances = max(count, 1 << 10) ** 2 * (self.epochs(graph) + self.levels(graph))
         slow, fast = (
-            arithmetic.block_palette(self.width, limit, graph.max_degree)
-            for limit in self._degree_limits(graph)
+            min(self.width + min(limit, tail_limit(degree / blocks, chances)), degree) + 1
+            for limit, blocks in zip(
+                self._degree_limits(graph), (self.slow_blocks, self.fast_blocks), strict=True
+            )
         )
-        # A fast vertex has more than `width` edges, so none is in level 1.
-        fast_palettes = max(self.levels(graph) - 1, 0) * self.fast_blocks
-        return min(graph.num_vertices, self.slow_blocks * slow + fast_palettes * fast)
+        # A fast vertex has more than `width` buffered edges, so there are few, and none in level 1.
+        fast_colors = max(self.levels(graph) - 1, 0) * self.fast_blocks * fast
+        fast_vertices = 2 * self.capacity // (self.width + 1)
+        return min(count, self.slow_blocks * slow + min(fast_colors, fast_vertices))
 
     def stored_edges_bound(self, graph: Graph) -> int:
+        """The buffer, and the smaller of two limits on all that the sketches ever take.
+
+        An edge goes to a sketch only while the hash is secret at both of its ends. So whatever
+        the adversary does, no two such events are correlated, and their variance is at most
+        their mean. An edge can go to the A sketches of later epochs only, which halves that.
+        """
         if self.epochs(graph) == 1:
             return most_edges(graph)
-        return self.capacity + graph.num_vertices * sum(self._degree_limits(graph)) // 2
+        slow_rate, fast_rate = self._rates(graph)
+        mean = self.capacity * self.epochs(graph) * slow_rate / 2 + most_edges(graph) * fast_rate
+        by_degrees = graph.num_vertices * sum(self._degree_limits(graph)) // 2
+        return self.capacity + min(by_degrees, spread_limit(mean, mean, graph.num_vertices))
 
     def bytes(self, graph: Graph) -> int:
         """The peak, with room for twice the sketches' mean size."""
-        edges = min(self.capacity, most_edges(graph))
-        fixed = graph.num_vertices * (QUERY_BYTES_PER_VERTEX + 4)
+        edges, sketches = min(self.capacity, most_edges(graph)), 0
         if self.epochs(graph) > 1:
             edges += math.ceil(2 * most_edges(graph) * sum(self._rates(graph)))
-            fixed += _BYTES_PER_SKETCH * (self.epochs(graph) + self.levels(graph))
-        return fixed + edges * (QUERY_BYTES_PER_EDGE + 8)
+            sketches = self.epochs(graph) + self.levels(graph)
+        return bytes_to_keep(graph, edges) + _BYTES_PER_SKETCH * sketches
