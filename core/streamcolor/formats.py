@@ -4,12 +4,16 @@ Every installed format is imported and asked about every file, so keep a format'
 light: import its kernels and large libraries inside `read`.
 """
 
-from streamcolor._input.columns import choose_columns, well_known_columns
+from streamcolor._input.columns import choose_columns
 from streamcolor._input.format import Format, GeneratedFormat
 from streamcolor._input.inputs import Inputs
 from streamcolor._input.lists.sources import lists_in
+from streamcolor._input.matrices import MatrixForm
+from streamcolor._input.names import well_known_columns
 from streamcolor._input.objects.arrow import arrow_edges
+from streamcolor._input.objects.arrow_tables import ArrowTable
 from streamcolor._input.objects.sparse import StoredEntries
+from streamcolor._input.spellings import nonzero_fields, whole_float_ids
 from streamcolor._labels.codes import encode_integers, encode_labels, spans
 from streamcolor._labels.records import Edges, Lists, Record, VertexRange, Vertices
 from streamcolor._labels.table import LabelTable
@@ -19,6 +23,7 @@ from streamcolor._text.json_items import json_items
 from streamcolor._text.rows import Dialect, PlainRows, TextRows
 
 __all__ = [
+    "ArrowTable",
     "Dialect",
     "Edges",
     "Format",
@@ -27,6 +32,7 @@ __all__ = [
     "Inputs",
     "LabelTable",
     "Lists",
+    "MatrixForm",
     "PlainRows",
     "Record",
     "StoredEntries",
@@ -40,7 +46,9 @@ __all__ = [
     "find_delimiters",
     "json_items",
     "lists_in",
+    "nonzero_fields",
     "open_file",
     "spans",
     "well_known_columns",
+    "whole_float_ids",
 ]

@@ -4,41 +4,15 @@ import re
 from collections.abc import Callable, Sequence
 
 from streamcolor._base.errors import InputError, UsageError
+from streamcolor._input.names import id_spaces, names_a_measure, stem, well_known_columns
 from streamcolor._labels.sequences import quote
 
-# Names that no one would give to the two ends of a first edge, and then names that they might.
-_SURE = (
-    "source target, from to, src dst, src dest, src tgt, src trg, src target, source dest, "
-    "source destination, origin destination, origin dest, sender receiver, sender recipient"
-)
-_LIKELY = "1 2, a b, 0 1, u v, start end, head tail, parent child, subject object, row col, i j"
-_FILLER = re.compile(r"node|vertex|name|label|(?<![a-z])ids?|ids?(?![a-z])|[\W_]")
-_INDEX = re.compile(r"|unnamed: \d+|__index_level_\d+__")
+_INDEX = re.compile(r"|unnamed: \d+|__index_level_\d+__|__null_dask_index__")
 _ATTRIBUTE = re.compile(
     r"(edge|row)?[ _]?(id|index|no|number|key|#)|edge|weight|value|time|timestamp|date|year|type"
+    r"|objectid|[fo]id"
 )
-
-
-def _stem(name: str) -> str:
-    lowered = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
-    return _FILLER.sub("", _FILLER.sub("", lowered))
-
-
-def well_known_columns(names: Sequence[str], surely: bool = False) -> tuple[int, int] | None:
-    """The places of two names such as "source" and "target", in any case and any order.
-
-    `surely` leaves out pairs such as "node1" and "node2", which could also be labels.
-    """
-    if len(names) > 4096 or all(name.isdigit() for name in names):
-        return None
-    exact = [name.strip().lower() for name in names]
-    stems = ["" if name.strip().isdigit() else _stem(name[:64]) for name in names]
-    for pair in (_SURE if surely else f"{_SURE}, {_LIKELY}").split(", "):
-        first, second = pair.split()
-        for spelled in (stems,) if first.isdigit() else (exact, stems):
-            if first in spelled and second in spelled:
-                return spelled.index(first), spelled.index(second)
-    return None
+_ONE_END = {"source", "target", "src", "dst"}
 
 
 def choose_columns(
@@ -46,11 +20,13 @@ def choose_columns(
     columns: str | Sequence[str | int] | None,
     place: str = "the table",
     notice: Callable[[str], None] = lambda _message: None,
+    sample: Sequence[Sequence[str]] = (),
 ) -> tuple[int, int]:
-    """The places of the two ends among columns with these names.
+    """The places of the two ends among columns with these names, all "" if there is no header.
 
     `columns` is the option: two names, or numbers counted from 1. Without it, well-known names
-    are taken, or else the first two that are no pandas index. Messages begin with `place`.
+    are taken, or else the first two that are no pandas index, unless the rows in `sample` speak
+    against those. Messages begin with `place`.
     """
     written = [str(name).strip() for name in names]
     if columns is not None:
@@ -59,29 +35,77 @@ def choose_columns(
             raise UsageError("--columns names the same column twice.")
         return first, second
     if (known := well_known_columns(written, surely=True)) is not None:
+        if spaces := id_spaces(*(written[index] for index in known)):
+            notice(
+                f"{place}: its ends have the id spaces {quote(spaces[0])} and {quote(spaces[1])}. "
+                "An id that occurs in both was taken for one vertex."
+            )
         return known
     kept = [index for index, name in enumerate(written) if not _INDEX.fullmatch(name.lower())]
+    has_names = any(written) or not sample
+    kept = kept if has_names else list(range(len(written)))
     if len(kept) < 2:
         raise InputError(f"{place}: expected two named columns, found {_listed(written)}.")
     chosen = kept[0], kept[1]
     if len(kept) > 2:
-        known = well_known_columns(written)
-        doubtful = any(_ATTRIBUTE.fullmatch(written[index].lower()) for index in chosen)
-        if known is None and doubtful:
-            raise InputError(
-                f"{place}: cannot tell which of the columns {_listed(written)} hold the ends of "
-                "the edges. Name them with --columns A,B."
-            )
-        # "start" and "end" after two other columns are as likely to be times.
-        if known is not None and (doubtful or known != chosen):
-            if not doubtful and min(known) > chosen[1] and _stem(written[known[0]]) == "start":
-                known = chosen
-            chosen = known
+        chosen = _among_more(written, kept, sample, place)
+    one, other = (written[index] for index in chosen)
+    if {one.lower(), other.lower()} - _ONE_END == {"weight"} and one.lower() != other.lower():
+        raise InputError(
+            f"{place}: the columns {quote(one)} and {quote(other)} hold one end and a weight. "
+            "If the other end was an index, give it a name and save the table again. If these "
+            "are the ends, name them with --columns A,B."
+        )
+    if has_names and len(kept) > 2:
         notice(
-            f"{place}: took the columns {quote(written[chosen[0]])} and "
-            f"{quote(written[chosen[1]])} for the ends of the edges. --columns chooses others."
+            f"{place}: took the columns {quote(one)} and {quote(other)} for the ends of the "
+            "edges. --columns chooses others."
+        )
+    elif not has_names and chosen != (0, 1):
+        notice(
+            f"{place}: took the columns {chosen[0] + 1} and {chosen[1] + 1} for the ends of the "
+            "edges, since they draw on the same labels. --columns chooses others."
         )
     return chosen
+
+
+def _among_more(
+    names: list[str], kept: list[int], sample: Sequence[Sequence[str]], place: str
+) -> tuple[int, int]:
+    from streamcolor._input.evidence import objection
+
+    chosen = kept[0], kept[1]
+    doubtful = any(_ATTRIBUTE.fullmatch(names[index].lower()) for index in chosen)
+    measures = [len(names[index]) > 1 and names_a_measure(names[index]) for index in kept]
+    doubtful |= any(measures[:2]) and measures.count(False) > 1
+    if (known := well_known_columns(names)) is not None:
+        # "start" and "end" after two other columns are as likely to be times.
+        are_times = min(known) > chosen[1] and stem(names[known[0]]) == "start"
+        if doubtful or not are_times:
+            return known
+    found = objection(names, sample, kept)
+    if found is not None and found.is_sure:
+        return found.better
+    if found is None and not doubtful:
+        return chosen
+    which = f"the columns {_listed(names)}" if any(names) else f"its {len(names)} columns"
+    problem = f"{place}: cannot tell which of {which} hold the ends of the edges"
+    if found is None:
+        raise InputError(f"{problem}. Name them with --columns A,B.")
+    better, usual = (
+        ",".join(_as_typed(names, index) for index in pair) for pair in (found.better, chosen)
+    )
+    raise InputError(
+        f"{problem}: {found.reason}. If that is so by chance, pass --columns {usual}. "
+        f"Otherwise the ends seem to be --columns {better}."
+    )
+
+
+def _as_typed(names: list[str], index: int) -> str:
+    """A column as `--columns` takes it: by name, unless a shell or a number would be in the way."""
+    name = names[index]
+    is_plain = re.fullmatch(r"[A-Za-z_]\w*", name) and names.count(name) == 1
+    return name if is_plain or any(map(str.isdigit, names)) else str(index + 1)
 
 
 def _listed(names: Sequence[str]) -> str:

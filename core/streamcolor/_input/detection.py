@@ -14,23 +14,14 @@ from streamcolor._text.file import InputFile
 
 _FALLBACK = "edgelist"
 _WEAKEST = GeneratedFormat()
-_NETWORKX = (
-    "this is {0}, which streamcolor does not read. NetworkX does, so in Python:\n"
-    "    streamcolor.color(networkx.{1})"
-)
 _FOREIGN_TEXT = [
-    (r"<(?s:.*?)<graphml\b|<graphml\b", _NETWORKX.format("GraphML", "read_graphml({path})")),
-    (r"<(?s:.*?)<gexf\b|<gexf\b", _NETWORKX.format("GEXF", "read_gexf({path})")),
-    (
-        r"(?:(?:creator|version)\b.*\s+)*graph\s*\[",
-        _NETWORKX.format("GML", "read_gml({path}, label=None)"),
-    ),
-    (r"(?:\*network.*\s+)?\*vertices\s+\d", _NETWORKX.format("Pajek", "read_pajek({path})")),
-    (r">>(?:graph|sparse)6<<", _NETWORKX.format("graph6 or sparse6", "read_graph6({path})")),
     (
         r"(?:strict\s+)?(?:di)?graph\b[^\n{]*\s*\{\s*(?![\s'}])",
-        _NETWORKX.format("DOT", "nx_pydot.read_dot({path})"),
+        "this is DOT, which streamcolor does not read. Graphviz converts it: pipe it through "
+        "gv2gml. Or, with PyGraphviz installed:\n"
+        "    streamcolor.color(networkx.nx_agraph.read_dot({path}))",
     ),
+    (r">>digraph6<<|&[?-~]+$", "this is digraph6. Make it graph6 with nauty's underlyingg."),
     (r"<!doctype html|<html\b", "this is a web page, not a graph. Did a download go wrong?"),
     (r"<\?xml\b", "this is XML, which streamcolor does not read. Export an edge list."),
     (
@@ -39,15 +30,29 @@ _FOREIGN_TEXT = [
     ),
     (
         r'\{\s*"[^"\n]*"\s*:|\[\s*(?:\[|\{\s*")',
-        "this is JSON, which has no one way to hold a graph. Load it in Python, and pass "
-        "its edges as pairs, or networkx.node_link_graph(data).",
+        "this is JSON, but not the node-link kind. If it is a list of pairs, or gives each vertex "
+        "a list of its neighbors, load it with json.load, and pass that.",
     ),
 ]
-_FOREIGN_BYTES = [
+_FOREIGN_BYTES: list[tuple[bytes | tuple[bytes, ...], str]] = [
     (b"\xd0\xcf\x11\xe0", "this is a spreadsheet or a document. Save it as CSV."),
     (b"7z\xbc\xaf", "this is a 7z archive. Unpack it first."),
     (b"Rar!\x1a", "this is a RAR archive. Unpack it first."),
     (b"\x04\x22\x4d\x18", "this is compressed with LZ4. Pipe it through lz4cat."),
+    (b"\x1f\x9d", "this is compressed with Unix compress. Pipe it through zcat."),
+    (b"LZIP\x01", "this is compressed with lzip. Pipe it through lzip -dc."),
+    (b"\xff\x06\0\0sNaPpY", "this is compressed with Snappy. Unpack it first."),
+    (b"SQLite format 3\0", "this is an SQLite database. Export its table of edges as CSV."),
+    (b"\x89HDF\r\n", "this is an HDF5 file. Load it in Python, and pass the array or table."),
+    (b"Obj\x01", "this is an Avro file. Export it as Parquet or CSV."),
+    (b"PARE\x15", "this is an encrypted Parquet file. Export it without encryption."),
+    (b"%PDF-", "this is a PDF document, not a graph."),
+    ((b"RDX2\n", b"RDX3\n", b"X\n\0\0\0"), "this is R data. Export it with write.csv."),
+    (
+        (b"\x80\x02c", b"\x80\x03c", b"\x80\x04\x95", b"\x80\x05\x95"),
+        "this is a Python pickle. If you trust it, load it in Python, and pass the object.",
+    ),
+    (b"MATLAB 7", "this is a MATLAB file. Save it as Matrix Market, or with save -v7."),
     (b"MATLAB 5", "this is a MATLAB file. Load it with scipy.io.loadmat, and pass the matrix."),
 ]
 
@@ -168,6 +173,8 @@ class Detector:
 
 
 def _refuse_foreign(file: InputFile) -> None:
+    if file.head.startswith(b"ORC") and b"\0" in file.head:
+        raise file.error("this is an ORC file. Export it as Parquet or CSV.")
     for magic, problem in _FOREIGN_BYTES:
         if file.head.startswith(magic):
             raise file.error(problem)

@@ -99,7 +99,8 @@ def _open_object(source: Any, context: ReadContext) -> EdgeReader:
     from streamcolor._input.objects.iterables import IterableReader
     from streamcolor._input.objects.recognition import adopt
 
-    _refuse(context.options, [*_FOR_FILES, *context.options.own], f"a {type(source).__name__}")
+    unfit = [name for name in _FOR_FILES if (name, context.options.format) != ("format", "matrix")]
+    _refuse(context.options, [*unfit, *context.options.own], f"a {type(source).__name__}")
     reader = adopt(source, context) or IterableReader.of(source, context)
     if context.options.lists is None or isinstance(reader, RecordReader):
         return reader

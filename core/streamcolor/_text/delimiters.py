@@ -19,13 +19,14 @@ def find_delimiters(lines: Iterable[str], comments: tuple[str, ...] = ()) -> lis
     marks = "|".join(map(re.escape, comments))
     # A comment after fields that blanks split. A label such as "Room #3" has no space after it.
     remark = re.compile(rf"^([^\t;|,]*?\S) +(?:{marks})(?: .*)?$" if marks else "(?!)()")
+    after_numbers = re.compile(rf"^( *\d+(?: +\d+)+) +(?:{marks}).*" if marks else "(?!)()")
     kept: list[str] = []
     for line in lines:
         if len(kept) == _MOST_LINES:
             break
         if line.strip() and not line.lstrip().startswith(comments):
             line = _ATTRIBUTES.sub("", _QUOTED.sub("x", line[:_LONGEST_LINE]))
-            kept.append(remark.sub(r"\1", line))
+            kept.append(after_numbers.sub(r"\1", remark.sub(r"\1", line)))
     text = "\n".join(kept)
     found = [delimiter for delimiter in _BY_PRIORITY if delimiter in text]
     if found[-2:] == ["|", ","] and _bars_lie_in_labels(kept):

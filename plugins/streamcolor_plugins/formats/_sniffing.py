@@ -96,6 +96,11 @@ def _fields(cells: list[tuple[str, bool]], delimiter: str, marks: tuple[str, ...
     return fields
 
 
+def is_all_of(file: InputFile, rows: list[Row]) -> bool:
+    """Whether the rows that `split` gave are all that the file has."""
+    return len(rows) < _ROWS and len(file.head) < 1 << 16
+
+
 def usual_width(rows: list[Row]) -> int:
     """The commonest, and among those the last: titles come first."""
     widths = collections.Counter(len(row.fields) for row in reversed(rows))

@@ -11,13 +11,22 @@ from typing import Literal
 import numpy as np
 
 from streamcolor import Array, InputError
-from streamcolor.formats import Dialect, Edges, Format, InputFile, PlainRows, Record, TextRows
+from streamcolor.formats import (
+    Dialect,
+    Edges,
+    Format,
+    InputFile,
+    PlainRows,
+    Record,
+    TextRows,
+    whole_float_ids,
+)
 from streamcolor_plugins.formats import _numbered
-from streamcolor_plugins.formats._layout import Layout, find_layout
 from streamcolor_plugins.formats._sniffing import SPACE, CommentCount, is_integer
+from streamcolor_plugins.formats.tables import brackets
+from streamcolor_plugins.formats.tables.layout import Layout, find_layout
 
 _LONGEST_LABEL = 1 << 16
-_ADJLIST = "If each row is a vertex and its neighbors, pass --format adjlist."
 _SNAP_COUNTS = re.compile(r"# Nodes: \d+\s+Edges: ([0-9]{1,19})")
 _FRACTION = re.compile(r"[-+]?(\d+[.,]\d*|\.\d+|\d+(?=[eE]))([eE][-+]?\d+)?")
 
@@ -29,17 +38,41 @@ class EdgeList(Format):
     _is_csv = False
 
     def read(self, file: InputFile) -> Iterator[Record]:
+        if mark := _tuple_delimiter(file):
+            return brackets.read_tuples(file, mark, as_edges=True)
         return _Table(file, find_layout(file, self._is_csv)).read()
 
     def cut_at(self, file: InputFile) -> Literal["lines"] | None:
-        return "lines" if find_layout(file, self._is_csv).body else None
+        is_plain = not _tuple_delimiter(file) and find_layout(file, self._is_csv).body
+        return "lines" if is_plain else None
+
+
+def _tuple_delimiter(file: InputFile) -> str | None:
+    if b"(" not in file.head or file.options.columns is not None:
+        return None
+    return brackets.tuple_delimiter(file, as_edges=True)
 
 
 class Csv(EdgeList):
     """The same, but where spaces and another delimiter both fit, spaces belong to the labels."""
 
-    suffixes = (".csv", ".tsv")
+    suffixes: tuple[str, ...] = (".csv", ".tsv")
     _is_csv = True
+
+    def detect_name(self, file: InputFile) -> bool:
+        return file.container is None and super().detect_name(file)
+
+
+class Excel(Csv):
+    """A sheet of a workbook, by the rules for CSV."""
+
+    suffixes = ()
+
+    def detect_name(self, file: InputFile) -> bool:
+        return file.container == "workbook"
+
+    def cut_at(self, file: InputFile) -> None:
+        return None
 
 
 class _Table:
@@ -66,8 +99,12 @@ class _Table:
         plain = self._plain_rows()
         blocks = file.rows(dialect) if plain is None else file.edges(dialect, plain)
         counts = self._declared_counts()
+        whole = (row.fields for row in layout.body if len(row.fields) > layout.columns[1])
+        ends = ([f[at] for at in layout.columns] for f in whole if f != layout.header)
+        convert = whole_float_ids(ends, file.notice)
         for block in blocks:
             edges = block if isinstance(block, Edges) else self._edges(block)
+            edges = edges if convert is None else convert(edges)
             if len(edges.codes):
                 self._comments.start()
                 self._count += len(edges.codes)
@@ -98,7 +135,7 @@ class _Table:
         file, layout = self._file, self._layout
         while file.line < layout.skip and file.readline() is not None:
             pass
-        if layout.header is not None:
+        if layout.header is not None or layout.body:
             self._comments.start()
         # Where labels begin with the mark, so may the first edges.
         ends = [row.fields[i] for row in layout.body for i in layout.columns if i < len(row.fields)]
@@ -174,6 +211,18 @@ class _Table:
         repeats: Array = rows.equal(codes[:, 0], names[0])
         return repeats & rows.equal(codes[:, 1], names[1]) if repeats.any() else repeats
 
+    def _other_format(self) -> str:
+        """Advice on rows of uneven width, which must not make vertices of what is none."""
+        layout = self._layout
+        rows = [row.fields for row in layout.body if len(row.fields) > 1]
+        seconds = {row[1] for row in rows}
+        others = {field for row in rows for field in [row[0], *row[2:]]}
+        is_few = 2 * len(seconds) <= len(rows) and min(map(len, rows), default=0) > 2
+        if is_few and seconds.isdisjoint(others) and not any(map(is_integer, seconds)):
+            return "If each row is a vertex, a relation and its targets, pass --format sif."
+        flags = " --header" if layout.header is not None else ""
+        return f"If each row is a vertex and its neighbors, pass --format adjlist{flags}."
+
     def _too_short(self, rows: TextRows, row: int) -> InputError:
         found = _numbered.shown(self._file, rows, row)
         if rows.widths[row] > 1:
@@ -183,7 +232,7 @@ class _Table:
             problem = (
                 f"expected two vertices, found one ({found}). If the columns are split by "
                 f"something other than {split_by or repr(self._layout.delimiter)}, pass "
-                f"--delimiter. {_ADJLIST}"
+                f"--delimiter. {self._other_format()}"
             )
         return self._file.error(problem, int(rows.lines[row]))
 
@@ -224,8 +273,9 @@ class _Table:
         for row in np.flatnonzero(wrong & ~self._excused(rows, wrong))[:1].tolist():
             raise self._file.error(
                 f"this row has {widths[row]} fields ({_numbered.shown(self._file, rows, row)}), "
-                f"and {expected}. {_ADJLIST} If a label holds the delimiter, quote it or pass "
-                "--delimiter. To ignore other columns, name two with --columns A,B.",
+                f"and {expected}. {self._other_format()} If a label holds the delimiter, quote it "
+                "or pass --delimiter. If the other columns are no vertices, name the two that are "
+                "with --columns A,B.",
                 int(rows.lines[row]),
             )
 

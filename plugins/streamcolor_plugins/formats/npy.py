@@ -64,6 +64,23 @@ class Npy(Format):
             )
 
 
+def read_matrix(file: InputFile) -> Iterator[Record]:
+    """A square array as an adjacency matrix. Stored by columns, it gives the same graph."""
+    start, shape, _, dtype = _header(file)
+    if len(shape) != 2 or not 0 <= shape[0] == shape[1] or dtype.kind not in "biufc":
+        raise file.error(f"an adjacency matrix is a square array of numbers, not {shape} {dtype}.")
+    size = _numbered.check_size(file, shape[0], None)
+    yield VertexRange(0, size)
+    file.read(start)
+    for done in range(0, size * size, _BATCH):
+        wanted = min(_BATCH, size * size - done) * dtype.itemsize
+        if len(data := file.read(wanted)) < wanted:
+            raise file.error(f"the file ends before its {size:,} rows do. Is it cut off?")
+        values = np.frombuffer(data, dtype)
+        places = done + np.flatnonzero((values != 0) & (values == values))
+        yield Edges(np.stack(np.divmod(places, size), axis=1))
+
+
 def _header(file: InputFile) -> tuple[int, tuple[int, ...], bool, np.dtype[Any]]:
     """Where the data starts, its shape, whether it is stored by columns, and its type."""
     head = io.BytesIO(file.head)
@@ -79,7 +96,11 @@ def _header(file: InputFile) -> tuple[int, tuple[int, ...], bool, np.dtype[Any]]
 
 def _check_layout(file: InputFile, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
     if len(shape) != 2 or shape[1] != 2 or shape[0] < 0:
-        hint = "Save array.T." if len(shape) == 2 and shape[0] == 2 else "Save a row for each edge."
+        hint = "Save a row for each edge, with just its two ends."
+        if len(shape) == 2 and shape[0] == 2:
+            hint = "Save array.T, if each column is an edge."
+        elif len(shape) == 2 and shape[0] == shape[1]:
+            hint = f"If it is an adjacency matrix, pass --format matrix. If not: {hint}"
         raise file.error(f"an array of edges has the shape (k, 2), not {shape}. {hint}")
     if dtype.kind not in "iu":
         raise file.error(

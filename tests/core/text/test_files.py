@@ -258,13 +258,13 @@ def test_progress_counts_the_bytes_of_all_shards(tmp_path):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        ('<?xml version="1.0"?>\n<graphml>', r"color\(networkx.read_graphml\('graph'\)\)"),
-        ('<?xml version="1.0"?>\n<gexf version="1.2">', "networkx.read_gexf"),
-        ('Creator "x"\ngraph\n[\n node', "networkx.read_gml"),
-        ("graph [\n  node [\n", "networkx.read_gml"),
-        ("*Vertices 3\n1 a\n", "networkx.read_pajek"),
+        ('<?xml version="1.0"?>\n<graphml>', "graph: cannot read it as GraphML.*cut off"),
+        ('<?xml version="1.0"?>\n<gexf version="1.2">', "as GEXF.*cut off"),
+        ('Creator "x"\ngraph\n[\n node', "as GML.*cut off"),
+        ("graph [\n  node [\n", "as GML.*cut off"),
+        ("*Vertices 3\n1 a\n", "after 1 of its 3 vertices"),
         ("digraph G {\n a -> b;\n}", "read_dot"),
-        ('{"nodes": [], "links": []}', "JSON"),
+        ('{"a": ["b"], "b": []}', "JSON"),
         ("[[1, 2],\n [2, 3]]", "JSON"),
         ("<!DOCTYPE html>\n<p>Not found", "web page"),
         ("version https://git-lfs.example/spec/v1\nsize 12\n", "git lfs pull"),
@@ -272,7 +272,7 @@ def test_progress_counts_the_bytes_of_all_shards(tmp_path):
     ],
     ids=lambda value: str(value)[:12],
 )
-def test_formats_that_we_do_not_read_get_the_way_to_bring_them_in(data, message):
+def test_what_we_cannot_read_gets_its_cause_or_the_way_to_bring_it_in(data, message):
     with pytest.raises(InputError, match=message):
         parse(data)
 

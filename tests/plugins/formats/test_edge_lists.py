@@ -129,7 +129,7 @@ def test_labels_come_back_as_typed(text, edges):
         ("gi|1 gi|2\ngi|2 gi|3\n", r"cannot tell whether '\|' or space.*--delimiter"),
         ("id,person,friend\n1,2,3\n", "cannot tell which of the columns.*--columns"),
         ("0 1 0\n1 0 1\n0 1 0\n", "adjacency matrix"),
-        (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n", "adjacency matrix"),
+        (",a,b,c\na,0,1,0\nb,1,0,1\nd,0,1,0\n", "adjacency matrix"),
         (("0.000000000000000000e+00 " * 400 + "\n") * 400, "adjacency matrix"),
         ("  source target kind\n0 1 2 x y\n1 2 3 x y\n", "line 2: this row has 5 fields"),
         ("1: 2\n2: 3\n", "--format adjlist"),

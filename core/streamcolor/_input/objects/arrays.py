@@ -7,6 +7,7 @@ import numpy as np
 
 from streamcolor._base.errors import InputError
 from streamcolor._base.kernel import Array
+from streamcolor._input.objects.advice import advice_on_shape
 from streamcolor._input.objects.sparse import StoredEntries
 from streamcolor._input.reader import EdgeReader
 from streamcolor._labels.sequences import MAX_VERTICES, Labels, RangeLabels
@@ -72,19 +73,15 @@ class ArrayReader(NumberedReader):
 
 def _check_layout(edges: Array) -> None:
     if edges.ndim != 2 or edges.shape[1] != 2:
-        if edges.ndim == 2 and edges.shape[0] == 2:
-            hint = "If its columns are the edges, pass array.T."
-        elif edges.ndim == 2 and edges.shape[0] == edges.shape[1]:
-            hint = "If it is an adjacency matrix, pass scipy.sparse.csr_array(array)."
-        elif edges.ndim == 2 and edges.shape[1] > 2:
-            hint = "If its first two columns are the ends, pass array[:, :2]."
-        else:
-            hint = "Give it a row for each edge."
+        hint = advice_on_shape(edges.shape)
         raise InputError(f"an array of edges has the shape (k, 2), not {edges.shape}. {hint}")
     if edges.dtype.kind not in "iu":
+        is_whole = edges.dtype.kind == "f" and not (np.nan_to_num(edges, nan=0.5) % 1).any()
+        hint = "Pass array.astype(int)." if is_whole else "For other labels, pass array.tolist()."
         raise InputError(
             f"an array of edges holds integers, not {edges.dtype} (row 0 is {edges[0].tolist()}). "
-            "If they are all whole numbers, pass array.astype(int)."
+            + ('If it is an adjacency matrix, pass format="matrix". ' if len(edges) == 2 else "")
+            + hint
         )
 
 

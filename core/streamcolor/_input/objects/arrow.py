@@ -1,5 +1,6 @@
 """Columns of NumPy and Arrow, as the label codes that formats yield."""
 
+import contextlib
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -28,21 +29,32 @@ def missing_end(name: str, row: int, column: object) -> InputError:
     )
 
 
-def arrow_edges(batches: Iterable[Any], name: str) -> Iterator[Edges]:
+def arrow_edges(batches: Iterable[Any], name: str, first_row: int = 0) -> Iterator[Edges]:
     """The edges in Arrow record batches of two columns. `name` is what messages call them."""
-    done = 0
+    done = first_row
     for batch in batches:
         ends = zip(batch.columns, batch.schema.names, strict=True)
         yield pair_columns(*(_encode(values, name, column, done) for values, column in ends))
         done += len(batch)
 
 
+def decoded(values: Any) -> Any:
+    """An Arrow column of categories as one of its values, and any other as it is."""
+    import pyarrow
+
+    if not pyarrow.types.is_dictionary(values.type):
+        return values
+    # Arrow cannot pick from the kind of text that polars has.
+    if str(values.type.value_type) == "string_view":
+        return values.dictionary.cast(pyarrow.large_string()).take(values.indices)
+    return values.dictionary_decode()
+
+
 def _encode(values: Any, name: str, column: str, first_row: int) -> tuple[Array, Array]:
     import pyarrow
 
     kind = pyarrow.types
-    if kind.is_dictionary(values.type):
-        values = values.dictionary_decode()
+    values = decoded(values)
     if values.null_count:
         raise missing_end(name, first_row + values.to_pylist().index(None), column)
     if kind.is_integer(values.type):
@@ -51,6 +63,10 @@ def _encode(values: Any, name: str, column: str, first_row: int) -> tuple[Array,
         # pandas turns a column of integers into floats as soon as one is missing.
         return encode_integers(whole_numbers(np.from_dlpack(values), name, column, first_row))
     try:
+        if kind.is_decimal(values.type) and values.type.scale > 0:
+            # Beside a column of integers, 1.00 must be the vertex 1.
+            with contextlib.suppress(pyarrow.ArrowInvalid):
+                values = values.cast(pyarrow.decimal256(76, 0))
         if not kind.is_string(values.type):
             values = values.cast(pyarrow.large_string())
         values.validate(full=True)

@@ -2,7 +2,7 @@
 
 import contextlib
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from streamcolor._base.errors import InputError, UsageError
 from streamcolor._base.kernel import Array
 from streamcolor._input.lists.checking import ListChecker
 from streamcolor._input.lists.sources import labels_of
+from streamcolor._input.objects.advice import advice_on_items
 from streamcolor._input.reader import ListBatch
 from streamcolor._input.record_reader import RecordReader
 from streamcolor._labels.codes import decode_labels
@@ -166,10 +167,10 @@ class IterableReader(RecordReader):
 
 
 def _check_iterable(source: Any) -> None:
-    if isinstance(source, Mapping):
+    # NetworkX's view of edges is a set of pairs, and a mapping from them too.
+    if isinstance(source, Mapping) and not isinstance(source, Set):
         raise InputError(
-            "a mapping is not a source of edges. If it maps vertices to their neighbors, pass "
-            "[(u, v) for u in graph for v in graph[u]], or networkx.Graph(graph)."
+            "a mapping is not a batch of edges. Pass the mapping itself, not a function."
         )
     if isinstance(source, str | bytes | bytearray) or not isinstance(source, Iterable):
         raise InputError(
@@ -236,7 +237,7 @@ def _batches(items: Iterable[Any]) -> Iterator[Array | list[Any]]:
     ends: list[Any] = []
     for piece in _pieces(items):
         if isinstance(piece, list):
-            ends += _ends_of(piece, done)
+            ends += _ends_of(piece, done, items)
         if ends and (len(ends) >= _BATCH or not isinstance(piece, list)):
             yield ends
             ends = []
@@ -277,7 +278,7 @@ def _unpack(item: Any) -> Iterable[Any]:
     return [item] if hasattr(item, "ndim") and len(item) else _in_lists(item)
 
 
-def _ends_of(pairs: list[Any], done: int) -> list[Any]:
+def _ends_of(pairs: list[Any], done: int, whole: object) -> list[Any]:
     with contextlib.suppress(TypeError):
         are_text = any(issubclass(kind, str | bytes | Mapping) for kind in set(map(type, pairs)))
         if not are_text and set(map(len, pairs)) == {2}:
@@ -288,12 +289,9 @@ def _ends_of(pairs: list[Any], done: int) -> list[Any]:
         parts = list(pair) if sized and getattr(pair, "ndim", 1) > 0 else []
         # NetworkX's edges(data=True) adds a dict.
         if len(parts) != 2 and not (len(parts) == 3 and isinstance(parts[2], dict)):
-            hint = " Leave out weights: (edge[:2] for edge in edges)." if len(parts) > 2 else ""
-            if isinstance(pair, str):
-                hint = " To read lines of text, pass io.StringIO(text)."
             raise InputError(
                 f"the edges, item {index} (counting from 0): expected a pair of vertices, "
-                f"found {quote(pair)}.{hint}"
+                f"found {quote(pair)}.{advice_on_items(whole, pair)}"
             )
         ends += parts[:2]
     return ends

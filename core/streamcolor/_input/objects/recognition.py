@@ -3,15 +3,17 @@
 They are recognized by their classes' names, so no library is imported to test for it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from streamcolor._base.errors import InputError, UsageError
 from streamcolor._input.objects.arrays import ArrayReader, SparseReader
+from streamcolor._input.objects.dense import DenseReader
 from streamcolor._input.objects.graphs import IgraphReader, NetworkxReader, RustworkxReader
-from streamcolor._input.objects.tables import arrow_reader, pandas_reader
+from streamcolor._input.objects.neighbors import NeighborsReader, edge_view_reader, refuse_node_view
+from streamcolor._input.objects.tables import arrow_reader, pandas_reader, stream_reader
 from streamcolor._input.reader import EdgeReader
 from streamcolor._text.context import ReadContext
 
@@ -30,20 +32,52 @@ _GRAPHS: _Readers = {
     ("scipy", "spmatrix"): SparseReader,
     ("scipy", "sparray"): SparseReader,
 }
+_VIEWS: _Readers = {
+    ("networkx", "OutEdgeView"): edge_view_reader,
+    ("networkx", "OutEdgeDataView"): edge_view_reader,
+    ("networkx", "NodeView"): refuse_node_view,
+    ("networkx", "NodeDataView"): refuse_node_view,
+    ("networkx", "DiDegreeView"): refuse_node_view,
+}
 
 
 def adopt(source: Any, context: ReadContext) -> EdgeReader | None:
     """A reader of the edges of `source`, or None if it is no object that is known here."""
+    if type(source) in (list, tuple) and not source:
+        return None
+    count, is_matrix = context.options.num_vertices, context.options.format == "matrix"
+    if is_matrix and context.options.columns is not None:
+        raise UsageError('format="matrix" reads every column, so it does not take columns=.')
+    if is_matrix and isinstance(source, np.ndarray | list | tuple):
+        return _counted(DenseReader.of_array(source), count)
     if isinstance(source, np.ndarray) and source.dtype.kind not in "OUST":
         _refuse_columns(source, context)
         return ArrayReader(source, context)
-    for base in type(source).__mro__:
-        kind = str(base.__module__).partition(".")[0], base.__name__
-        if kind in _TABLES:
-            return _TABLES[kind](source, context)
+    kinds = [(str(cls.__module__).partition(".")[0], cls.__name__) for cls in type(source).__mro__]
+    table = next((_TABLES[kind] for kind in kinds if kind in _TABLES), None)
+    # A single column offers the same interface, and is an iterable like any other.
+    is_column = any(name in ("Series", "ChunkedArray") for _, name in kinds)
+    if table is None and hasattr(type(source), "__arrow_c_stream__") and not is_column:
+        table = stream_reader
+    if table is not None:
+        reader = table(source, context)
+        return _counted(reader, count) if isinstance(reader, DenseReader) else reader
+    if ("polars", "LazyFrame") in kinds:
+        raise InputError("a LazyFrame has no rows yet. Pass frame.collect().")
+    if is_matrix and not any(library == "scipy" for library, _ in kinds):
+        raise UsageError(
+            f'format="matrix" is for tables and arrays, and this is a {type(source).__name__}.'
+        )
+    for kind in kinds:
         if kind in _GRAPHS:
             _refuse_columns(source, context)
-            return _counted(_GRAPHS[kind](source, context), context.options.num_vertices)
+            return _counted(_GRAPHS[kind](source, context), count)
+        if kind in _VIEWS:
+            _refuse_columns(source, context)
+            return _VIEWS[kind](source, context)
+    if isinstance(source, Mapping):
+        _refuse_columns(source, context)
+        return NeighborsReader(source, context)
     return None
 
 

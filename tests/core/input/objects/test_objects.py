@@ -88,7 +88,7 @@ def test_coloring_leaves_an_array_as_it_was():
         (pd.DataFrame({"a": ["x", None], "b": ["y", "z"]}), {}, "'a' is null"),
         (pd.DataFrame({"a": [(1, 2), None], "b": [1, 2]}), {}, "'a' is null"),
         (pd.DataFrame({"a": [1], "b": [0.5]}), {}, "columns="),
-        (nx.to_pandas_adjacency(nx.path_graph(3)), {}, "adjacency matrix"),
+        (pd.DataFrame([[1, 2, 5], [2, 3, 1], [3, 1, 7]]), {}, "adjacency matrix"),
         (pa.table({"a": [1, 2], "b": ["x", None]}), {}, "row 1 (counting from 0)"),
     ],
 )

@@ -4,13 +4,14 @@ import re
 from typing import NamedTuple
 
 from streamcolor import InputError
-from streamcolor.formats import InputFile, choose_columns, well_known_columns
+from streamcolor.formats import InputFile, MatrixForm, choose_columns, well_known_columns
 from streamcolor_plugins.formats._sniffing import (
     SPACE,
     TITLE_ROWS,
     Row,
     choose_delimiter,
     has_integer_ends,
+    is_all_of,
     is_integer,
     names_the_ends,
     split,
@@ -52,6 +53,10 @@ def find_layout(file: InputFile, is_csv: bool) -> Layout:
     titles, has_header = _find_start(file, rows, delimiter)
     for row in rows[:titles]:
         file.notice(f"took {file.quote(file.sample[row.line - 1])} for a title.", row.line)
+    if file.options.columns is None:
+        fields = [row.fields for row in rows[titles:]]
+        if form := MatrixForm.of(fields, is_all_of(file, rows), file.options.header):
+            raise file.error(form.doubt, rows[titles].line)
     body = rows[titles + has_header :]
     header = rows[titles].fields if has_header else None
     if not has_header and file.options.header is not False:
@@ -65,10 +70,10 @@ def find_layout(file: InputFile, is_csv: bool) -> Layout:
                 body[0].line,
             )
         header = ["", *header] if _are_row_names(file, body) else header
-    one, other = _choose(file, header, body, rows[titles].line)
-    columns = min(one, other), max(one, other)
     if file.options.columns is None and header is None:
         _refuse_lookalikes(file, body)
+    one, other = _choose(file, header, body, rows[titles].line)
+    columns = min(one, other), max(one, other)
     if not has_header and file.options.header is None and not header:
         _remark_on_first_row(file, body[0], columns)
     skip = body[0].line - 1 if body and not has_header else rows[titles].last_line
@@ -107,7 +112,26 @@ def _find_start(file: InputFile, rows: list[Row], delimiter: str) -> tuple[int, 
         if not recurs:
             file.notice(_took_header(file, first), first.line)
             return titles, True
+    if _heads_numbers(first, below):
+        file.notice(_took_header(file, first), first.line)
+        return titles, True
     return titles, False
+
+
+def _heads_numbers(row: Row, below: list[Row]) -> bool:
+    """Whether a row of words, none of which comes again, stands above a column of numbers."""
+    absent = ("", "na", "nan", "null", "none", "inf")
+    if any(_is_number(field) or field.lower() in absent for field in row.fields[1:]):
+        return False
+    rest = [other.fields for other in below if other.fields != row.fields]
+    if len(rest) < 2 or _is_number(row.fields[0]) or len(row.fields) != usual_width(below):
+        return False
+    if not set(row.fields).isdisjoint(field for fields in rest for field in fields):
+        return False
+    columns = ([f[at] for f in rest if f[at : at + 1] > [""]] for at in range(len(row.fields)))
+    # A decimal comma reaches this far only where commas are not the delimiter.
+    numbers = (len(c) > 1 and all(_is_number(f.replace(",", ".")) for f in c) for c in columns)
+    return any(numbers)
 
 
 def _took_header(file: InputFile, row: Row) -> str:
@@ -222,32 +246,21 @@ def _choose(
     given = file.options.columns
     width = max((len(row.fields) for row in body), default=0)
     place = f"{file.name}, line {line}"
+    sample = [row.fields for row in body if row.fields != header]
+
+    def notice(message: str) -> None:
+        file.notice(message.removeprefix(f"{place}: "), line)
+
     if header is not None:
-        if given is None and len(header) > 3 and _is_matrix(header, body):
-            raise _matrix_error(file, line)
-        names = header + [""] * (width - len(header))
-
-        def notice(message: str) -> None:
-            file.notice(message.removeprefix(f"{place}: "), line)
-
-        return choose_columns(names, given, place, notice)
+        return choose_columns(header + [""] * (width - len(header)), given, place, notice, sample)
     if given is not None:
         return choose_columns([""] * width, given, place)
     if all(len(row.fields) > 2 and row.fields[1] in _ARROWS for row in body):
         return 0, 2
+    # Rows of uneven width are no columns, and are refused as they are read.
+    if width > 2 and all(len(fields) == width for fields in sample):
+        return choose_columns([""] * width, None, place, notice, sample)
     return 0, 1
-
-
-def _is_matrix(header: list[str], body: list[Row]) -> bool:
-    return len(body) > 2 and [row.fields[0] for row in body] == header[1 : len(body) + 1]
-
-
-def _matrix_error(file: InputFile, line: int) -> InputError:
-    return file.error(
-        "this looks like an adjacency matrix, not a list of edges. Load it in Python, and pass "
-        "scipy.sparse.csr_array(matrix). If its rows are edges, pass --columns 1,2.",
-        line,
-    )
 
 
 def _refuse_lookalikes(file: InputFile, body: list[Row]) -> None:
@@ -259,7 +272,7 @@ def _refuse_lookalikes(file: InputFile, body: list[Row]) -> None:
     if is_square and all(len(r.fields) == width and all(map(_is_number, r.fields)) for r in body):
         zeros = len(body) > 2 and all(float(r.fields[i]) == 0 for i, r in enumerate(body))
         if zeros or all(float(field) in (0, 1) for row in body for field in row.fields):
-            raise _matrix_error(file, first.line)
+            raise file.error(MatrixForm(False, False).doubt, first.line)
     if width > 1 and all(row.fields[0].endswith(":") or row.fields[1:2] == [":"] for row in body):
         raise file.error(
             "each row's first label ends in a colon. If the rows list neighbors, pass "
@@ -269,8 +282,8 @@ def _refuse_lookalikes(file: InputFile, body: list[Row]) -> None:
     if width > 1 and all(re.fullmatch(r"[(\[{][^)\]}]*", row.fields[0]) for row in body):
         raise file.error(
             f"the first label would be {file.quote(first.fields[0])}. Remove the brackets around "
-            "the edges, or quote labels that hold a delimiter. To take it as it is, pass "
-            "--columns 1,2.",
+            "the edges, or quote labels that hold a delimiter. Only if each first label truly "
+            "begins with a bracket that it does not close, pass --columns 1,2.",
             first.line,
         )
 

@@ -1,0 +1,191 @@
+"""What a table's first rows say against taking its first two columns for the ends of the edges.
+
+The two ends draw on the same labels, a row id never repeats, and a relation's name is not a
+vertex. None of that holds for every graph: `user,item,rating` has ends with no label in common,
+and a small rating may equal a user's id. So the first two columns stand unless the rows speak
+against them and for another pair.
+"""
+
+import functools
+import itertools
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from streamcolor._input import names as naming
+
+_WIDEST = 32
+_FRACTION = re.compile(r"[-+]?(\d*[.,]\d*[1-9]\d*([eE][-+]?\d+)?|[\d.]+[eE]-\d+)")
+_NO_LABEL = re.compile(r"\d{4}-\d\d-\d\d.*|true|false|", re.IGNORECASE)
+_WHOLE = re.compile(r"-?[0-9]{1,30}")
+# Ratings, signs and hop counts are this small, and meet small ids by chance.
+_SMALL = 10
+
+
+class Objection(NamedTuple):
+    reason: str
+    better: tuple[int, int]
+    is_sure: bool
+    """Whether the better pair can be taken without asking."""
+
+
+class _Column:
+    def __init__(self, place: int, name: str, values: list[str]) -> None:
+        self.place, self.name = place, name
+        self.values = [re.sub(r"(?<=\d)\.0+$", "", v) if "." in v else v for v in values]
+        self.labels = set(self.values) - {""}
+        is_whole = self.labels and all(map(_WHOLE.fullmatch, self.values))
+        self.numbers = list(map(int, self.values)) if is_whole else []
+
+    @property
+    def title(self) -> str:
+        return f"the column {self.name!r}" if self.name else f"column {self.place + 1}"
+
+    @functools.cached_property
+    def may_be_end(self) -> bool:
+        odd = sum(bool(_FRACTION.fullmatch(v) or _NO_LABEL.fullmatch(v)) for v in self.values)
+        return 2 * odd < len(self.values) and not naming.names_a_measure(self.name)
+
+    @functools.cached_property
+    def is_text(self) -> bool:
+        return 2 * sum(not _WHOLE.fullmatch(value) for value in self.values) > len(self.values)
+
+    @property
+    def never_repeats(self) -> bool:
+        return len(self.labels) == len(self.values)
+
+    @property
+    def counts(self) -> bool:
+        """Whether it runs as 1, 2, 3 or e1, e2, e3 do."""
+        found = [re.fullmatch(r"(\D*)([0-9]{1,18})", value) for value in self.values]
+        steps = {match and (match[1], int(match[2]) - row) for row, match in enumerate(found)}
+        return len(found) > 1 and len(steps) == 1 and None not in steps
+
+    @property
+    def makes(self) -> set[str]:
+        """The labels' patterns of capitals, small letters and digits."""
+        marked = (re.sub(r"[A-Z]+", "A", re.sub(r"[a-z]+", "a", label)) for label in self.labels)
+        return {re.sub(r"\d+", "0", label) for label in marked}
+
+
+def _overlap(one: _Column, other: _Column) -> float:
+    return len(one.labels & other.labels) / max(len(one.labels | other.labels), 1)
+
+
+def _are_twins(one: _Column, other: _Column) -> bool:
+    return naming.are_twins(one.name, other.name)
+
+
+def objection(
+    names: Sequence[str], sample: Sequence[Sequence[str]], kept: Sequence[int]
+) -> Objection | None:
+    """Why the first two of the `kept` columns are not the ends, if the rows show that."""
+    columns = [
+        _Column(at, names[at], [row[at] if at < len(row) else "" for row in sample])
+        for at in kept[:_WIDEST]
+    ]
+    if len(columns) < 3 or not sample or _are_twins(*columns[:2]):
+        return None
+    rest = [column for column in columns[2:] if column.may_be_end]
+    for test in (_by_neighbors, _by_relation, _by_row_id):
+        if rest and (found := test(columns[0], columns[1], rest)):
+            return found
+    return None
+
+
+def _best(reason: str, pairs: list[tuple[_Column, _Column]], is_sure: bool) -> Objection:
+    """Among pairs that name the same vertices, ids tell them apart where names may not."""
+    twins = [pair for pair in pairs if _are_twins(*pair)] or pairs
+    best = [pair for pair in twins if all(naming.names_an_id(c.name) for c in pair)] or twins
+    one, other = max(best, key=lambda pair: _overlap(*pair))
+    return Objection(reason, (one.place, other.place), is_sure and len(best) == 1)
+
+
+def _describes(one: _Column, other: _Column) -> bool:
+    """Whether each label of either column goes with just one of the other, as a name and an id."""
+    pairs = set(zip(one.values, other.values, strict=True))
+    return len(pairs) in (len(one.labels), len(other.labels)) and not _overlap(one, other)
+
+
+def _by_neighbors(first: _Column, second: _Column, rest: list[_Column]) -> Objection | None:
+    """The first two columns describe one end, and later ones with matching names the other."""
+    pairs = [pair for pair in itertools.product((first, second), rest) if _are_twins(*pair)]
+    both = len({one.place for one, _ in pairs}) == 2
+    is_named = any(naming.names_a_neighbor(other.name) for _, other in pairs)
+    is_shown = any(_overlap(one, other) for one, other in pairs if one is first)
+    if _overlap(first, second) or not (
+        is_named or is_shown or (both and _describes(first, second))
+    ):
+        return None
+    reason = f"{first.title} and {second.title} have no label in common"
+    return _best(reason, pairs, is_named or is_shown)
+
+
+def _by_relation(first: _Column, second: _Column, rest: list[_Column]) -> Objection | None:
+    """The second column says how the first is related to a later one, or describes the first."""
+    if _overlap(first, second) or len(first.values) < 2:
+        return None
+    reason = f"{second.title} has no label in common with {first.title}, which a later one has"
+    is_constant = len(second.labels) == 1 and second.is_text
+    if first.is_text:
+        shared = [other for other in rest if other.is_text and _overlap(first, other)]
+    else:
+        shared = [
+            other
+            for other in rest
+            if _overlap(first, other) >= (0.01 if is_constant else 0.5)
+            and (second.is_text or max(other.numbers, default=0) > _SMALL)
+        ]
+    # A column that repeats the first in the same rows is a copy of it, not the other end.
+    shared = [other for other in shared if other.values != first.values]
+    if shared:
+        pairs = [(first, other) for other in shared]
+        aliases = [(second, other) for other in rest if _overlap(second, other)]
+        is_relation = second.is_text and not aliases
+        is_strong = first.is_text and max(_overlap(*pair) for pair in pairs) >= 0.2
+        return _best(reason, pairs + aliases, is_relation and (is_constant or is_strong))
+    # In the first rows of a large graph, the two ends may not have met yet.
+    third = rest[0]
+    is_few = is_constant or (second.is_text and 8 * len(second.labels) <= len(second.values))
+    is_varied = len(third.labels) > max(len(second.labels), 1 if first.is_text else _SMALL)
+    is_alike = third.makes & first.makes and (is_constant or not second.makes & first.makes)
+    if is_few and is_varied and is_alike:
+        reason = f"{second.title} has so few values that they look like the names of relations"
+        return Objection(reason, (first.place, third.place), False)
+    return None
+
+
+def _by_row_id(first: _Column, second: _Column, rest: list[_Column]) -> Objection | None:
+    """The first column numbers the rows, or gives each the same kind."""
+    is_named = naming.names_a_row(first.name) and first.never_repeats
+    is_kind = first.is_text and len(first.labels) == 1 < len(first.values)
+    if not (is_named or is_kind or first.counts):
+        return None
+    reason = f"{first.title} never repeats, like a row id"
+    if is_kind:
+        reason = f"{first.title} is the same in every row"
+    ends = [second, *rest] if second.may_be_end else rest
+    pairs = list(itertools.combinations(ends, 2))
+    own = _overlap(first, second)
+    twins = [pair for pair in pairs if _are_twins(*pair)]
+    if twins and (is_named or any(second in pair for pair in twins)):
+        return _best(reason, twins, True)
+    if is_kind:
+        shared = [pair for pair in pairs if second in pair and _overlap(*pair) >= 0.2]
+        return _best(reason, shared, False) if shared and not own else None
+    shared = [pair for pair in pairs if _overlap(*pair) > own and (is_named or second in pair)]
+    if shared and (is_named or any(one.is_text for one, _ in shared)):
+        return _best(reason, shared, is_named or not own)
+    # Plain numbers: a tree may list each child once, with its parent and a weight.
+    third, count = rest[0], len(first.values)
+    if not (second.numbers and third.numbers) or is_named:
+        return None
+    if any(u == v for u, v in zip(second.numbers, third.numbers, strict=True)):
+        return None
+    is_shared = _overlap(second, third) >= 0.5 and _overlap(second, third) > own
+    is_shown = not own or (not second.never_repeats and (count >= 12 or bool(first.name)))
+    middles = sorted(sorted(column.numbers)[count // 2] for column in (second, third))
+    is_spread = count >= 20 and 4 * count < middles[0] <= middles[1] < 3 * middles[0]
+    if (is_shared and is_shown) or (is_spread and 2 * len(third.labels) > count):
+        return Objection(reason, (second.place, third.place), False)
+    return None

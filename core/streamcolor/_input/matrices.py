@@ -1,0 +1,216 @@
+"""Whether a table is an adjacency matrix, and where the names of its vertices stand."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from streamcolor._input.names import names_a_measure, well_known_columns
+from streamcolor._input.spellings import NOTHING
+from streamcolor._labels.sequences import quote
+
+_Rows = Sequence[Sequence[str]]
+_WIDEST = 4000
+
+
+class MatrixForm(NamedTuple):
+    """Where a table that is an adjacency matrix has its names."""
+
+    top: bool
+    side: bool
+    is_sure: bool = True
+    """If not, it may as well be a list of edges, and the user must say which."""
+
+    @property
+    def doubt(self) -> str:
+        """What to tell the user if it is not sure."""
+        return (
+            "this looks like an adjacency matrix, not a list of edges. If it is one, pass "
+            "--format matrix. If each row is an edge, name its two ends with --columns A,B."
+        )
+
+    @classmethod
+    def of(
+        cls, rows: _Rows, is_whole: bool, header: bool | None = None, given: bool = False
+    ) -> "MatrixForm | None":
+        """The form that a table's first rows show, with any header as the first of them.
+
+        `is_whole` says that there are no more rows, and `given` that it is known to be a matrix.
+        """
+        if rows and len(rows[0]) > _WIDEST:
+            rows, is_whole = [row[:_WIDEST] for row in rows], False
+        if given:
+            return _given(rows, is_whole, header)
+        if len(rows) < 3 or well_known_columns(rows[0], surely=True):
+            return None
+        found = None
+        if header is not False:
+            found = _named_both_ways(rows, is_whole) or _named_on_top(rows, is_whole, header)
+        return found or (None if header else _named_on_the_side(rows, is_whole))
+
+    @staticmethod
+    def places(top: Sequence[str], side: Sequence[str]) -> list[int]:
+        """The column of each row's name. It raises ValueError, with the cause, if one has none."""
+        for spell in (str, _plain):
+            columns = {spell(name): place for place, name in enumerate(top)}
+            if len(columns) == len(top) and all(spell(name) in columns for name in side):
+                return [columns[spell(name)] for name in side]
+        known = set(top)
+        if len(known) < len(top):
+            raise ValueError("two of its columns have the same name.")
+        stray = next(name for name in side if name not in known)
+        raise ValueError(
+            f"the row {quote(stray)} has no column of that name, so this is no adjacency matrix."
+        )
+
+
+def _plain(name: str) -> str:
+    """R writes "a b" as a.b above a column, and 1 as X1 or V1."""
+    return re.sub(r"^[XV](?=\d)|\W|(?<=\d)\.0$", "", name)
+
+
+def _number(field: str) -> float | None:
+    lowered = field.lower()
+    if lowered in NOTHING or lowered in ("-", "true"):
+        return float(lowered == "true")
+    try:
+        return float(field.replace(",", ".")) if re.match(r"[-+.\d]|inf$", lowered) else None
+    except ValueError:
+        return None
+
+
+class _Entries:
+    """The top of a matrix of `size` columns, as numbers if it has nothing else."""
+
+    def __init__(self, rows: _Rows, size: int, is_whole: bool) -> None:
+        self.size = size
+        self.rows: list[list[float | None]] = []
+        self.are_numbers = all(len(row) <= size for row in rows)
+        self.is_square = len(rows) == size if is_whole else len(rows) <= size
+        for row in rows if self.are_numbers else ():
+            self.rows.append([*map(_number, row), *[0.0] * (size - len(row))])
+            if None in self.rows[-1]:
+                self.are_numbers = False
+                break
+        self._known = range(min(len(self.rows), size))
+
+    @property
+    def are_binary(self) -> bool:
+        return all(value in (0, 1) for row in self.rows for value in row)
+
+    @property
+    def diagonal(self) -> set[float | None]:
+        return {self.rows[at][at] for at in self._known}
+
+    @property
+    def are_symmetric(self) -> bool:
+        return all(self.rows[i][j] == self.rows[j][i] for i in self._known for j in range(i))
+
+    @property
+    def are_typical(self) -> bool:
+        """Whether they are as in a matrix, and as three or more edges would hardly be by chance."""
+        if not (self.are_numbers and self.is_square):
+            return False
+        is_mirrored = self.are_symmetric and (self.size > 3 or len(self.diagonal) == 1)
+        return self.diagonal == {0} or self.are_binary or is_mirrored
+
+    @property
+    def are_unmistakable(self) -> bool:
+        if not (self.are_numbers and self.is_square and self.diagonal == {0}):
+            return False
+        return self.are_binary or self.are_symmetric
+
+
+def _top_names(rows: _Rows) -> Sequence[str]:
+    """R, and pandas between spaces, leave out the corner above the names on the side."""
+    lacks_corner = rows[0][0] and max(map(len, rows[1:])) == len(rows[0]) + 1
+    return rows[0] if lacks_corner else rows[0][1:]
+
+
+def _named_both_ways(rows: _Rows, is_whole: bool) -> MatrixForm | None:
+    top, side = _top_names(rows), [row[0] if row else "" for row in rows[1:]]
+    if len(set(side)) < len(side) or len(side) > len(top):
+        return None
+    try:
+        places = MatrixForm.places(top, side)
+    except ValueError:
+        return None
+    body = [row[1:] for row in rows[1:]]
+    if sorted(places) == list(range(len(places))):
+        body = [row for _, row in sorted(zip(places, body, strict=True))]
+    entries, form = _Entries(body, len(top), is_whole), MatrixForm(True, True)
+    if len(top) == 2:
+        is_named = not any(_plain(name).isdigit() for name in top)
+        return form if is_named and entries.are_numbers and not rows[0][0].isdigit() else None
+    if len(side) < 3:
+        return None
+    if len(top) < len(rows[0]) and re.fullmatch(r"-?[\d.]+", rows[0][0]):
+        return form if entries.are_unmistakable else None
+    if not entries.are_numbers:
+        # Marks such as "x" are entries. Names of vertices make it an adjacency list.
+        marks = {field for row in body for field in row}
+        return form if marks.isdisjoint(top) and len(marks) <= 8 else None
+    counted = [str(number) for number in range(len(top) + 1)]
+    # Any table has such names if it has none of its own.
+    if list(map(_plain, top)) in (counted[:-1], counted[1:]) and not entries.are_typical:
+        return form._replace(is_sure=False) if list(top[: len(side)]) == side else None
+    return form
+
+
+def _named_on_top(rows: _Rows, is_whole: bool, header: bool | None) -> MatrixForm | None:
+    top, body, form = rows[0], rows[1:], MatrixForm(True, False)
+    if len(top) < 3 or len(body) < 3 or len(set(top)) < len(top):
+        return None
+    is_text = all(_number(name) is None for name in top[1:])
+    if not (is_text or header):
+        is_square = len(body) <= len(top)
+        return form if is_square and _Entries(body, len(top), is_whole).are_unmistakable else None
+    if any(names_a_measure(name) for name in top[2:] if len(name) > 1) and len(top) < 8:
+        return None
+    entries = _Entries(body, len(top), is_whole)
+    if top[0] and entries.are_typical:
+        return form
+    is_sparse = 3 * sum(row.count(0) for row in entries.rows) >= len(body) * len(top)
+    if entries.are_numbers and entries.is_square and is_sparse and len(top) > 3:
+        return form._replace(is_sure=False)
+    # As edges, a table of nothing but 0 and 1 would join the vertices 0 and 1.
+    if len(top) > 3 and not (entries.are_numbers and entries.are_binary):
+        entries = _Entries([row[1:] for row in body], len(top) - 1, is_whole)
+    is_binary = entries.are_numbers and entries.are_binary and any(1 in r for r in entries.rows)
+    if is_binary and (len(top) > 3 or (is_whole and not well_known_columns(top))):
+        return form._replace(is_sure=False)
+    return None
+
+
+def _named_on_the_side(rows: _Rows, is_whole: bool) -> MatrixForm | None:
+    side = [row[0] if row else "" for row in rows]
+    size = max(map(len, rows)) - 1
+    if len(set(side)) < len(side) or size < 2 or len(rows) > size + 1:
+        return None
+    # A last column that is empty throughout leaves no trace.
+    has_gaps = any("" in row for row in rows)
+    size = max(size, len(rows)) if has_gaps else size
+    entries = _Entries([row[1:] for row in rows], size, is_whole)
+    is_text = all(_number(name) is None for name in side)
+    is_matrix = entries.are_typical if is_text else entries.are_unmistakable
+    return MatrixForm(False, True) if is_matrix else None
+
+
+def _given(rows: _Rows, is_whole: bool, header: bool | None) -> MatrixForm:
+    rows = [row or [""] for row in rows]
+    if len(rows) < 2:
+        return MatrixForm(bool(header), False)
+    width = max(map(len, rows))
+
+    def are_names(fields: Sequence[str]) -> bool:
+        return len(set(fields)) == len(fields) and any(_number(f) is None for f in fields)
+
+    side = [row[0] for row in rows[1:]]
+    if header is not False:
+        top = _top_names(rows)
+        is_repeated = len(set(side)) == len(side) and {*map(_plain, side)} <= {*map(_plain, top)}
+        if is_repeated and (_number(rows[0][0]) is None or not rows[0][0] or len(top) < width > 3):
+            return MatrixForm(True, True)
+    if header is None:
+        header = are_names(rows[0][1:]) or (is_whole and len(rows) == width + 1)
+    is_wider = is_whole and len(rows) - header == width - 1
+    return MatrixForm(header, is_wider or are_names(side))

@@ -1,0 +1,226 @@
+"""What an Arrow table holds: two columns of ends, or an adjacency matrix.
+
+Tables in memory, Parquet files and Feather files are all read through `ArrowTable`.
+"""
+
+import itertools
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from streamcolor._base.errors import InputError
+from streamcolor._base.kernel import Array
+from streamcolor._input.columns import choose_columns
+from streamcolor._input.matrices import MatrixForm
+from streamcolor._input.names import names_a_measure, well_known_columns
+from streamcolor._input.objects.arrow import arrow_edges, decoded
+from streamcolor._input.objects.dense import SAMPLE_ROWS, check_square, is_entry, written
+from streamcolor._input.spellings import whole_float_ids
+from streamcolor._labels.codes import encode_labels
+from streamcolor._labels.records import Edges, Record, Vertices
+
+_Batches = Callable[[list[int]], Iterable[Any]]
+_NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
+
+
+class ArrowTable:
+    """A table, with the columns that its writer keeps outside the data put back.
+
+    pandas keeps an index of evenly spaced integers as a note in the schema, and the columns that
+    partition a table are in the names of its `folders`, such as "source=7". `head(places)` gives
+    record batches of those columns of the schema, from the first row on. `name` is what messages
+    call the table.
+    """
+
+    def __init__(self, schema: Any, head: _Batches, name: str, folders: Sequence[str] = ()) -> None:
+        from urllib.parse import unquote
+
+        self._schema, self._head, self._name = schema, head, name
+        self._notes = _pandas_notes(schema)
+        pairs = (map(unquote, folder.split("=", 1)) for folder in folders if "=" in folder)
+        self._outside: dict[str, str | range] = {key: value for key, value in pairs}  # noqa: C416
+        self._partitions = [key for key in self._outside if key not in schema.names]
+        for index in self._notes.get("index_columns", ()):
+            if isinstance(index, dict) and index.get("name") is not None:
+                bounds = [index.get(part) for part in ("start", "stop", "step")]
+                if all(type(bound) is int for bound in bounds) and bounds[2]:
+                    self._outside[str(index["name"])] = range(*bounds)  # type: ignore[arg-type]
+        self.names: list[str] = [*schema.names]
+        self.names += [key for key in self._outside if key not in schema.names]
+        self.ends: tuple[int, int] | MatrixForm = (0, 1)
+        """After `settle`: the places of the ends among `names`, or the form of the matrix."""
+        self._convert: Callable[[Edges], Edges] | None = None
+
+    def settle(self, options: Any, notice: Callable[[str], None], is_matrix: bool = False) -> None:
+        """Find the ends from the options, the names and the first rows."""
+        order = self._candidates(options.columns)
+        names = [self.names[at] for at in order]
+        is_open = options.columns is None and not well_known_columns(names, surely=True)
+        sample: list[list[str]] = []
+        if is_matrix or (is_open and len(names) > 2):
+            stored = self._matrix_columns()
+            both = list(dict.fromkeys([*order, *stored]))
+            rows, is_whole = self._sample(both)
+            sample = [row[: len(order)] for row in rows]
+            places = list(map({at: place for place, at in enumerate(both)}.__getitem__, stored))
+            top = ["" if self._is_index(at) else self.names[at] for at in stored]
+            grid = [top, *([row[place] for place in places] for row in rows)]
+            if form := MatrixForm.of(grid, is_whole, True, is_matrix):
+                if not form.is_sure:
+                    raise InputError(f"{self._name}: {form.doubt}")
+                self.ends = form
+                return
+        one, other = choose_columns(names, options.columns, self._name, notice, sample)
+        self.ends = order[one], order[other]
+        if any(map(is_text, self.types)):
+            self._convert = whole_float_ids(
+                self._sample(list(self.ends), whole=True)[0],
+                lambda message: notice(f"{self._name}: {message}"),
+            )
+
+    def follow(self, other: "ArrowTable") -> bool:
+        """Take the ends that were settled for another part of one table, if this is one."""
+        if self.names != other.names or isinstance(other.ends, MatrixForm):
+            return False
+        self.ends, self._convert = other.ends, other._convert
+        return True
+
+    def _candidates(self, columns: object) -> list[int]:
+        """The columns that may be ends, in the order that the writer had."""
+        noted = [one.get("name") for one in self._notes.get("columns", ()) if isinstance(one, dict)]
+        order = list(range(len(self.names)))
+        if any(key in noted for key in self._partitions):
+            return sorted(order, key=lambda at: [*noted, self.names[at]].index(self.names[at]))
+        # A folder such as "day=7" is likelier to hold a day's edges than one end of them.
+        own = [at for at in order if self.names[at] not in self._partitions]
+        names = [self.names[at] for at in own]
+        is_named = well_known_columns(self.names) and not well_known_columns(names)
+        lacks_end = sum(not names_a_measure(name) for name in names) < 2
+        return order if columns is not None or is_named or lacks_end else own
+
+    def _is_index(self, place: int) -> bool:
+        return self.names[place] in self._notes.get("index_columns", ())
+
+    def _matrix_columns(self) -> list[int]:
+        """The stored columns, with a pandas index in front, where the names of rows stand."""
+        return sorted(range(len(self._schema.names)), key=lambda at: not self._is_index(at))
+
+    def _sample(self, places: list[int], whole: bool = False) -> tuple[list[list[str]], bool]:
+        """The first rows as text, and whether they are all. `whole` writes 2.0 as 2."""
+        rows: list[list[str]] = []
+        most = SAMPLE_ROWS if len(places) <= SAMPLE_ROWS else 16
+        for batch in self.select(self._head, places):
+            values = (_listed(column[: most + 1 - len(rows)]) for column in batch.columns)
+            rows += [[written(one, whole) for one in row] for row in zip(*values, strict=True)]
+            if len(rows) > most:
+                return rows[:most], False
+        return rows, True
+
+    @property
+    def types(self) -> list[Any]:
+        """The types of the two ends."""
+        import pyarrow
+
+        kinds = [*self._schema.types]
+        for name in self.names[len(kinds) :]:
+            is_range = isinstance(self._outside[name], range)
+            kinds.append(pyarrow.int64() if is_range else pyarrow.string())
+        chosen = [kinds[at] for at in self.ends[:2]]
+        return [kind.value_type if pyarrow.types.is_dictionary(kind) else kind for kind in chosen]
+
+    def select(self, batches: _Batches, places: Sequence[int], first_row: int = 0) -> Iterator[Any]:
+        """Record batches of these columns. `batches(places)` gives those of the schema."""
+        import pyarrow
+
+        stored = [at for at in places if at < len(self._schema.names)]
+        for batch in batches(stored or [0]):
+            columns = dict(zip(stored, batch.columns, strict=False))
+            for at in set(places) - set(stored):
+                columns[at] = self._made_up(self.names[at], first_row, len(batch))
+            first_row += len(batch)
+            names = [self.names[at] for at in places]
+            yield pyarrow.RecordBatch.from_arrays([columns[at] for at in places], names=names)
+
+    def _made_up(self, name: str, first_row: int, count: int) -> Any:
+        import pyarrow
+
+        value = self._outside[name]
+        if not isinstance(value, range):
+            label = None if value == _NULL_PARTITION else value
+            return pyarrow.repeat(pyarrow.scalar(label, pyarrow.string()), count)
+        if len(piece := value[first_row : first_row + count]) < count:
+            raise self._stale_index(name)
+        return pyarrow.array(np.arange(piece.start, piece.stop, piece.step))
+
+    def _stale_index(self, name: str) -> InputError:
+        return InputError(
+            f"{self._name}: pandas kept the index {name!r} as a range, which does not fit these "
+            "rows, so that end of the edges is lost. Call reset_index() before saving the frame."
+        )
+
+    def check_rows(self, count: int) -> None:
+        """Refuse a range that was noted for another number of rows, as after a filter."""
+        for at in () if isinstance(self.ends, MatrixForm) else self.ends:
+            value = self._outside[self.names[at]] if at >= len(self._schema.names) else None
+            if isinstance(value, range) and len(value) != count:
+                raise self._stale_index(self.names[at])
+
+    def records(self, batches: _Batches, first_row: int = 0) -> Iterator[Record]:
+        """The graph. `first_row` is the number of the row at which the batches begin."""
+        if isinstance(self.ends, MatrixForm):
+            return self._matrix(batches, self.ends.side)
+        edges = arrow_edges(self.select(batches, self.ends, first_row), self._name, first_row)
+        return edges if self._convert is None else map(self._convert, edges)
+
+    def _matrix(self, batches: _Batches, has_side: bool) -> Iterator[Record]:
+        places = self._matrix_columns()
+        top = side = [self.names[at] for at in places[has_side:]]
+        if has_side:
+            named = (_listed(batch.column(0)) for batch in batches(places[:1]))
+            side = [written(name, True) for name in itertools.chain.from_iterable(named)]
+        check_square(self._name, len(side), len(top))
+        codes, text = encode_labels(side)
+        heads = codes[np.argsort(columns_of(self._name, top, side))]
+        yield Vertices(codes, text)
+        done = 0
+        for batch in batches(places[has_side:]):
+            if done + len(batch) <= len(top):
+                for head, column in zip(heads, batch.columns, strict=True):
+                    values = decoded(column).to_numpy(zero_copy_only=False)
+                    tails = codes[done + np.flatnonzero(is_entry(values))]
+                    yield Edges(np.stack([tails, np.full(len(tails), head)], axis=1), text)
+            done += len(batch)
+        check_square(self._name, done, len(top))
+
+
+def columns_of(name: str, top: Sequence[str], side: Sequence[str]) -> Array:
+    """The column that belongs to each row of a square matrix."""
+    try:
+        places = MatrixForm.places(top, side)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+    if len(set(places)) < len(places):
+        raise InputError(f"{name}: two of its rows have the same name.")
+    return np.array(places, np.int64)
+
+
+def is_text(kind: Any) -> bool:
+    return str(kind) in ("string", "large_string", "string_view")
+
+
+def _listed(column: Any) -> list[Any]:
+    try:
+        return list(column.to_pylist())
+    except (ValueError, OverflowError, KeyError):
+        # Such a column is no evidence. If it is an end, reading it will name the fault.
+        return [None] * len(column)
+
+
+def _pandas_notes(schema: Any) -> dict[str, list[Any]]:
+    try:
+        notes = json.loads((schema.metadata or {}).get(b"pandas", b"{}"))
+        return {key: value for key, value in notes.items() if isinstance(value, list)}
+    except (ValueError, AttributeError):
+        return {}

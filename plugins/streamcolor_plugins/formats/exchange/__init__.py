@@ -1,0 +1,1 @@
+"""The formats in which tools for network analysis exchange graphs."""
