@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from typing import Any
 
 import attrs
 
@@ -34,12 +35,21 @@ def physical_memory() -> int | None:
         return None
 
 
+def with_buffers(needed: int) -> int:
+    """The least budget that leaves this many bytes beside its buffers."""
+    return needed + min(needed // 15 + 1, _MOST_BUFFERS)
+
+
 @attrs.define
 class Budget:
     """The bound on all that grows with the input. A default one grows; a given one refuses."""
 
     total: int = DEFAULT
     given: bool = False
+    census: Any = None
+    """Set while an input is read only to be sized. Label tables then count into it."""
+    ran_out_early: bool = attrs.field(default=False, init=False)
+    """Whether it was refused before the input had been read to its end."""
 
     @classmethod
     def of(cls, memory: int | str | None) -> "Budget":
@@ -59,8 +69,7 @@ class Budget:
 
         The budget is refused, or grows, unless at least `least` bytes are left.
         """
-        needed = held + least
-        self.require(needed + buffered * min(needed // 15 + 1, _MOST_BUFFERS), purpose)
+        self.require(with_buffers(held + least) if buffered else held + least, purpose)
         return self.total - held - buffered * self.buffers
 
     def require(self, needed: int, purpose: str) -> None:
@@ -70,9 +79,11 @@ class Budget:
     def require_so_far(self, needed: int, purpose: str) -> None:
         """As `require`, in the middle of an input whose rest may need more."""
         advice = (
-            f"It takes at least {format_size(needed)}, and the whole input may take more. "
+            f"It takes at least {format_size(needed)}. Try --memory {format_size(2 * needed)}, "
+            "which is an estimate, since the rest of the input is unknown. "
             "Without --memory, the budget grows to what is needed."
         )
+        self.ran_out_early = self.given and needed > self.total
         self._require(needed, purpose, advice)
 
     def _require(self, needed: int, purpose: str, advice: str) -> None:

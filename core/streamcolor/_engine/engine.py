@@ -6,10 +6,12 @@ from collections.abc import Sequence
 import attrs
 
 from streamcolor._base.errors import AlgorithmError
+from streamcolor._base.heap import return_freed_memory
 from streamcolor._base.kernel import Array
 from streamcolor._base.signals import plain_interruptions
 from streamcolor._colorfiles.read import read_coloring
 from streamcolor._engine.answer import verify_answer
+from streamcolor._engine.local import LocalRunner
 from streamcolor._engine.report import make_report
 from streamcolor._engine.runner import Listener, Runner
 from streamcolor._engine.settings import Settings
@@ -31,8 +33,9 @@ from streamcolor._interface.graph import Graph
 from streamcolor._plugins.manager import Plugins
 
 _FOR_DEGREES = 8
-_FOR_ANY_ALGORITHM = 256
-_ALWAYS_SURVEYED = 1 << 22
+_ALWAYS_SURVEYED = 1 << 21
+# With fewer vertices, the arrays that a step frees are too small to matter.
+_LEAST_TO_TRIM = 1 << 17
 
 
 class Engine:
@@ -81,7 +84,12 @@ class Engine:
         self._plugins.run.report["interrupted"] = True
         raise Interrupted(self._verified(self._plugins.accept(best, self._passes)))
 
+    def _return_freed_memory(self) -> None:
+        if len(self._runner.facts.labels) >= _LEAST_TO_TRIM:
+            return_freed_memory()
+
     def _lap(self, name: str) -> None:
+        self._return_freed_memory()
         before, self._clock = self._clock, time.perf_counter()
         self._timings[name] = round(self._clock - before, 4)
 
@@ -91,11 +99,19 @@ class Engine:
         least = count * (_FOR_DEGREES + FOR_THE_ANSWER)
         if not settings.budget.leaves_room(runner.nbytes + least):
             runner.release()
-            # Refuse before counting degrees if the counters alone would break the budget.
-            if count > _ALWAYS_SURVEYED:
-                enough = count * _FOR_ANY_ALGORITHM if settings.budget.given else least
-                if runner.nbytes + least > settings.budget.total:
-                    settings.budget.require(runner.nbytes + enough, f"{count:,} vertices")
+        # The exact need follows from the degrees, unless their counters alone break the budget.
+        counters = (
+            count
+            * _FOR_DEGREES
+            * (1 + runner.facts.has_lists + 2 * (settings.precolored is not None))
+        )
+        if runner.nbytes + counters > max(settings.budget.total, _ALWAYS_SURVEYED):
+            if settings.budget.given:
+                from streamcolor._engine.sizing import require_for_vertices
+
+                runner.release()
+                require_for_vertices(runner, settings, sketch=isinstance(runner, LocalRunner))
+            settings.budget.require(runner.nbytes + least, f"{count:,} vertices")
         settings.progress.start("Counting degrees", runner.facts.num_edges, "edges")
         spare = max(0, settings.budget.total - runner.nbytes - least) + _FOR_DEGREES * count
         return survey(runner, settings, spare)
@@ -111,6 +127,9 @@ class Engine:
         if (option := declared(self._algorithm, "holds_graph_for")) is not None:
             budget = attrs.evolve(budget, given=True)
             purpose = f"{option}, which holds the whole graph"
+        wanted = int(declared(self._algorithm, "memory_wanted")(graph))
+        if wanted and not budget.leaves_room(runner.nbytes + held + wanted):
+            runner.release()
         share = runner.make_room(
             budget, held, least, purpose + ", with contracts" * bool(contracts)
         )
@@ -136,6 +155,7 @@ class Engine:
             elif listener is not None:
                 self._one_pass([], listener, "Observing")
             again = self._plugins.end_pass()
+        self._return_freed_memory()
 
     def _listener(self, excluded: list[object]) -> Listener | None:
         manager = self._plugins.manager
@@ -157,6 +177,7 @@ class Engine:
     ) -> list[State]:
         """Run folds, with those of the contracts riding along."""
         riders = self._plugins.take_riders()
+        self._return_freed_memory()
         self._settings.progress.start(title, self._graph.num_edges, "edges")
         states = self._runner.run_pass(
             [*folds, *(fold for fold, _ in riders)], self._spare, listener

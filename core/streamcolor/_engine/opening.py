@@ -1,22 +1,47 @@
 """From what the user gave to a runner on this machine."""
 
 import contextlib
+import gc
 from collections.abc import Iterator
 from typing import Any
 
+from streamcolor._base.errors import UsageError
+from streamcolor._base.heap import return_freed_memory
 from streamcolor._base.scratch import Scratch
 from streamcolor._engine.local import LocalRunner
 from streamcolor._engine.settings import Settings
 from streamcolor._store.opening import open_store
 from streamcolor._store.store import GraphFacts
+from streamcolor._text.raw import RawFile, files_in
 
 
 @contextlib.contextmanager
 def open_locally(source: Any, settings: Settings, embedded_lists: bool) -> Iterator[LocalRunner]:
     with contextlib.closing(Scratch(settings.scratch)) as scratch:
         context, progress = settings.context(embedded_lists), settings.progress
-        store = open_store(source, context, scratch, progress, settings.spool)
-        yield LocalRunner(store, settings.budget, settings.workers, progress)
+        try:
+            store = open_store(source, context, scratch, progress, settings.spool)
+        except UsageError as error:
+            if not settings.budget.ran_out_early or _is_used_up(source):
+                raise
+            # Only the message is kept, since a traceback holds on to all that was read.
+            estimate = str(error)
+        else:
+            return_freed_memory()
+            yield LocalRunner(store, settings.budget, settings.workers, progress)
+            return
+    from streamcolor._engine.sizing import require_for_input
+
+    gc.collect()
+    return_freed_memory()
+    require_for_input(source, settings, embedded_lists)
+    raise UsageError(estimate)
+
+
+def _is_used_up(source: Any) -> bool:
+    if (files := files_in(source)) is None:
+        return isinstance(source, Iterator)
+    return not all(RawFile(file).rereadable for file in files)
 
 
 def give_notices(facts: GraphFacts, settings: Settings) -> None:

@@ -36,11 +36,13 @@ class Runner:
         raise NotImplementedError
 
     def release(self) -> None:
-        """Give up what memory it can, since the algorithm needs it."""
+        """Give up memory, since the algorithm needs it: the edges, and at a second call more."""
 
     def make_room(self, budget: Budget, held: int, least: int, purpose: str) -> int:
         """As `Budget.share`. Edges stay in memory only if that leaves room to work in."""
         if not budget.leaves_room(self.nbytes + max(held + least, budget.total // 8)):
+            self.release()
+        if not budget.leaves_room(self.nbytes + held + least):
             self.release()
         return budget.share(self.nbytes + held, least, purpose)
 

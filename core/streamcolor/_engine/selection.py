@@ -11,6 +11,7 @@ from streamcolor._engine.settings import OPTION_NAMES, Settings, make_settings
 from streamcolor._input.detection import format_options
 from streamcolor._interface.algorithm import declared
 from streamcolor._interface.folds import has_plain_hooks
+from streamcolor._interface.graph import Graph
 from streamcolor._plugins import registry
 from streamcolor._plugins.manager import Plugins
 
@@ -43,4 +44,10 @@ def set_up(
             raise UsageError(f"the algorithm {plugins.name} does not take the option {option!r}.")
     # The answer of a one-pass algorithm depends on the order of the edges, so that order is fixed.
     sorted_edges = has_plain_hooks(plugins.algorithm)
-    return attrs.evolve(settings, sorted_edges=sorted_edges), plugins, own
+
+    def needs(graph: Graph) -> int:
+        of_algorithm, of_contracts = plugins.memory_needed(graph)
+        return 8 * graph.num_vertices + of_contracts + max(of_algorithm, to_verify(graph))
+
+    to_verify = settings.needs
+    return attrs.evolve(settings, sorted_edges=sorted_edges, needs=needs), plugins, own

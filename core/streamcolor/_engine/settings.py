@@ -13,6 +13,7 @@ from streamcolor._base.errors import UsageError
 from streamcolor._base.files import StrPath
 from streamcolor._base.progress import Progress
 from streamcolor._base.threads import usable_cores
+from streamcolor._interface.graph import Graph
 from streamcolor._text.context import INPUT_OPTIONS, InputOptions, ReadContext
 
 _MOST_WORKERS = 4096
@@ -20,6 +21,12 @@ _MOST_WORKERS = 4096
 
 def _log(message: str) -> None:
     logging.getLogger("streamcolor").warning("%s", message)
+
+
+def _to_verify(graph: Graph) -> int:
+    from streamcolor._engine.verification import FOR_THE_ANSWER
+
+    return FOR_THE_ANSWER * graph.num_vertices
 
 
 def _workers(workers: Any) -> int:
@@ -43,6 +50,8 @@ class Settings:
     client: Any = None
     notice: Callable[[str], None] = _log
     sorted_edges: bool = False
+    needs: Callable[[Graph], int] = _to_verify
+    """The bytes that the job needs for a graph, beside its labels, lists and presets."""
     started: float = attrs.Factory(time.perf_counter)
 
     def on_cluster(self, source: Any) -> bool:

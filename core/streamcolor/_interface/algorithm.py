@@ -53,6 +53,10 @@ class Algorithm:
         """The least `run.memory` with which it can color this graph."""
         return 0
 
+    def memory_wanted(self, graph: Graph) -> int:
+        """The `run.memory` up to which its answer improves. Edges in memory make way for that."""
+        return 0
+
     def color_bound(self, graph: Graph) -> int | None:
         """The most distinct colors in any answer."""
         return None

@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, overload
 
 import numpy as np
@@ -156,7 +156,7 @@ class ObjectLabels(Labels):
 
     def __init__(self, objects: Sequence[Hashable]) -> None:
         self._objects = objects
-        self._vertex_of: dict[Any, int] | None = None
+        self._indices: dict[bool, tuple[Array, Array]] = {}
         self.nbytes = 8 * len(objects)
 
     def __len__(self) -> int:
@@ -166,14 +166,46 @@ class ObjectLabels(Labels):
         return list(map(self._objects.__getitem__, np.asarray(vertices).tolist()))
 
     def find(self, labels: Sequence[Any]) -> Array:
-        if self._vertex_of is None:
-            written = {str(label): vertex for vertex, label in enumerate(self._objects)}
-            self._vertex_of = written | {label: v for v, label in enumerate(self._objects)}
-        vertex_of = self._vertex_of
-        found = (
-            vertex_of.get(label, -1) if isinstance(label, Hashable) else -1 for label in labels
-        )
-        return np.fromiter(found, np.int64, len(labels))
+        found = np.full(len(labels), -1, np.int64)
+        asked = [at for at, label in enumerate(labels) if is_hashable(label)]
+        for as_written in (False, True):
+            if asked:
+                found[asked] = self._look_up([labels[at] for at in asked], as_written)
+            asked = [at for at in asked if found[at] < 0 and isinstance(labels[at], str)]
+        return found
+
+    def _look_up(self, labels: list[Any], as_written: bool) -> list[int]:
+        """By sorted hashes, which take 12 bytes a vertex where a dict would take over 100."""
+        spell: Callable[[Any], Any] = str if as_written else lambda label: label
+        if as_written not in self._indices:
+            hashes = np.fromiter(map(hash, map(spell, self._objects)), np.int64, len(self))
+            order = np.argsort(hashes, kind="stable").astype(np.uint32)
+            hashes.sort()
+            self._indices[as_written] = hashes, order
+            self.nbytes += 12 * len(self)
+        hashes, order = self._indices[as_written]
+        wanted = np.fromiter(map(hash, labels), np.int64, len(labels))
+        bounds = (hashes.searchsorted(wanted, side).tolist() for side in ("left", "right"))
+        found, vertices = [], order.data
+        for label, start, stop in zip(labels, *bounds, strict=True):
+            match = -1
+            for vertex in vertices[start:stop]:
+                if (known := spell(self._objects[vertex])) is label or known == label:
+                    match = vertex
+            found.append(match)
+        return found
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The hashes of text differ from process to process.
+        return {**vars(self), "_indices": {}, "nbytes": 8 * len(self)}
+
+
+def is_hashable(label: object) -> bool:
+    try:
+        hash(label)
+    except TypeError:
+        return False
+    return True
 
 
 class SpelledLabels(Labels):

@@ -17,12 +17,19 @@ from streamcolor._labels.sequences import (
     quote,
 )
 
+# No job needs fewer bytes, so a count that is too large is refused before any memory is taken.
+_LEAST_FOR_A_VERTEX = 26
 _NO_IDS = np.zeros(0, np.uint32)
 _POWERS_OF_TEN = 10 ** np.arange(1, 19)
 
 
 class LabelError(InputError):
     """A fault that the table found. It does not know the file, so its callers name that."""
+
+
+def direct_limit(budget: int) -> int:
+    """Integers below this are their own ids, at a bit each."""
+    return min(max(budget // 4, 1 << 16), 1 << 31) // 64 * 64
 
 
 class LabelTable:
@@ -33,8 +40,7 @@ class LabelTable:
 
     def __init__(self, budget: Budget) -> None:
         self._budget = budget
-        # Integers below this are their own ids, at a bit each.
-        self._limit = min(max(budget.total // 4, 1 << 16), 1 << 31) // 64 * 64
+        self._limit = direct_limit(budget.total)
         self._bits = np.zeros(0, np.uint64)
         self._slots = np.zeros(1, np.uint32)
         self._keys = np.zeros(0, np.int64)
@@ -69,6 +75,9 @@ class LabelTable:
 
         flat = np.require(codes, np.int64, ["C", "W"]).reshape(-1)
         ids = np.empty(len(flat), np.uint32)
+        if (census := self._budget.census) is not None:
+            census.add(self._prepared(flat, text, ids)[0], ids)
+            return ids.reshape(np.shape(codes))
         closed = self._labels is not None
         at = interning.mark_direct(flat, ids, self._bits, closed)
         if at < len(flat) and not closed and 0 <= flat[at] < self._limit and flat[at:].min() >= 0:
@@ -87,13 +96,11 @@ class LabelTable:
         self._intern(np.asarray(codes, np.int64), 0, text, ids, known)
         return known
 
-    def _intern(
-        self, codes: Array, at: int, text: Array, ids: Array, known: Array | None = None
-    ) -> None:
+    def _prepared(self, codes: Array, text: Array, ids: Array) -> tuple[Array, Array]:
+        """The codes and text as the kernels take them. `ids` gets the hash of each label."""
         from streamcolor._labels import interning
 
-        text = np.require(text, np.uint8, ["C", "W"])
-        codes, ids = codes[at:].copy(), ids[at:]
+        codes, text = codes.copy(), np.require(text, np.uint8, ["C", "W"])
         # The parser's own text has room to spare, and need not be copied.
         if (at := interning.prepare(codes, text, self._seed, ids)) < len(codes):
             text = np.concatenate([text, np.zeros(interning.PADDING, np.uint8)])
@@ -105,6 +112,15 @@ class LabelTable:
             raise LabelError(
                 f"the label {quote(label)} is longer than the limit of {MAX_LABEL_BYTES:,} bytes."
             )
+        return codes, text
+
+    def _intern(
+        self, codes: Array, at: int, text: Array, ids: Array, known: Array | None = None
+    ) -> None:
+        from streamcolor._labels import interning
+
+        ids = ids[at:]
+        codes, text = self._prepared(codes[at:], text, ids)
         if len(self._slots) < 2 * len(self._keys):
             self._rehash()
         closed, at = self._labels is not None or known is not None, 0
@@ -161,7 +177,12 @@ class LabelTable:
             raise _too_many(stop - start)
         if self._labels is not None or stop <= start:
             return
-        self._budget.require_so_far(8 * (stop - start), f"{stop - start:,} vertices")
+        if self._budget.census is not None:
+            self._budget.census.add_range(start, stop)
+            return
+        self._budget.require_so_far(
+            _LEAST_FOR_A_VERTEX * (stop - start), f"{stop - start:,} vertices"
+        )
         if start <= 1 and not self._used[0]:
             self._limit = max(self._limit, -(-stop // 64) * 64)
         if (direct := min(stop, self._limit)) > start:

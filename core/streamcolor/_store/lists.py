@@ -46,6 +46,14 @@ class ListStore:
         self._file = self._file or self._scratch.create()
         return self._file.append(colors)
 
+    def release(self) -> None:
+        """Move the colors that are in memory to the scratch file."""
+        for at, batch in enumerate(self._batches):
+            if not isinstance(batch.colors, int):
+                self._file = self._file or self._scratch.create()
+                self._batches[at] = batch._replace(colors=self._file.append(batch.colors))
+                self.nbytes -= batch.colors.nbytes
+
     def renumber(self, renumber: Callable[[Array], None]) -> None:
         for batch in self._batches:
             renumber(batch.vertices)

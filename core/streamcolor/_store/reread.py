@@ -74,17 +74,23 @@ class RereadStore(EdgeStore):
         )
         self.nbytes = labels.nbytes + max(reading_bytes, reader.nbytes)
 
+    def _renumber(self, ids: Array) -> None:
+        """Kernels trust their vertices, and the checksum is compared only at the end of a pass."""
+        self._reader.renumber(ids)
+        if len(ids) and ids.max() >= len(self.facts.labels):
+            raise changed(self.facts.name)
+
     def parts(self, edges: bool, lists: bool, batch_size: int) -> list[Part]:
         def read(edges: bool, lists: bool) -> Iterator[Array | ListBatch]:
             for batch in self._reader.read():
                 if not isinstance(batch, ListBatch):
                     keys = batch.reshape(-1).view(np.uint64)
                     keys = keys[: pack(frozen(batch), keys) if edges else 0]
-                    self._reader.renumber(keys.view(np.uint32))
+                    self._renumber(keys.view(np.uint32))
                     yield from (as_edges(keys[piece]) for piece in slices(len(keys), batch_size))
                 elif lists:
                     vertices = batch.vertices.astype(np.uint32)
-                    self._reader.renumber(vertices)
+                    self._renumber(vertices)
                     yield ListBatch(frozen(vertices), frozen(batch.offsets), frozen(batch.colors))
 
         if edges and lists and self.facts.has_lists and self.lists_first:

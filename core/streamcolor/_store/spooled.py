@@ -24,20 +24,29 @@ class SpooledStore(EdgeStore):
         self, facts: GraphFacts, keys: Array | WordFile, lists: ListStore, scratch: Scratch
     ) -> None:
         self.facts, self.keys, self.lists, self._scratch = facts, keys, lists, scratch
+        self._released = False
         self._measure()
 
     def _measure(self) -> None:
         resident = None if isinstance(self.keys, WordFile) else self.keys.nbytes
-        self.nbytes = self.facts.labels.nbytes + self.lists.nbytes + (resident or 0)
+        self._resident = resident or 0
         self.facts.report["edge_store"] = "scratch" if resident is None else "memory"
         self.facts.report["scratch_bytes"] = self._scratch.peak
 
+    @property
+    def nbytes(self) -> int:  # type: ignore[override]
+        # Labels grow by an index when one is first looked up.
+        return self.facts.labels.nbytes + self.lists.nbytes + self._resident
+
     def release(self) -> None:
+        if self._released:
+            self.lists.release()
+        self._released = True
         if not isinstance(self.keys, WordFile) and len(self.keys):
             file = self._scratch.create()
             file.append(self.keys)
             self.keys = file
-            self._measure()
+        self._measure()
 
     def parts(self, edges: bool, lists: bool, batch_size: int) -> list[Part]:
         length = self.keys.length if isinstance(self.keys, WordFile) else len(self.keys)

@@ -75,10 +75,22 @@ class Text:
             # A long line needs about 12 times its length, for copies of its text, its label
             # codes and its edges.
             what = "a quoted field, or a quote left open," if quoted else "a line"
+            if self._budget.given and 12 * length > self._budget.total and not quoted:
+                length += self._rest_of_line(limit - length)
             try:
                 self._budget.require_so_far(12 * length, f"{what} of {format_size(length)}")
             except StreamColorError as error:
                 raise TextFault(str(error)) from None
+
+    def _rest_of_line(self, most: int) -> int:
+        """Measure the rest of a line that will be refused, so that the advice covers it all."""
+        length = 0
+        with contextlib.suppress(TextFault):
+            while length < most and (piece := self._stream.read(self._plan.block_size)):
+                length += len(piece)
+                if _BREAK.search(piece):
+                    break
+        return length
 
     def readline(self) -> str | None:
         if self._at == len(self._block):

@@ -1,0 +1,110 @@
+"""Finding the budget that would do, for a graph that the given budget cannot even survey.
+
+A user who follows the advice should not be refused again. So the whole input is measured, in
+little memory, and every later need is added up: labels, degrees, lists, the algorithm, contracts.
+"""
+
+import contextlib
+from typing import Any
+
+import attrs
+import numpy as np
+
+from streamcolor._base.budget import Budget, with_buffers
+from streamcolor._base.errors import StreamColorError
+from streamcolor._base.kernel import Array
+from streamcolor._engine.runner import Runner
+from streamcolor._engine.settings import Settings
+from streamcolor._input.opening import open_input
+from streamcolor._input.reader import EdgeReader
+from streamcolor._interface.folds import Fold, State
+from streamcolor._interface.graph import Graph
+from streamcolor._labels.census import Census
+from streamcolor._labels.table import direct_limit
+
+_COUNTER_BITS = 14
+# Bytes a vertex: its list's owner and offset, and whether it has one.
+_FOR_A_LIST = 13
+
+
+class _SketchDegrees(Fold):
+    """Degrees in a fixed number of counters, which vertices share by a hash."""
+
+    title = "Sizing the graph"
+
+    def empty(self) -> State:
+        return {"counters": np.zeros(1 << _COUNTER_BITS, np.int64)}
+
+    def add_edges(self, state: State, edges: Array) -> None:
+        slots = edges.reshape(-1) * np.uint32(0x9E3779B1) >> np.uint32(32 - _COUNTER_BITS)
+        state["counters"] += np.bincount(slots, minlength=1 << _COUNTER_BITS)
+
+    def finish(self, state: State) -> tuple[int, int]:
+        """The number of edges, and by how much the highest degree may stand out."""
+        counters = state["counters"]
+        return int(counters.sum()) // 2, int(counters.max() - np.median(counters))
+
+
+def _beside_labels(settings: Settings, count: int, edges: int, excess: int, lists: bool) -> int:
+    """What a run needs for a graph of this size, whose degrees are known only roughly."""
+    mean = -(-2 * edges // max(count, 1))
+    graph = Graph(
+        num_vertices=count,
+        max_degree=min(2 * mean + excess, max(count - 1, 0)) if edges else 0,
+        num_edges=edges,
+        degrees=np.broadcast_to(np.int64(mean), count),
+        has_list=np.broadcast_to(True, count) if lists else None,
+    )
+    return settings.needs(graph) + count * (lists + 8 * (settings.precolored is not None))
+
+
+def require_for_vertices(runner: Runner, settings: Settings, sketch: bool) -> None:
+    """Refuse, or grow, a budget that has no room for the degrees. `sketch` allows a pass."""
+    facts, budget = runner.facts, settings.budget
+    count, edges, excess = len(facts.labels), facts.num_edges or 0, 0
+    if sketch and facts.degrees is None:
+        fold = _SketchDegrees()
+        settings.progress.start(fold.title, facts.num_edges, "edges")
+        edges, excess = fold.finish(runner.run_pass([fold], 0, None)[0])
+    elif facts.degrees is not None:
+        excess = int(facts.degrees.max(initial=0))
+    needed = _beside_labels(settings, count, edges, excess, facts.has_lists)
+    budget.share(runner.nbytes, needed, f"{count:,} vertices")
+
+
+def require_for_input(source: Any, settings: Settings, embedded_lists: bool) -> None:
+    """Read again an input whose labels outgrew the budget, and refuse it with a size that will do.
+
+    Returns if the input cannot be read again, or to its end.
+    """
+    census, sketch = Census(), _SketchDegrees()
+    state, is_whole = sketch.empty(), False
+    context = attrs.evolve(
+        settings.context(),
+        options=attrs.evolve(settings.options, lists=None),
+        budget=Budget(settings.budget.total, given=True, census=census),
+        notice=lambda _message: None,
+    )
+    settings.progress.start(sketch.title, None, "bytes")
+    with contextlib.suppress(StreamColorError):
+        reader = open_input(source, context)
+        if isinstance(reader, EdgeReader) and reader.rereadable:
+            for edges in reader.read():
+                assert isinstance(edges, np.ndarray)
+                sketch.add_edges(state, edges)
+            is_whole = True
+    if not is_whole or not census.count:
+        return
+    count, lists = census.count, embedded_lists or settings.options.lists is not None
+    later = _beside_labels(settings, count, *sketch.finish(state), lists)
+    later += _FOR_A_LIST * count * lists
+    # A larger budget numbers more integers directly, so the need depends on the budget itself.
+    size = settings.budget.total + 1
+    while True:
+        reading, kept = census.table_bytes(direct_limit(size))
+        if not settings.spool:
+            kept += reading
+        if size >= max(reading, with_buffers(kept + later)):
+            break
+        size += size // 32 + 1
+    settings.budget.require(size, f"about {count:,} vertices and their labels")

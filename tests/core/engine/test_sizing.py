@@ -1,0 +1,152 @@
+"""One refusal names a budget that works, and that is not far above the least that does."""
+
+import io
+import os
+import re
+import subprocess
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import streamcolor
+from streamcolor import UsageError
+from streamcolor._base.budget import parse_size
+from streamcolor._labels.sequences import ObjectLabels
+from support import COMMAND, write_edges
+
+
+def path_on(count, step=1):
+    return np.column_stack([np.arange(count - 1), np.arange(1, count)]) * step
+
+
+def labelled(file, count, width):
+    names = [f"v{number}".ljust(width, "x") for number in range(count)]
+    file.write_text("source,target\n" + "".join(map("{},{}\n".format, names, names[1:])))
+    return file
+
+
+def with_lists(folder, count):
+    lists = folder / "lists.txt"
+    lists.write_text(
+        "".join(f"{v} {' '.join(map(str, range(v % 7, v % 7 + 12)))}\n" for v in range(count))
+    )
+    return write_edges(folder / "g.txt", path_on(count)), {"lists": lists}
+
+
+def declared(folder, count):
+    (file := folder / "g.col").write_text(f"p edge {count} 1\ne 1 2\n")
+    return file, {}
+
+
+CASES = {
+    "many vertices": lambda f, k: (write_edges(f / "g.txt", path_on(300_000 * k)), {}),
+    "an array": lambda f, k: (path_on(300_000 * k), {}),
+    "ids with gaps": lambda f, k: (write_edges(f / "g.txt", path_on(100_000 * k, 7)), {}),
+    "huge ids": lambda f, k: (write_edges(f / "g.txt", path_on(100_000 * k, 10**9)), {}),
+    "declared vertices": lambda f, k: declared(f, 300_000 * k),
+    "long labels": lambda f, k: (labelled(f / "g.csv", 5000 * k, 1000), {}),
+    "short labels": lambda f, k: (labelled(f / "g.csv", 100_000 * k, 8), {}),
+    "lists": lambda f, k: with_lists(f, 30_000 * k),
+    "deterministic": lambda f, k: (path_on(300_000 * k), {"algorithm": "deterministic"}),
+    "no spool": lambda f, k: (labelled(f / "g.csv", 50_000 * k, 30), {"spool": False}),
+    "python objects": lambda f, k: ([((v,), (v + 1,)) for v in range(20_000 * k)], {}),
+}
+
+
+def advice(source, options, memory):
+    with pytest.raises(UsageError, match="too small") as caught:
+        streamcolor.color(source, memory=memory, **options)
+    return parse_size(re.search(r"--memory (\w+) would do", str(caught.value))[1])
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_one_refusal_names_a_size_that_works_and_is_near_the_least(tmp_path, case):
+    source, options = CASES[case](tmp_path, 1)
+    enough = advice(source, options, "1MB")
+    assert streamcolor.color(source, memory=enough, **options).report["verified"]
+    advice(source, options, int(enough / 1.5))
+
+
+def test_the_advice_is_called_an_estimate_where_the_input_cannot_be_read_again(tmp_path):
+    file = io.BytesIO(labelled(tmp_path / "g.csv", 5000, 1000).read_bytes())
+    with pytest.raises(UsageError, match=r"Try --memory \w+, which is an estimate"):
+        streamcolor.color(file, memory="1MB")
+
+
+def test_the_advice_for_a_long_line_covers_the_whole_line(tmp_path):
+    (file := tmp_path / "g.adjlist").write_text("0 " + " ".join(["1 2 3"] * 200_000) + "\n")
+    with pytest.raises(streamcolor.StreamColorError, match=r"line 1: .* a line of 2MB") as caught:
+        streamcolor.color(file, memory="1MB")
+    enough = re.search(r"takes at least (\w+)", str(caught.value))[1]
+    assert streamcolor.color(file, memory=enough).num_colors == 2
+
+
+def test_a_declared_count_beyond_the_machine_takes_no_memory(tmp_path, monkeypatch):
+    monkeypatch.setattr("streamcolor._base.budget.physical_memory", lambda: 32 << 30)
+    file, _ = declared(tmp_path, 2_000_000_000)
+    streamcolor.color([(0, 1)])
+    tracemalloc.start()
+    with pytest.raises(UsageError, match="2,000,000,000 vertices"):
+        streamcolor.color(file, memory="64MB")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 64 << 20
+    with pytest.raises(UsageError, match="this machine has"):
+        streamcolor.color(file)
+
+
+def test_looking_up_python_objects_takes_the_memory_that_is_counted():
+    labels = ObjectLabels([(number, "x") for number in range(50_000)] + [-1, -2])
+    tracemalloc.start()
+    found = labels.find([(7, "x"), "(9, 'x')", "absent", [], -2, "-1", ([],)])
+    held = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert found.tolist() == [7, 9, -1, -1, 50_001, 50_000, -1]
+    assert 8 * len(labels) < held < labels.nbytes
+
+
+@pytest.mark.parametrize("beyond", [3, 2**20])
+def test_an_array_that_grows_a_vertex_between_passes_never_reaches_a_kernel(beyond):
+    edges, seen = np.array([[0, 1], [1, 2]]), []
+
+    class Meddler:
+        @streamcolor.hookimpl
+        def on_pass_start(self):
+            edges[0, 0] = beyond
+
+        @streamcolor.hookimpl
+        def on_edge(self, edges):
+            seen.append(edges.max())
+
+    with pytest.raises(streamcolor.InputError, match="changed between passes"):
+        streamcolor.color(edges, spool=False, observers=[Meddler()])
+    assert seen == []
+
+
+def peak_of(*arguments):
+    """The peak resident bytes of a command, and what it said. A small parent lends it none."""
+    launcher = (
+        "import os, sys; child = os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ); "
+        "print(os.wait4(child, 0)[2].ru_maxrss)"
+    )
+    command = [sys.executable, "-S", "-c", launcher, *COMMAND, "color", *map(str, arguments)]
+    done = subprocess.run([*command, "-o", os.devnull], capture_output=True, text=True)
+    return int(done.stdout) << 10, done.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="resident memory is counted as Linux does")
+@pytest.mark.parametrize("case", ["many vertices", "long labels", "short labels", "lists"])
+def test_a_refusal_and_the_advised_run_keep_to_their_budgets(tmp_path, case):
+    fixed = 140 << 20
+    source, options = CASES[case](tmp_path, 10)
+    flags = [source, *(word for name, value in options.items() for word in (f"--{name}", value))]
+    # The first of each pair of runs compiles.
+    refused, message = [peak_of(*flags, "--memory", "16MB") for _ in range(2)][-1]
+    enough = re.search(r"--memory (\w+) would do", message)[1]
+    peak, message = [peak_of(*flags, "--memory", enough) for _ in range(2)][-1]
+    assert "Verified" in message
+    assert refused <= fixed + (16 << 20)
+    assert peak <= fixed + parse_size(enough)
