@@ -56,13 +56,19 @@ def clashes(edges, colors):
     return int((colors[edges[:, 0]] == colors[edges[:, 1]]).sum())
 
 
-@given(problems())
-def test_tabu_counts_match_a_recount(drawn):
+def tabu_search(one, colors, chance, dense=False):
+    joined = np.zeros((len(colors) * dense, 128), np.uint8)
+    tabu._join(*one.rows, joined)
+    return tabu.Tabu(one, colors, chance, joined)
+
+
+@given(problems(), st.booleans())
+def test_tabu_counts_match_a_recount(drawn, dense):
     edges, one, blank, chance = drawn
-    search = tabu.Tabu(one, core.completed(one, blank, chance), chance)
+    search = tabu_search(one, core.completed(one, blank, chance), chance, dense)
     for work in (0, 500, 5000, 300_000):
         search.run(work)
-        counts = search.table[:, : one.num_colors] % tabu.BARRED
+        counts = search.table[:, : len(blank)].T % tabu.BARRED
         assert np.array_equal(counts, recount(one, search.colors))
         assert search.clashes == clashes(edges, search.colors)
         assert search.fewest == clashes(edges, search.best) <= search.clashes
@@ -100,14 +106,14 @@ def test_vertex_weighting_stays_proper_and_within_its_cap(drawn, cap):
 def test_a_child_is_made_of_its_parents_classes(drawn):
     _, one, blank, chance = drawn
     parents = [core.completed(one, blank, chance) for _ in range(2)]
-    child = crossing.cross(one, *parents, blank, chance)
+    child = crossing.cross(one, *parents, chance)
     assert np.array_equal(child[one.fixed], blank[one.fixed])
     assert (child < one.num_colors).sum() >= np.bincount(parents[0][~one.fixed]).max()
     for color in range(one.num_colors):
         assert min(len(set(parent[child == color])) for parent in parents) <= 1
 
 
-@pytest.mark.parametrize("method", [tabu.Tabu, Weighting, Ejection])
+@pytest.mark.parametrize("method", [tabu_search, Weighting, Ejection])
 def test_each_search_reaches_the_chromatic_number_and_no_lower(method):
     for seed in range(25):
         edges = random_graph(13, 30 + 4 * seed, seed)

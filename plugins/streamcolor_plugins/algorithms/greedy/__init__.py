@@ -129,7 +129,7 @@ class Greedy(FoldAlgorithm):
         yield from self._first_rounds() if options.start is None else self._repair()
         if options.effort != 0 and not self._is_done():
             yield from self._further_rounds()
-        self._best_fit, self._last, self._fitter.room = None, self._best, room
+        self._best_fit, self._last = None, self._best
         if options.reshapes:
             yield from self._reshape()
         self._take_stock()
@@ -189,7 +189,7 @@ class Greedy(FoldAlgorithm):
     def _further_rounds(self) -> Passes[None]:
         """A round counts only once it is whole, so that `--effort` can repeat any timed run."""
         graph, options, fitter, clock = self._graph, self._options, self._fitter, self._clock
-        with contextlib.suppress(OutOfTime):
+        with contextlib.suppress(OutOfTime), contextlib.ExitStack() as stack:
             self._show_progress()
             if self._start is not None:
                 # A repair sees too few of the vertices to find a good lower bound.
@@ -198,6 +198,8 @@ class Greedy(FoldAlgorithm):
             if options.objective is None:
                 yield from clock.in_time(fitter.hold_if_it_fits())
             search, further = self._new_search(), self._further_orders()
+            if search is not None:
+                stack.callback(search.close)
             while self._effort != options.effort and not self._is_done():
                 self._show_progress()
                 if search is not None:

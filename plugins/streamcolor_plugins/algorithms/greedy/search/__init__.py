@@ -9,6 +9,7 @@ Inside, the colors of presets are renamed 0, 1, ..., so that k colors are always
 """
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +60,12 @@ class Search:
         self._credit = dict.fromkeys(team.METHODS, 0)
         self._debt = 0
         self._gave_up = False
+        # Beats last milliseconds, too short for a new thread to be moved to a core of its own.
+        self._threads = ThreadPoolExecutor(max(1, run.workers - 1))
+
+    def close(self) -> None:
+        self._threads.shutdown()
+        self._fitter.room = self._whole_room
 
     def prepare(self, count: int) -> Passes[None]:
         """Hold all that is needed to look for fewer colors than `count`, if that can be done."""
@@ -112,7 +119,7 @@ class Search:
                 self._team = None
                 self._team = self._new_team(region, start, count - 1)
             favorite = max(self._credit, key=self._credit.__getitem__)
-            self._debt += self._team.beat(favorite, work, self._run.workers)
+            self._debt += self._team.beat(favorite, work, self._threads, self._run.workers)
             if (winner := self._team.winner()) is not None:
                 method, of_core = winner
                 # The hardest counts, which come last, say the most about the next.

@@ -12,7 +12,7 @@ from numba.extending import intrinsic
 from streamcolor import Array, kernel
 
 BLOCK = 32
-"""The entries that `least_of_block` reads."""
+"""The entries that `take_least` handles at once."""
 
 
 def seeded(*numbers: int) -> Array:
@@ -31,24 +31,32 @@ def draw(state: Any, count: int) -> tuple[Any, int]:
     return state, np.int64((state >> np.uint64(32)) * np.uint64(count) >> np.uint64(32))  # type: ignore[return-value]
 
 
-def _least_of_block(_typing: Any, table: Any, _at: Any) -> Any:
-    """LLVM would vectorize a loop only for rows that are much longer than ours."""
+def _take_least(_typing: Any, blocks: Any, _block: Any, lows: Any) -> Any:
+    """LLVM would vectorize a loop only for rows that are much longer than these."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        array = context.make_array(signature.args[0])(context, builder, arguments[0])
-        at, entry = arguments[1], ir.IntType(16)
-        if context.enable_boundscheck:
-            for index in (at, builder.add(at, at.type(BLOCK - 1))):
-                cgutils.do_boundscheck(context, builder, index, array.nitems)
-        block = ir.VectorType(entry, BLOCK)
-        pointer = builder.bitcast(builder.gep(array.data, [at]), block.as_pointer())
-        least = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(entry, [block]), f"llvm.vector.reduce.umin.v{BLOCK}i16"
+        source, target = (
+            context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (0, 2)
         )
-        return builder.zext(builder.call(least, [builder.load(pointer, align=2)]), at.type)
+        block, row = arguments[1], ir.VectorType(ir.IntType(16), BLOCK)
+        count, height, _ = cgutils.unpack_tuple(builder, source.shape)
+        if context.enable_boundscheck:
+            cgutils.do_boundscheck(context, builder, block, count)
+            cgutils.do_boundscheck(
+                context, builder, block, builder.udiv(target.nitems, block.type(BLOCK))
+            )
+        rows = builder.bitcast(source.data, row.as_pointer())
+        least = cgutils.alloca_once_value(builder, row([-1] * BLOCK))
+        with cgutils.for_range(builder, height) as loop:
+            at = builder.add(builder.mul(block, height), loop.index)
+            pair = builder.load(least), builder.load(builder.gep(rows, [at]), align=2)
+            builder.store(builder.select(builder.icmp_unsigned("<", *pair), *pair), least)
+        place = builder.gep(builder.bitcast(target.data, row.as_pointer()), [block])
+        builder.store(builder.load(least), place, align=2)
+        return context.get_dummy_value()
 
-    return types.int64(table, types.int64), generate
+    return types.void(blocks, types.int64, lows), generate
 
 
-least_of_block: Callable[[Array, int], int] = intrinsic(_least_of_block)
-"""The least of `BLOCK` entries of a uint16 array, from a flat index on."""
+take_least: Callable[[Array, int, Array], None] = intrinsic(_take_least)
+"""`lows[BLOCK * block :][:BLOCK] = blocks[block].min(axis=0)`, for contiguous uint16 arrays."""

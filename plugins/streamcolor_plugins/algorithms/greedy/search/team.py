@@ -4,14 +4,16 @@ Work is counted in steps of about a nanosecond, never by the clock. The searches
 while they run, and are compared only when all have done their share, so threads change nothing.
 """
 
+from concurrent.futures import Executor
+
 import numpy as np
 
-from streamcolor import Array, each_on_a_thread
+from streamcolor import Array
 from streamcolor_plugins.algorithms.greedy.search.core import Core, completed
 from streamcolor_plugins.algorithms.greedy.search.crossing import Crossing
 from streamcolor_plugins.algorithms.greedy.search.ejection import Ejection
 from streamcolor_plugins.algorithms.greedy.search.steps import seeded
-from streamcolor_plugins.algorithms.greedy.search.tabu import BARRED, Tabu, row_width
+from streamcolor_plugins.algorithms.greedy.search.tabu import BARRED, Tabu, matrix_width
 from streamcolor_plugins.algorithms.greedy.search.weighting import Weighting
 
 TABU, EDGES, VERTICES = METHODS = ("tabu", "edge weighting", "vertex weighting")
@@ -29,7 +31,7 @@ _FOR_A_VERTEX = 200
 
 def bytes_for_tables(num_vertices: int, num_edges: int, num_colors: int) -> int:
     """What the searches need beyond vertex weighting, which can do without them."""
-    tables = 4 * num_colors + 4 * row_width(num_colors)
+    tables = 12 * num_colors + matrix_width(num_vertices, num_edges)
     return 12 * num_edges + (tables + _FOR_A_VERTEX) * num_vertices
 
 
@@ -49,7 +51,7 @@ class Team:
     def winner(self) -> tuple[str, Array] | None:
         return next(((name, one.colors) for name, one in self._searches if one.solved), None)
 
-    def beat(self, favorite: str, most: int, workers: int) -> int:
+    def beat(self, favorite: str, most: int, threads: Executor, workers: int) -> int:
         """Let every search do some work, and return how much that was."""
         before = self.spent
         # Most colors go so easily that the tables would cost more than the search.
@@ -58,12 +60,12 @@ class Team:
         work = min(max(self.spent, self._size), _LONGEST_BEAT, most)
         shares = _SHARES[favorite]
         if self._crossing is not None:
-            self._crossing.breed()
-            work = min(work, max(_SHORTEST_BEAT, self._crossing.due * 100 // shares[TABU] + 100))
+            due = self._crossing.breed()
+            work = min(work, max(_SHORTEST_BEAT, due * 100 // shares[TABU] + 100))
         total = sum(shares[name] for name, _ in self._searches)
         jobs = sorted(self._searches, key=lambda search: shares[search[0]])
 
-        def run_jobs(_thread: int) -> None:
+        def run_jobs() -> None:
             while True:
                 try:
                     name, search = jobs.pop()
@@ -71,7 +73,12 @@ class Team:
                     return
                 search.run(work * shares[name] // total + 1)
 
-        each_on_a_thread(run_jobs, range(min(workers, len(jobs), 1 + work // _WORTH_A_THREAD)))
+        helpers = min(workers - 1, len(jobs) - 1, work // _WORTH_A_THREAD)
+        futures = [threads.submit(run_jobs) for _ in range(helpers)]
+        run_jobs()
+        for future in futures:
+            if not future.cancel():
+                future.result()
         self.spent += work
         return self.spent - before
 
