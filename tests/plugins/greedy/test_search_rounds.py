@@ -91,9 +91,10 @@ def test_progress_shows_the_round_the_counts_and_the_time_left(ticking):
     report = color_job(EDGES, "auto", False, {"time_limit": 60}, Recording()).report
     texts, fractions = zip(*Recording.shown, strict=True)
     pattern = rf"Round \d+: \d+ colors, at least {len(report['clique'])}, \d+ s left"
-    assert all(re.fullmatch(pattern, text) for text in texts)
+    assert all(re.fullmatch(pattern, text) for text in texts[:-1])
+    assert texts[-1] == f"{report['effort']} rounds: {report['colors']} colors"
     assert list(fractions) == sorted(fractions)
-    assert fractions[0] < 0.5 < fractions[-1] <= 1
+    assert fractions[0] < 0.5 < fractions[-2] <= 1
 
 
 @pytest.mark.parametrize(("edges", "memory"), [(EDGES, None), (PLANTED, "3MB")])

@@ -57,7 +57,7 @@ def clashes(edges, colors):
 
 
 def tabu_search(one, colors, chance, dense=False):
-    joined = np.zeros((len(colors) * dense, 128), np.uint8)
+    joined = np.zeros((len(colors) * dense, -(-len(colors) // 64) * 64), np.uint8)
     tabu._join(*one.rows, joined)
     return tabu.Tabu(one, colors, chance, joined)
 

@@ -14,7 +14,7 @@ its classes are evened out or capped if the user wants that. This algorithm is n
 import contextlib
 import itertools
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -34,6 +34,7 @@ from streamcolor_plugins.events.greedy import FirstFitKept, RoundEnded, SearchSu
 if TYPE_CHECKING:
     from streamcolor_plugins.algorithms.greedy.search import Found, Search
 
+_Result = TypeVar("_Result")
 # Bytes a vertex: its rank, its place and its color in a window; then the best and the last round;
 # and each further coloring that repairing or resizing keeps.
 _FOR_A_ROUND = 12
@@ -188,24 +189,28 @@ class Greedy(FoldAlgorithm):
 
     def _further_rounds(self) -> Passes[None]:
         """A round counts only once it is whole, so that `--effort` can repeat any timed run."""
-        graph, options, fitter, clock = self._graph, self._options, self._fitter, self._clock
+        graph, options, fitter = self._graph, self._options, self._fitter
+
+        def in_time(passes: Passes[_Result]) -> Passes[_Result]:
+            return self._clock.in_time(passes, self._show_progress)
+
         with contextlib.suppress(OutOfTime), contextlib.ExitStack() as stack:
             self._show_progress()
             if self._start is not None:
                 # A repair sees too few of the vertices to find a good lower bound.
                 order = orders.make_order("largest-first", graph, self._services, 0)
-                yield from clock.in_time(fitter.color(order, graph.precolored, seek_clique=True))
+                yield from in_time(fitter.color(order, graph.precolored, seek_clique=True))
             if options.objective is None:
-                yield from clock.in_time(fitter.hold_if_it_fits())
+                yield from in_time(fitter.hold_if_it_fits())
             search, further = self._new_search(), self._further_orders()
             if search is not None:
                 stack.callback(search.close)
             while self._effort != options.effort and not self._is_done():
                 self._show_progress()
                 if search is not None:
-                    yield from clock.in_time(search.prepare(self._fewest))
+                    yield from in_time(search.prepare(self._fewest))
                 name, order = next(further)
-                fitted = yield from clock.in_time(fitter.color(order, graph.precolored))
+                fitted = yield from in_time(fitter.color(order, graph.precolored))
                 del order
                 if not fitted.is_whole:
                     break
@@ -220,6 +225,7 @@ class Greedy(FoldAlgorithm):
                 self._effort += 1
                 self._end_round(name, fitted, found)
                 del fitted, found
+        self._services.status(f"{self._effort:,} rounds: {self._fewest:,} colors", 1.0)
 
     def _new_search(self) -> "Search | None":
         if self._options.objective is not None or _has_rule(self._graph):

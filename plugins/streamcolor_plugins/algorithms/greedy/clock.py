@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from typing import TypeVar
 
 from streamcolor import Passes
@@ -29,7 +30,7 @@ class Clock:
         if not self.left:
             raise OutOfTime
 
-    def in_time(self, passes: Passes[_Result]) -> Passes[_Result]:
+    def in_time(self, passes: Passes[_Result], before_each: Callable[[], None]) -> Passes[_Result]:
         """The same passes, for as long as there is time for one more."""
         # Values are handed on through a list, so that this frame keeps no pass's memory alive.
         passing: list[object] = [None]
@@ -39,6 +40,7 @@ class Clock:
             except StopIteration as stop:
                 result: _Result = stop.value
                 return result
+            before_each()
             if not self.left or self._last_pass > self.left + _GRACE_SECONDS:
                 passes.close()
                 raise OutOfTime

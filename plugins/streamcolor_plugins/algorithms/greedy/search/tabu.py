@@ -7,6 +7,8 @@ side in `blocks`, where one instruction finds the better of two colors for many 
 dense graph a move likewise changes the table by a whole row of the adjacency matrix.
 """
 
+from typing import Any
+
 import numpy as np
 
 from streamcolor import Array, kernel
@@ -90,7 +92,7 @@ class Tabu:
 
 
 @kernel
-def _enlist(table: Array, blocks: Array, lists: Array, vertex: int, own: int, place: int) -> None:
+def _enlist(table: Array, blocks: Array, lists: Array, vertex: Any, own: Any, place: int) -> None:
     """Give a vertex a place among the clashing ones, or move it to another."""
     lists[_MEMBERS, place], lists[_OWN, place], lists[_PLACES, vertex] = vertex, own, place
     block, lane = np.uint64(place // BLOCK), np.uint64(place % BLOCK)
@@ -118,7 +120,7 @@ def _count(
         else:
             for index in range(np.uint64(offsets[vertex]), np.uint64(offsets[vertex + 1])):
                 table[color, neighbors[index]] += 1
-    ends = clashing = 0
+    ends, clashing = np.int64(0), 0
     for vertex in range(len(colors)):
         own = np.int64(table[colors[vertex], vertex])
         table[colors[vertex], vertex] += BARRED
@@ -165,7 +167,8 @@ def _search(
 
         for block in range((clashing + BLOCK - 1) // BLOCK):
             take_least(blocks, block, lows)
-        change, ties = BARRED // 2, 0
+        change: Any = BARRED // 2
+        ties = 0
         for place in range(np.uint64(clashing)):
             change = min(change, np.int64(lows[place]) - np.int64(owns[place]))
         work -= 80 + 2 * clashing + num_colors * (4 + clashing // BLOCK) // 3
