@@ -69,7 +69,7 @@ class _Pattern:
         self._shape, self.count = shape, shape[self._axis]
         self._mirrored = is_triangle or self._is_hessian
         size = entries * (1 + self._mirrored) + self.count * self._is_hessian
-        self._memberships.reserve(size, self.count, shape[1 - self._axis])
+        self._memberships.expect(size, self.count, shape[1 - self._axis])
         return None
 
     def add(self, *indices: Array) -> None:

@@ -32,7 +32,7 @@ class Distance(GeneratedFormat):
         count = graph.num_vertices
         memberships = Memberships(inputs, "the neighborhoods of --distance 2", graph.nbytes)
         degrees = graph.degrees()
-        memberships.reserve(count + (0 if degrees is None else int(degrees.sum())), count, count)
+        memberships.expect(count + (0 if degrees is None else int(degrees.sum())), count, count)
         memberships.add_diagonal(count)
         for part in range(graph.num_parts):
             for edges in graph.edges(part):

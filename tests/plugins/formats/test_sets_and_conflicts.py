@@ -174,3 +174,83 @@ def test_the_column_figures_are_reproduced(name, figures):
     assert len(report["clique"]) >= densest
     peer = group_columns(scipy.io.mmread(path, spmatrix=False)).max() + 1
     assert streamcolor.color(path, conflicts="columns").num_colors <= peer
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "sets"),
+    [
+        ("1 2\n2 3 # resit, late\n", {}, [[1, 2], [2, 3]]),
+        ("a b #late; very|late\nb c\t% x, y\n", {"format": "sets"}, ["ab", "bc"]),
+        ("a, b # one; two\nb, c\n", {}, ["ab", "bc"]),
+        ("a\tb c\nc  d\n", {"delimiter": "whitespace"}, ["abc", "cd"]),
+        ("a,1 b\tc\n", {"delimiter": "whitespace"}, [["a,1", "b", "c"]]),
+        ("Room #3,b\nC#,b\n", {}, [["Room #3", "b"], ["C#", "b"]]),
+    ],
+)
+def test_comments_and_blanks_in_sets(tmp_path, content, options, sets):
+    path = tmp_path / "students.stu"
+    path.write_text(content)
+    assert generated(path, **options) == implied(sets)
+
+
+@given(sets=families, kind=st.sampled_from([set, frozenset, list, tuple, np.array]))
+def test_sets_in_memory_give_each_implied_edge_once(sets, kind):
+    assert generated([kind(one) for one in sets], format="sets") == implied(sets)
+    assert generated(iter(sets), format="sets") == implied(sets)
+    assert generated(dict(enumerate(sets)), format="sets") == implied(sets)
+
+
+def test_sets_in_memory_keep_their_own_labels():
+    coloring = streamcolor.color([{(0, 1), "x", 7}, {"alone"}, set()], format="sets")
+    assert coloring.to_dict() == {7: 0, "alone": 0, "x": 1, (0, 1): 2}
+    for sets, message in [
+        ([[1, None]], "missing value"),
+        ([[[1], 2]], "unhashable"),
+        ({"ann": "art"}, "item 'ann': expected a set"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            streamcolor.color(sets, format="sets")
+
+
+def test_the_advice_on_sets_and_matrices_works():
+    pandas = pytest.importorskip("pandas")
+    frame = pandas.DataFrame({"student": [1, 1, 2], "exam": ["a", "b", "c"]})
+    with pytest.raises(InputError, match="groupby"):
+        streamcolor.color(frame, format="sets")
+    assert generated(frame.groupby("student")["exam"].agg(list), format="sets") == [("a", "b")]
+    matrix = matrix_of([[0, 1]])
+    for options in ({"format": "sets"}, {}, {"conflicts": "hessian"}):
+        with pytest.raises(InputError, match=r"conflicts.*columns"):
+            streamcolor.color(matrix, **options)
+    assert generated(matrix, conflicts="columns") == [(0, 1)]
+
+
+@pytest.mark.parametrize("side", ["columns", "rows", "hessian"])
+@pytest.mark.parametrize("saved", [False, True])
+def test_the_zeros_of_a_diagonal_count(tmp_path, side, saved):
+    matrix = scipy.sparse.diags_array([[1.0, 1, 1], [0.0, 0]], offsets=[0, 1])
+    scipy.sparse.save_npz(tmp_path / "matrix.npz", matrix)
+    assert generated(tmp_path / "matrix.npz" if saved else matrix, conflicts=side) == [
+        (0, 1),
+        (1, 2),
+    ]
+
+
+@pytest.mark.parametrize("side", ["columns", "rows", "hessian"])
+def test_the_padding_of_blocks_counts_and_gets_a_notice(caplog, side):
+    matrix = scipy.sparse.bsr_array(np.eye(4), blocksize=(2, 2))
+    assert streamcolor.color(matrix, conflicts=side).num_colors == 2
+    assert "4 zeros" in caplog.text
+    matrix = matrix.tocsr()
+    matrix.eliminate_zeros()
+    assert streamcolor.color(matrix, conflicts=side).num_colors == 1
+
+
+@pytest.mark.parametrize("side", ["columns", "hessian"])
+@pytest.mark.parametrize("width", [1, 2, 30])
+def test_the_budget_that_a_refusal_advises_will_do(side, width):
+    matrix = scipy.sparse.diags_array([1.0] * width, offsets=range(width), shape=(30_000,) * 2)
+    with pytest.raises(UsageError, match="would do") as caught:
+        streamcolor.color(matrix, conflicts=side, memory="100KB")
+    advised = str(caught.value).split()[-3]
+    assert streamcolor.color(matrix, conflicts=side, memory=advised).num_colors >= width

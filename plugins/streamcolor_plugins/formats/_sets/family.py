@@ -47,8 +47,7 @@ def keys_of(sets: Array, items: Array) -> Array:
 
 def family_of(keys: Array, count: int) -> Family:
     """The family of these memberships, among `count` items. `keys` is sorted in place."""
-    if not _is_sorted(keys):
-        keys.sort()
+    _sort(keys)
     members, set_starts = np.empty(len(keys), np.uint32), np.empty(len(keys) // 2 + 1, np.int64)
     sets = _split(keys, members, set_starts)
     set_starts.resize(sets + 1, refcheck=False)
@@ -66,12 +65,40 @@ def _by_falling_size(set_starts: Array, least: int) -> Array:
     return large[np.argsort(-sizes[large], kind="stable")]
 
 
+def _sort(keys: Array) -> None:
+    """A matrix comes by rows or by columns, so there is seldom a need to compare keys."""
+    key_falls, item_falls, last_set = _survey(keys)
+    if key_falls and (item_falls or last_set > len(keys) // 2):
+        keys.sort()
+    elif key_falls:
+        _group_by_set(keys, np.zeros(last_set + 2, np.int64), np.empty(len(keys), np.uint32))
+
+
 @kernel
-def _is_sorted(keys: Array) -> bool:
-    falls = 0
-    for index in range(1, len(keys)):
-        falls += keys[index] < keys[index - 1]
-    return falls == 0
+def _survey(keys: Array) -> tuple[int, int, int]:
+    """How often the keys fall, how often their items do, and the highest set."""
+    key_falls = item_falls = 0
+    highest = keys[0] if len(keys) else np.uint64(0)
+    for index in range(len(keys) - 1):
+        key_falls += keys[index + 1] < keys[index]
+        item_falls += int(np.uint32(keys[index + 1]) < np.uint32(keys[index]))
+        highest = max(highest, keys[index + 1])
+    return key_falls, item_falls, int(np.int64(highest >> _HALF))
+
+
+@kernel
+def _group_by_set(keys: Array, ends: Array, items: Array) -> None:
+    """A counting sort, which keeps each set's items in their order."""
+    for key in keys:
+        ends[(key >> _HALF) + np.uint64(1)] += 1
+    for which in range(len(ends) - 1):
+        ends[which + 1] += ends[which]
+    for key in keys:
+        items[np.uint64(ends[key >> _HALF])] = np.uint32(key)
+        ends[key >> _HALF] += 1
+    for which in range(len(ends) - 1):
+        for place in range(ends[which - 1] if which else 0, ends[which]):
+            keys[np.uint64(place)] = np.uint64(which) << _HALF | np.uint64(items[np.uint64(place)])
 
 
 @kernel

@@ -63,15 +63,14 @@ class _Recoverable(Structure):
 
     def __init__(self, offsets: Array, neighbors: Array, columns: Family, workers: int) -> None:
         self._rows, self._columns, self._workers = (offsets, neighbors), columns, workers
-        self._densest = int(np.diff(offsets).max(initial=0)) + 1
 
     def first_fit(self, order: Array, presets: Array | None) -> Array:
-        best = star.star_first_fit(*self._rows, order, presets, False, len(self._rows[0]))
-        assert best is not None
-        if self._densest < _count(best):
-            best = min(best, first_fit(self._columns, order, presets), key=_count)
-        wary = star.star_first_fit(*self._rows, order, presets, True, _count(best))
-        return best if wary is None else min(best, wary, key=_count)
+        best = first_fit(self._columns, order, presets)
+        for wary in (False, True):
+            # A star coloring gives up as soon as it has no fewer colors than the best.
+            colors = star.star_first_fit(*self._rows, order, presets, wary, _count(best) - 1)
+            best = best if colors is None else min(best, colors, key=_count)
+        return best
 
     def orders(self, objective: str | None) -> Iterator[tuple[str, Array]]:
         degrees = np.diff(self._rows[0])

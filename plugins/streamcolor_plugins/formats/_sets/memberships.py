@@ -25,7 +25,8 @@ class Memberships:
     def __init__(self, inputs: Inputs, what: str, held: int = 0) -> None:
         self._held = held
         self._budget, self._workers, self._what = inputs.budget, inputs.workers, what
-        self._batches: list[tuple[Array, Array]] = []
+        # A row for each membership: its item, and then its set.
+        self._rows = np.empty((0, 2), "<u4")
         self._size = 0
 
     def reserve(self, memberships: int, items: int, sets: int, beside: int = 0) -> None:
@@ -39,17 +40,25 @@ class Memberships:
         if needed + _BYTES_AN_ITEM * items > self._budget.total:
             self._budget.require(needed + _RUN_BYTES_AN_ITEM * items + _RUN_BYTES, self._what)
 
+    def expect(self, memberships: int, items: int, sets: int) -> None:
+        """As `reserve`, for so many more that are about to come."""
+        self.reserve(self._size + memberships, items, sets)
+        if not self._size:
+            self._rows = np.empty((memberships, 2), "<u4")
+
     def add(self, sets: Array, items: Array) -> None:
-        self._size += len(items)
+        start, self._size = self._size, self._size + len(items)
         if (
             self._budget.given
             and _BYTES_A_MEMBERSHIP * self._size > self._budget.total - self._held
         ):
             # They are only counted from here on, so that `graph` can say what budget would do.
-            self._batches.clear()
+            self._rows = self._rows[:0].copy()
             return
         self.reserve(self._size, 0, int(sets.max(initial=0)) + 1)
-        self._batches.append((sets.astype(np.uint32), items.astype(np.uint32)))
+        if self._size > len(self._rows):
+            self._rows.resize((self._size * 5 // 4, 2), refcheck=False)
+        self._rows[start : self._size, 0], self._rows[start : self._size, 1] = items, sets
 
     def add_diagonal(self, count: int) -> None:
         """Put each item in the set of its own number."""
@@ -59,18 +68,16 @@ class Memberships:
 
     def renumber(self, renumber: Callable[[Array], None]) -> None:
         """`renumber` changes an array of items in place."""
-        for _, items in self._batches:
-            renumber(items)
+        for start in range(0, min(self._size, len(self._rows)), _BATCH):
+            piece = self._rows[start : min(self._size, start + _BATCH)]
+            renumber(items := piece[:, 0].astype(np.uint32))
+            piece[:, 0] = items
 
     def keys(self, count: int, labels: Sequence[Any] | None) -> Array:
         """Give up the memberships, as `set << 32 | item`."""
         self.reserve(self._size, count, 0, getattr(labels, "nbytes", 0))
-        halves = np.empty((self._size, 2), "<u4")
-        while self._batches:
-            sets, items = self._batches.pop()
-            self._size -= len(items)
-            piece = halves[self._size : self._size + len(items)]
-            piece[:, 0], piece[:, 1] = items, sets
+        halves, self._rows = self._rows, self._rows[:0].copy()
+        halves.resize((self._size, 2), refcheck=False)
         return halves.view("<u8").ravel().astype(np.uint64, copy=False)
 
     def graph(self, count: int, labels: Sequence[Any] | None, format: str | None) -> Source:
