@@ -9,7 +9,7 @@ import json
 import sys
 from pathlib import Path
 
-import streamcolor
+from streamcolor_plugins import paulis
 
 
 def heisenberg_ring(qubits: int) -> dict[str, float]:
@@ -20,14 +20,14 @@ def heisenberg_ring(qubits: int) -> dict[str, float]:
     return couplings | {term("Z", q): 0.5 for q in range(qubits)}
 
 
-def basis(group: list[str]) -> str:
+def basis(group: dict[str, float]) -> str:
     """Strings that commute qubit-wise have at most one letter beside I on each qubit."""
     return "".join(max(letters) for letters in zip(*group, strict=True))
 
 
 if __name__ == "__main__":
     terms = json.loads(Path(sys.argv[1]).read_text()) if sys.argv[1:] else heisenberg_ring(12)
-    groups = streamcolor.color(terms, pauli="qubitwise").classes()
+    groups = paulis.group(terms, "qubitwise", minimize="groups")
     print(f"{len(terms)} terms need {len(groups)} circuits")
     for group in groups[:10]:
         print(f"measure in {basis(group)}: {len(group)} terms")

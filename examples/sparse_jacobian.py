@@ -7,7 +7,7 @@ through one column at most.
 import numpy as np
 import scipy.sparse
 
-import streamcolor
+from streamcolor_plugins import derivatives
 
 SIDE = 100
 STEP = 1e-7
@@ -22,13 +22,10 @@ def residual(u: np.ndarray) -> np.ndarray:
 
 if __name__ == "__main__":
     u = np.random.default_rng(0).random(SIDE**2)
-    coloring = streamcolor.color(LAPLACIAN, conflicts="columns")
-    colors, here = coloring.colors, residual(u)
-    steps = (STEP * (colors == color) for color in range(colors.max() + 1))
-    differences = np.array([(residual(u + step) - here) / STEP for step in steps])
+    plan, here = derivatives.jacobian(LAPLACIAN), residual(u)
+    differences = [(residual(u + STEP * seed) - here) / STEP for seed in plan.seeds.T]
 
-    rows, columns = LAPLACIAN.coords
-    estimate = scipy.sparse.coo_array((differences[colors[columns], rows], (rows, columns)))
+    estimate = plan.recover(np.column_stack(differences))
     exact = LAPLACIAN - scipy.sparse.diags_array(np.exp(u))
     print(f"{len(u)} columns from {len(differences)} differences")
     print(f"largest error: {abs(estimate - exact).max():.1e}")

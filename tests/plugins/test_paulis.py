@@ -39,10 +39,10 @@ def shots(source, **options):
 
 @pytest.mark.parametrize("relation", ["qubitwise", "commuting", "anticommuting"])
 def test_shots_are_no_worse_than_sorted_insertion_and_rounds_lower_them(relation):
-    terms = random_terms(1) | {"IIIII": 100.0}
+    terms = random_terms(3) | {"IIIII": 100.0}
     first, later = (
         streamcolor.color(terms, pauli=relation, minimize="shots", effort=effort, contracts=True)
-        for effort in (0, 100)
+        for effort in (0, 300)
     )
     assert "sorted insertion" in [entry["order"] for entry in events(first.report, "round-ended")]
     groups = [{string: terms[string] for string in one} for one in later.classes()]

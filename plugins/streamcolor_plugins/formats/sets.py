@@ -1,5 +1,7 @@
 """Sets of items that must all differ, one set a line, such as each student's exams."""
 
+import re
+
 import numpy as np
 
 from streamcolor import Source
@@ -37,7 +39,7 @@ class Sets(GeneratedFormat):
                 items = table.ids(codes[keep], rows.text)
                 memberships.add(sets[keep], items)
                 done += len(rows)
-            comments.report()
+            comments.report(trailing=True)
         labels = table.finish()
         memberships.renumber(table.renumber)
         return memberships.graph(len(labels), labels, "sets")
@@ -47,8 +49,26 @@ def _dialect(file: InputFile) -> Dialect:
     marks = file.comment_marks("#", "%")
     delimiter = ragged_delimiter(file, marks)
     return Dialect(
+        trailing_comments=1 if marks and _has_trailing_comments(file, marks, delimiter) else None,
         delimiter=None if delimiter == " " else delimiter,
         comments=marks,
         quoting=True,
         long_lines=True,
     )
+
+
+def _has_trailing_comments(file: InputFile, marks: tuple[str, ...], delimiter: str) -> bool:
+    """Whether a mark after a line's items starts a comment. Items can be hashtags, too."""
+    mark = "(?:" + "|".join(map(re.escape, marks)) + ")"
+    lines = [re.sub(r'"[^"]*"', "0", line[:4096]).strip() for line in file.sample[:4096]]
+    lines = [line for line in lines if not line.startswith(marks)]
+    # Where the first mark on a line follows an item that is not a number.
+    cuts = (re.split(rf"\s({mark})", line, maxsplit=1) for line in lines)
+    rests = [cut[2] for cut in cuts if len(cut) == 3 and re.search(r"[^\d\s,;|]", cut[0])]
+    stands_alone = any(not rest[:1].strip() for rest in rests)
+    if stands_alone and delimiter != " ":
+        file.notice(
+            "a comment mark after an item that is text is part of the item, since blanks do not "
+            "split these items. Put comments on lines of their own."
+        )
+    return stands_alone or not rests

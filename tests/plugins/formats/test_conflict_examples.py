@@ -1,4 +1,4 @@
-"""The three example programs on conflict graphs give right answers."""
+"""The example programs on conflict graphs give right answers."""
 
 import json
 import runpy
@@ -37,3 +37,14 @@ def test_no_student_has_two_exams_at_once(monkeypatch):
         exams = student.split(", ")
         assert len({sitting[exam] for exam in exams}) == len(exams)
     assert names["timetable"].num_colors <= 4
+
+
+def test_a_few_differences_recover_a_hessian_with_a_dense_row(monkeypatch):
+    names = run_example("sparse_hessian.py", monkeypatch)
+    assert len(names["differences"]) == 4
+    assert abs(names["estimate"] - names["exact"]).max() < 1e-5
+
+
+def test_grouping_for_shots_lowers_the_error_of_an_energy(monkeypatch):
+    errors = run_example("estimate_energy.py", monkeypatch)["errors"]
+    assert errors["shots"] < 0.85 * errors["groups"]

@@ -180,8 +180,11 @@ def test_the_column_figures_are_reproduced(name, figures):
     ("content", "options", "sets"),
     [
         ("1 2\n2 3 # resit, late\n", {}, [[1, 2], [2, 3]]),
-        ("a b #late; very|late\nb c\t% x, y\n", {"format": "sets"}, ["ab", "bc"]),
-        ("a, b # one; two\nb, c\n", {}, ["ab", "bc"]),
+        ("a b # late; very|late\nb c % x, y\n", {"format": "sets"}, ["ab", "bc"]),
+        ("1,2 # late\n2,3\n", {}, [[1, 2], [2, 3]]),
+        ("1 2 #late\n", {}, [[1, 2]]),
+        ("ann #art #law\n", {}, [["ann", "#art", "#law"]]),
+        ("a # b\n", {"comment": "none"}, ["a#b"]),
         ("a\tb c\nc  d\n", {"delimiter": "whitespace"}, ["abc", "cd"]),
         ("a,1 b\tc\n", {"delimiter": "whitespace"}, [["a,1", "b", "c"]]),
         ("Room #3,b\nC#,b\n", {}, [["Room #3", "b"], ["C#", "b"]]),
@@ -254,3 +257,10 @@ def test_the_budget_that_a_refusal_advises_will_do(side, width):
         streamcolor.color(matrix, conflicts=side, memory="100KB")
     advised = str(caught.value).split()[-3]
     assert streamcolor.color(matrix, conflicts=side, memory=advised).num_colors >= width
+
+
+def test_a_mark_inside_a_delimited_item_gets_a_notice(tmp_path, caplog):
+    path = tmp_path / "students.stu"
+    path.write_text("a,b # late\n")
+    assert streamcolor.color(path).labels == ["a", "b # late"]
+    assert "Put comments on lines of their own" in caplog.text

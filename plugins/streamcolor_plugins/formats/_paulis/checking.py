@@ -19,8 +19,17 @@ def conflict(strings: Array, relation: int, one: int, other: int) -> bool:
     return clashes % 2 == (0 if relation == ANTICOMMUTING else 1)
 
 
+def conflicting(strings: Array, relation: int, vertex: int, others: Array) -> Array:
+    """Those of the others that conflict with a string."""
+    found = np.empty(len(others), np.bool_)
+    _mark_conflicts(strings, relation, vertex, others, found)
+    return np.compress(found, others)
+
+
 @kernel
-def conflicts_of(strings: Array, relation: int, vertex: int, others: Array, found: Array) -> None:
+def _mark_conflicts(
+    strings: Array, relation: int, vertex: int, others: Array, found: Array
+) -> None:
     for index in range(len(others)):
         found[index] = conflict(strings, relation, vertex, others[index])
 

@@ -3,6 +3,7 @@
 Each library's operators are read through their own attributes, so none is imported.
 """
 
+import itertools
 import numbers
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
@@ -51,8 +52,11 @@ def operator_of(source: Any) -> Operator:
             "OpenFermion or Cirq."
         )
     kind = tuple if isinstance(source, tuple) else list
-    is_listed = isinstance(source, list | tuple) and source and library_of(source[0])
-    terms = _numbered(list(map(_single_term, source))) if is_listed else map(term_of, source)
+    items = iter(source)
+    first = list(itertools.islice(items, 1))
+    items = itertools.chain(first, items)
+    are_operators = first and library_of(first[0])
+    terms = _numbered(list(map(_single_term, items))) if are_operators else map(term_of, items)
     return Operator(terms, lambda places: kind(source[at] for at in places))  # type: ignore[index]
 
 
@@ -87,20 +91,24 @@ def _sparse_observable(source: Any) -> Operator:
     )
 
 
-def _openfermion(source: Any) -> Operator:
+def _qubit_terms(source: Any) -> list[_Term]:
     if not set(getattr(source, "actions", "?")) <= set("XYZ"):
         raise InputError(
             f"a {type(source).__name__} is not a sum of Pauli strings. Map it to qubits first, "
             "as openfermion.jordan_wigner does."
         )
-    items = list(source.terms.items())
+    return [(dict(word), value) for word, value in source.terms.items()]
+
+
+def _openfermion(source: Any) -> Operator:
+    terms, items = _qubit_terms(source), list(source.terms.items())
 
     def part(places: list[int]) -> Any:
         operator = type(source)()
         operator.terms = dict(items[at] for at in places)
         return operator
 
-    return Operator(_numbered([(dict(word), value) for word, value in items]), part)
+    return Operator(_numbered(terms), part)
 
 
 def _cirq(source: Any) -> Operator:
@@ -143,7 +151,9 @@ def _sentence(source: Any) -> Any:
 
 
 def _single_term(item: Any) -> _Term:
-    """The letter on each qubit, and the coefficient, of one of PennyLane's or Cirq's products."""
+    """The letter on each qubit, and the coefficient, of an operator with one term."""
+    if library_of(item) == "openfermion" and len(terms := _qubit_terms(item)) == 1:
+        return terms[0]
     if library_of(item) == "pennylane" and len(sentence := _sentence(item)) == 1:
         return next(iter(sentence.items()))  # type: ignore[no-any-return]
     if library_of(item) == "cirq" and hasattr(item, "items"):
