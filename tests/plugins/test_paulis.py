@@ -1,5 +1,6 @@
 """Coefficients, shots, and the operators of quantum libraries."""
 
+import doctest
 import json
 import math
 
@@ -8,7 +9,7 @@ import pytest
 
 import streamcolor
 from streamcolor import InputError, UsageError
-from streamcolor_plugins import paulis
+from streamcolor_plugins import derivatives, paulis
 from support import CORPUS, events, needs_corpus
 
 # The first two commute, and so do the last two. Sorted insertion joins the heavy pair.
@@ -278,3 +279,9 @@ def test_cirq_operators_add_up():
     assert paulis.group([cirq.X(a), cirq.X(b)], "qubitwise") == [[cirq.X(a), cirq.X(b)]]
     with pytest.raises(UsageError, match="these are Pauli strings"):
         streamcolor.color(operator)
+
+
+@pytest.mark.parametrize("module", [paulis, derivatives])
+def test_the_examples_in_docstrings_run(module):
+    result = doctest.testmod(module)
+    assert result.attempted > 0 == result.failed

@@ -24,7 +24,8 @@ class PauliStructure(Structure):
         self._conflicting = functools.partial(checking.conflicting, strings, relation)
         if coefficients is not None:
             self.objective = "shots"
-            self._shots = Shots(coefficients, ~strings.any(axis=(1, 2)), self._conflicting)
+            is_identity = np.count_nonzero(strings, axis=(1, 2)) == 0
+            self._shots = Shots(coefficients, is_identity, self._conflicting)
 
     def first_fit(self, order: Array, presets: Array | None) -> Array:
         return first_fit(self._strings, self._qubits, self._relation, order, presets)
