@@ -45,7 +45,7 @@ def test_the_least_memory_takes_at_most_delta_blocks_and_more_memory_takes_fewer
     assert reports[0]["blocks"] > reports[1]["blocks"] > reports[2]["blocks"] == 1
     assert reports[0]["colors"] > reports[1]["colors"] > reports[2]["colors"]
     with pytest.raises(UsageError, match="would do"):
-        streamcolor.color(edges, TwoPass, memory="4MB", blocks=1)
+        streamcolor.color(edges, TwoPass, memory="4MB", blocks=reports[0]["blocks"] // 2)
 
 
 def test_order_shards_and_repeats_do_not_change_the_colors():
