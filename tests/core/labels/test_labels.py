@@ -145,7 +145,7 @@ def test_the_callers_own_objects_come_back_in_an_order_of_their_own(edges, label
         ([(1, {})], "not hashable"),
         ([np.zeros((2, 3), int)], r"shape \(k, 2\)"),
         ([np.zeros((2, 2))], "holds integers"),
-        ({1: [2]}, "a mapping is not"),
+        ({1: 2}, "a mapping is not"),
         (7, "cannot read edges from 7"),
         (lambda: None, "cannot read edges from None"),
     ],
