@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from streamcolor import Answered, Array, Contract, Graph, Invariant, State, hookimpl
+from streamcolor import Answered, Array, Contract, Graph, Invariant, State, declared, hookimpl
 from streamcolor_contracts.runtime._blocks import (
     BYTES_PER_VERTEX,
     NO_PASS,
@@ -58,8 +58,12 @@ class BlockContract(Contract):
     _stored: BlocksStored | None = None
 
     def memory_needed(self, graph: Graph, algorithm: object) -> int:
-        announces = getattr(algorithm, "announces_blocks", False)
-        return BYTES_PER_VERTEX * graph.num_vertices if announces else 0
+        if not getattr(algorithm, "announces_blocks", False):
+            return 0
+        # An algorithm that can go on after an answer has to announce a copy of its edges.
+        goes_on = declared(algorithm, "one_pass")
+        copied = (goes_on and declared(algorithm, "stored_edges_bound")(graph)) or 0
+        return BYTES_PER_VERTEX * graph.num_vertices + 8 * int(copied)
 
     @hookimpl
     def on_event(self, event: Any) -> None:

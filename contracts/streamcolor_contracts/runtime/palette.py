@@ -7,7 +7,18 @@ from typing import Any
 import attrs
 import numpy as np
 
-from streamcolor import Array, Contract, Fold, Graph, Invariant, State, frozen, hookimpl, kernel
+from streamcolor import (
+    Array,
+    Contract,
+    Fold,
+    Graph,
+    Invariant,
+    State,
+    declared,
+    frozen,
+    hookimpl,
+    kernel,
+)
 from streamcolor_contracts.runtime._blocks import NO_PASS, keys_of
 from streamcolor_plugins.events.stored import SamplesColored
 
@@ -50,7 +61,11 @@ class PaletteContract(Contract):
     """Palette sparsification: the samples, the edges that they select, and the colors."""
 
     def memory_needed(self, graph: Graph, algorithm: object) -> int:
-        return 128 * graph.num_vertices if getattr(algorithm, "announces_samples", False) else 0
+        if not getattr(algorithm, "announces_samples", False):
+            return 0
+        # A stored edge is copied for the event, and again as a key.
+        stored = declared(algorithm, "stored_edges_bound")(graph) or 0
+        return 128 * graph.num_vertices + 16 * int(stored)
 
     @hookimpl
     def on_event(self, event: Any) -> None:
@@ -59,7 +74,7 @@ class PaletteContract(Contract):
             self._require_none(SAMPLED, ~sampled)
             for invariant in (SAMPLES, STORED):
                 self.not_checked(invariant, NO_PASS)
-            keys = keys_of(event.edges)
+            keys = np.concatenate([keys_of(piece) for piece in np.array_split(event.edges, 16)])
             keys.sort()
             check = functools.partial(self._check_samples, event.samples)
             self.ride_along(_AuditSamples(event.samples, keys), check)

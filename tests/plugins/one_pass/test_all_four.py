@@ -159,6 +159,8 @@ def least_memory(*arguments, **options):
         ("robust-lowrandom", 6_000, 16, {"contracts": True}),
         ("palette", 10_000, 64, {}),
         ("partition", 20_000, 64, {}),
+        ("palette", 4_000, 64, {"contracts": True}),
+        ("partition", 4_000, 64, {"blocks": 2, "contracts": True}),
     ],
 )
 def test_it_keeps_to_the_memory_that_it_asks_for(name, count, degree, options):
