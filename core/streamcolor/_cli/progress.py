@@ -10,6 +10,9 @@ from streamcolor._base.progress import Progress
 if TYPE_CHECKING:
     import rich.progress
 
+# In place of a unit, for the line that shows work between passes.
+_STATUS = "status"
+
 
 class _Bar(Progress):
     def __init__(self, display: "rich.progress.Progress") -> None:
@@ -23,7 +26,7 @@ class _Bar(Progress):
 
     def status(self, text: str, fraction: float | None) -> None:
         if self._status is None:
-            self._status = self._display.add_task(text, total=None, unit="")
+            self._status = self._display.add_task(text, total=None, unit=_STATUS)
         total = None if fraction is None else 1
         self._display.update(self._status, description=text, completed=fraction, total=total)
         # The last pass is over, and its full bar would look like a run that hangs.
@@ -49,12 +52,17 @@ def _display() -> "rich.progress.Progress":
                 return Text(f"{task.speed / 2**20:,.0f} MB/s")
             return Text(f"{task.speed / 1e6:,.1f} M edges/s")
 
+    class TimeLeft(progress.TimeRemainingColumn):
+        def render(self, task: progress.Task) -> Text:
+            # A status that knows its time left says so, and an estimate would contradict it.
+            return Text("") if task.fields["unit"] == _STATUS else super().render(task)
+
     return progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
         progress.TaskProgressColumn(),
         Rate(),
-        progress.TimeRemainingColumn(),
+        TimeLeft(),
         console=Console(stderr=True),
         transient=True,
         redirect_stdout=False,

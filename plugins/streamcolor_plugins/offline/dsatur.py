@@ -9,11 +9,13 @@ work. Each vertex keeps one bit for each color that it sees, up to eight times i
 degree; for a color beyond that it looks through its few neighbors instead.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from streamcolor import Array, OfflineColorer, Rows, kernel
+from streamcolor_plugins.offline._slices import slices
 
 # A vertex's row of state. The first 64 bits sit beside the counters, in one cache line.
 _PRIORITY, _PLACE, _FIRST_BITS, _MORE_BITS = range(4)
@@ -28,27 +30,48 @@ class Dsatur(OfflineColorer):
     bound = "degree"
 
     def color(self, neighbors: Rows, allowed: Rows | None = None) -> Array:
+        return self.color_with_pauses(neighbors, allowed, lambda: None)
+
+    def color_with_pauses(self, neighbors: Rows, allowed: Rows | None, pause: Callable[[], None]) -> Array:
+        """As `color`. `pause` is called several times a second, and may raise."""
         if allowed is None:
             allowed = Rows(np.empty(0, np.int64), np.empty(0, np.int64))
-        return _dsatur(*neighbors, *allowed)
+        count = neighbors.num_rows
+        state, heap = np.zeros((count + 1, 4), np.int64), np.empty((count, 2), np.int64)
+        _fill_heap(neighbors.offsets, allowed.offsets, state, heap)
+        more_bits = np.zeros(state[count, _MORE_BITS], np.int64)
+        colors = np.full(count, -1, np.int64)
+        for start, stop in slices(neighbors, pause):
+            _dsatur(*neighbors, *allowed, state, heap, more_bits, colors, start, stop)
+        return colors
 
 
 @kernel
-def _dsatur(offsets: Array, neighbors: Array, allowed_offsets: Array, allowed: Array) -> Array:
-    count = len(offsets) - 1
+def _fill_heap(offsets: Array, allowed_offsets: Array, state: Array, heap: Array) -> None:
     listed = len(allowed_offsets) > 0
-    state = np.zeros((count + 1, 4), np.int64)
-    heap = np.empty((count, 2), np.int64)
-    for vertex in range(count):
+    for vertex in range(len(heap)):
         degree = offsets[vertex + 1] - offsets[vertex]
         bits = allowed_offsets[vertex + 1] - allowed_offsets[vertex] if listed else 8 * degree
         state[vertex + 1, _MORE_BITS] = state[vertex, _MORE_BITS] + bits // 64
         state[vertex, _PRIORITY] = degree
         _move_up(heap, state, vertex, vertex)
-    more_bits = np.zeros(state[count, _MORE_BITS], np.int64)
-    colors = np.full(count, -1, np.int64)
 
-    for waiting in range(count, 0, -1):
+
+@kernel
+def _dsatur(
+    offsets: Array,
+    neighbors: Array,
+    allowed_offsets: Array,
+    allowed: Array,
+    state: Array,
+    heap: Array,
+    more_bits: Array,
+    colors: Array,
+    start: int,
+    stop: int,
+) -> None:
+    listed = len(allowed_offsets) > 0
+    for waiting in range(len(heap) - start, len(heap) - stop, -1):
         while heap[0, 0] != state[heap[0, 1], _PRIORITY]:
             _replace_top(heap, state, heap[0, 1], waiting)
         vertex = heap[0, 1]
@@ -89,7 +112,6 @@ def _dsatur(offsets: Array, neighbors: Array, allowed_offsets: Array, allowed: A
                 state[other, _PRIORITY] += _SATURATION
                 _move_up(heap, state, other, state[other, _PLACE])
         colors[vertex] = color
-    return colors
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import streamcolor
-from streamcolor_plugins.algorithms.greedy import orders
+from streamcolor_plugins.algorithms.greedy import orders, search
 from support import (
     CORPUS,
     assert_proper,
@@ -68,7 +68,8 @@ def test_max_colors_stops_at_its_goal():
     assert 1 < report["rounds"] < 10
 
 
-def test_a_missed_goal_gives_the_best_count_and_writes_nothing(cli, tmp_path):
+def test_a_missed_goal_gives_the_best_count_and_writes_nothing(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(search, "_WORK_FOR_A_ROUND", 1)
     path = write_edges(tmp_path / "graph.txt", EDGES)
     best = streamcolor.color(EDGES, effort=100).num_colors
     result = cli("color", path, "--max-colors", best - 1, "-o", tmp_path / "out.tsv")
@@ -99,6 +100,7 @@ def test_ctrl_c_during_the_rounds_writes_the_best_so_far(cli, tmp_path, monkeypa
     assert json.loads(result.out)["interrupted"]
 
 
+@pytest.mark.slow
 @needs_corpus
 def test_effort_100_does_as_well_as_dsatur_on_every_dimacs_graph():
     ours, theirs = [], []

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from streamcolor import Rows, load_plugin
 from streamcolor_plugins.adjacency import adjacency
+from streamcolor_plugins.offline import _slices
 from streamcolor_plugins.offline.smallest_last import peel
 from support import as_edges, assert_proper, clique, graphs, random_graph
 
@@ -104,3 +105,13 @@ def test_every_color_is_an_allowed_one(name, graph, seed, step):
     colors = load_plugin("offline", name).color(rows, allowed)
     assert_proper(graph[1], colors)
     assert all(color in choices for color, choices in zip(colors, lists, strict=True))
+
+
+@pytest.mark.parametrize("name", ["dsatur", "smallest-last"])
+def test_slices_do_not_change_a_coloring(name, monkeypatch):
+    neighbors = adjacency(300, random_graph(300, 4000).astype(np.uint32))
+    colorer = streamcolor.load_plugin("offline", name)
+    whole = colorer.color(neighbors)
+    monkeypatch.setattr(_slices, "_ENTRIES_AT_A_TIME", 400)
+    assert len(list(_slices.slices(neighbors, lambda: None))) > 10
+    assert np.array_equal(colorer.color(neighbors), whole)

@@ -250,7 +250,7 @@ class Greedy(FoldAlgorithm):
             yield "largest-first", orders.make_order("largest-first", graph, self._services, 0)
         for name in orders.NEED_THE_GRAPH:
             if fitter.neighbors is not None and name not in played:
-                yield name, held.starting_order(name, fitter.neighbors)
+                yield name, held.starting_order(name, fitter.neighbors, self._show_progress)
         assert self._best_fit is not None
         self._last, self._best_fit = self._best_fit, None
         if self._start is not None:

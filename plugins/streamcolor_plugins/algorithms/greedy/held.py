@@ -1,5 +1,7 @@
 """Holding a graph, or the part among some of its vertices, so that work on it needs no passes."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from streamcolor import (
@@ -12,10 +14,10 @@ from streamcolor import (
     distinct_edges,
     frozen,
     kernel,
-    load_plugin,
 )
 from streamcolor_plugins.adjacency import fill_rows
 from streamcolor_plugins.algorithms.greedy.orders import by_key
+from streamcolor_plugins.offline.first_fit import first_fit
 
 
 def bytes_for(num_vertices: int, num_edges: int) -> int:
@@ -77,6 +79,10 @@ def hold(graph: Graph) -> Passes[Rows]:
     return hold_among(np.arange(count, dtype=np.int32), count, graph.num_edges or 0)
 
 
-def starting_order(name: str, neighbors: Rows) -> Array:
+def starting_order(name: str, neighbors: Rows, pause: Callable[[], None] = lambda: None) -> Array:
     """First-fit by the classes of an offline coloring gives that very coloring."""
-    return by_key(load_plugin("offline", name).color(neighbors))
+    from streamcolor_plugins.offline import dsatur, smallest_last
+
+    if name == "dsatur":
+        return by_key(dsatur.Dsatur().color_with_pauses(neighbors, None, pause))
+    return by_key(first_fit(smallest_last.peel(*neighbors, pause)[0][::-1].copy(), neighbors))

@@ -30,6 +30,8 @@ _FOR_A_HELD_EDGE, _FOR_A_STREAMED_EDGE = 16, 64
 _MOST_FOR_A_CORE_EDGE = 1 << 14
 # Bytes a vertex that making an order needs, which the region must leave.
 _FOR_AN_ORDER = 18
+# Bytes a vertex for its layer, and for the round's own first-fit while the search's is made.
+_BESIDE_A_REGION = 9
 
 
 class Found(NamedTuple):
@@ -98,7 +100,7 @@ class Search:
         numbers[vertices] = np.arange(len(vertices), dtype=np.int32)
         rows = yield from held.hold_among(numbers, *size)
         for_tables = min(room - peeling.bytes_to_hold, team.bytes_for_tables(*size, sought))
-        fitter.room -= peeling.bytes_to_hold + for_tables + peeling.layers.nbytes
+        fitter.room -= peeling.bytes_to_hold + for_tables + _BESIDE_A_REGION * len(numbers)
         fitter.stored_edges = max(fitter.stored_edges, peeling.num_edges)
         return _Region(rows, vertices, peeling.layers, peeling.least, for_tables)
 

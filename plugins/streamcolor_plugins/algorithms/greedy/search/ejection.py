@@ -16,8 +16,10 @@ _FIRST, _WAITING = range(2)
 # The weight of a preset. A cost that has reached it rules the color out.
 _FIXED = 1 << 30
 _HEAVIEST = 1 << 20
-# Each cost is raised by a random share of itself, of up to this many 1024ths.
-_NOISE = 400
+# Each cost is raised by a random share of itself, of up to this many 1024ths. Geometric graphs
+# want little noise and others more, so the amounts take turns.
+_NOISES = (400, 1000)
+_WORK_FOR_A_TURN = 1 << 25
 
 
 class Ejection:
@@ -25,6 +27,7 @@ class Ejection:
 
     def __init__(self, core: Core, colors: Array, chance: Array, cap: int | None = None) -> None:
         self._core, self.colors, self._chance = core, colors, chance
+        self._spent = 0
         count, classes = len(colors), core.num_colors + 1
         self._weights = np.where(core.fixed, _FIXED, 1).astype(np.int32)
         waiting = np.flatnonzero(colors == core.num_colors)
@@ -47,9 +50,11 @@ class Ejection:
         return self.waiting == 0
 
     def run(self, work: int) -> None:
+        noise = _NOISES[self._spent // _WORK_FOR_A_TURN % len(_NOISES)]
         classes = (self.spaces, self._rings, self._costs)
         vertices = (self.colors, self._weights, self._queue)
-        _search(*self._core.rows, *vertices, *classes, self._counts, self._chance, work)
+        _search(*self._core.rows, *vertices, *classes, self._counts, self._chance, noise, work)
+        self._spent += work
 
 
 @kernel
@@ -74,6 +79,7 @@ def _search(
     costs: Array,
     counts: Array,
     chance: Array,
+    most_noise: int,
     work: int,
 ) -> None:
     after, before = rings[0], rings[1]
@@ -96,7 +102,7 @@ def _search(
             if not cost and not spaces[color]:
                 oldest = after[count + color]
                 cost = weights[oldest] if oldest < count else _FIXED
-            state, noise = draw(state, _NOISE)
+            state, noise = draw(state, most_noise)
             price = cost * (1024 + noise) + noise if cost < _FIXED else _FIXED << 12
             if price < least:
                 new, least = color, price
