@@ -32,7 +32,9 @@ class Dsatur(OfflineColorer):
     def color(self, neighbors: Rows, allowed: Rows | None = None) -> Array:
         return self.color_with_pauses(neighbors, allowed, lambda: None)
 
-    def color_with_pauses(self, neighbors: Rows, allowed: Rows | None, pause: Callable[[], None]) -> Array:
+    def color_with_pauses(
+        self, neighbors: Rows, allowed: Rows | None, pause: Callable[[], None]
+    ) -> Array:
         """As `color`. `pause` is called several times a second, and may raise."""
         if allowed is None:
             allowed = Rows(np.empty(0, np.int64), np.empty(0, np.int64))

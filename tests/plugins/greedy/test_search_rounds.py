@@ -2,6 +2,8 @@
 
 import itertools
 import re
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -197,3 +199,12 @@ def test_orders_that_need_the_graph(order):
 def test_what_cannot_be_honored_is_refused_by_name(options, complaint):
     with pytest.raises(streamcolor.UsageError, match=complaint):
         streamcolor.color([(0, 1)], **options)
+
+
+@pytest.mark.slow
+def test_a_default_run_imports_none_of_this():
+    script = (
+        "import sys, streamcolor; streamcolor.color([(0, 1), (1, 2)]);"
+        "print([name for name in sys.modules if '.search' in name or '.moving' in name])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"

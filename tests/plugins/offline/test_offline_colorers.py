@@ -110,7 +110,7 @@ def test_every_color_is_an_allowed_one(name, graph, seed, step):
 @pytest.mark.parametrize("name", ["dsatur", "smallest-last"])
 def test_slices_do_not_change_a_coloring(name, monkeypatch):
     neighbors = adjacency(300, random_graph(300, 4000).astype(np.uint32))
-    colorer = streamcolor.load_plugin("offline", name)
+    colorer = load_plugin("offline", name)
     whole = colorer.color(neighbors)
     monkeypatch.setattr(_slices, "_ENTRIES_AT_A_TIME", 400)
     assert len(list(_slices.slices(neighbors, lambda: None))) > 10
