@@ -50,7 +50,7 @@ class Url(NamedTuple):
         values = [pair.partition("=")[2] or pair for pair in self.query[1:].split("&")]
         secrets = [*re.split("[:/@?#]", self.user), *(value for value in values if len(value) > 3)]
         for secret in sorted({*secrets, *map(unquote, secrets)} - {""}, key=len, reverse=True):
-            text = text.replace(secret, "...")
+            text = re.sub(rf"(?<![^\W_]){re.escape(secret)}(?![^\W_])", "...", text)
         return " ".join(text.split())
 
 
