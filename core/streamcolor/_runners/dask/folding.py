@@ -37,29 +37,37 @@ def _own_copy(state: State) -> State:
     return {name: np.array(array, order="C") for name, array in state.items()}
 
 
+def _trimmed(state: State) -> State:
+    """A sealed array may be a small part of a larger one, which Dask would hold and not count."""
+    wholes = [array if array.base is None else array.base for array in state.values()]
+    held = sum({id(whole): getattr(whole, "nbytes", 0) for whole in wholes}.values())
+    return _own_copy(state) if held > 2 * sum(array.nbytes for array in state.values()) else state
+
+
 def _here() -> str:
     from distributed import get_worker
 
     return str(get_worker().address)
 
 
-def fold_edges(parcel: Parcel, partitions: list[Array], holders: list[list[str]]) -> Folded:
-    """`holders` are the workers that had each partition when the pass began."""
-    folds: list[Fold] = parcel.open()
+def fold_edges(
+    parcel: Parcel, partitions: list[Array], holders: list[list[str]], tasks: int = 1
+) -> Folded:
+    """One of so many `tasks`. `holders` had each partition when the pass began."""
+    folds: list[Fold] = [fold.split(tasks) if tasks > 1 else fold for fold in parcel.open()]
     states = [fold.empty() for fold in folds]
     for keys in partitions:
         for batch in slices(len(keys), _BATCH):
             edges = as_edges(np.require(keys[batch], requirements=["C", "A"]))
             for fold, state in zip(folds, states, strict=True):
                 fold.add_edges(state, edges)
-    # A sealed array may be the front of a much larger one, which the copy lets go.
-    sealed = [_own_copy(fold.seal(states.pop(0))) for fold in folds]
+    sealed = [_trimmed(fold.seal(states.pop(0))) for fold in folds]
     here = _here()
     fetched = sum(k.nbytes for k, had in zip(partitions, holders, strict=True) if here not in had)
     return Folded(sealed, here, frozenset([here]), fetched)
 
 
-def merge_states(parcel: Parcel, parts: list[Folded]) -> Folded:
+def merge_states(parts: list[Folded], parcel: Parcel) -> Folded:
     states = [
         functools.reduce(fold.merge, (_own_copy(part.states[index]) for part in parts))
         for index, fold in enumerate(parcel.open())

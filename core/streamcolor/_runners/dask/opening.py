@@ -1,8 +1,9 @@
 """Running folds on a Dask cluster.
 
-Workers parse the shards, and Dask's shuffle brings the copies of an edge together. The edges then
-stay on the workers, in partitions. A pass sends its folds out and merges their states in a tree.
-The algorithm runs in this process, and so do the passes over color lists.
+Files are cut into pieces, which workers parse into shards of bounded size. A shuffle brings the
+copies of an edge together, and the edges then stay on the workers, in partitions. A pass sends its
+folds out and merges their states in a tree. The algorithm runs in this process, and so do the
+passes over color lists.
 
 Everything on the cluster is the result of a task, and nothing is scattered. Dask keeps the
 recipe of a task, so it can make again whatever a lost worker held.
@@ -20,7 +21,7 @@ from streamcolor._interface.folds import has_plain_hooks
 from streamcolor._runners.dask.connection import connect
 from streamcolor._runners.dask.loading import load
 from streamcolor._runners.dask.runner import ClusterRunner, refuse_listeners
-from streamcolor._runners.dask.sources import shards_of
+from streamcolor._runners.dask.sources import given_by
 
 
 @contextlib.contextmanager
@@ -28,9 +29,9 @@ def open_on_cluster(source: Any, settings: Settings, embedded_lists: bool) -> It
     if not settings.spool:
         raise UsageError("--no-spool cannot run on Dask, where the workers keep the edges.")
     refuse_plain_hooks(settings.observers)
-    shards = shards_of(source, settings.options)
+    given = given_by(source, settings.options)
     with contextlib.closing(Scratch(settings.scratch)) as scratch, connect(settings) as cluster:
-        graph = load(cluster, shards, settings, embedded_lists, scratch)
+        graph = load(cluster, given, settings, embedded_lists, scratch)
         yield ClusterRunner(cluster, graph, settings)
 
 

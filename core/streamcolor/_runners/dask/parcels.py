@@ -13,19 +13,30 @@ class Parcel:
     def __init__(self, value: object) -> None:
         import cloudpickle  # type: ignore[import-untyped]
 
-        self._buffers: list[bytes] = []
-        self._pickled = cloudpickle.dumps(value, protocol=5, buffer_callback=self._stays_inside)
-        self.nbytes = len(self._pickled) + sum(map(len, self._buffers))
+        self.parts = [b""]
+        """The pickle, and then the read-only arrays."""
+        self.parts[0] = cloudpickle.dumps(value, protocol=5, buffer_callback=self._stays_inside)
 
     def _stays_inside(self, buffer: pickle.PickleBuffer) -> bool:
         data = buffer.raw()
         if data.readonly:
-            self._buffers.append(data.tobytes())
+            self.parts.append(data.tobytes())
         return not data.readonly
 
+    @property
+    def nbytes(self) -> int:
+        return sum(map(len, self.parts))
+
     def open(self) -> Any:
-        return pickle.loads(self._pickled, buffers=self._buffers)
+        return pickle.loads(self.parts[0], buffers=self.parts[1:])
 
     def __sizeof__(self) -> int:
         # Dask places and spills results by this.
         return self.nbytes
+
+
+def share(parts: list[bytes]) -> Parcel:
+    """The task that makes a parcel on a worker, from bytes that any machine can unpickle."""
+    parcel = Parcel(None)
+    parcel.parts = parts
+    return parcel

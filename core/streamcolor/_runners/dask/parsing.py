@@ -1,28 +1,37 @@
-"""The tasks that turn shards into partitions. They run on workers, and may run again."""
+"""The tasks that turn pieces of the input into shards. They run on workers, and may run again."""
 
 import contextlib
+import secrets
+import zlib
+from collections.abc import Generator, Iterator
 from typing import Any
 
 import attrs
 import numpy as np
 
 from streamcolor._base.budget import Budget
-from streamcolor._base.edges import as_edges, distinct_edges
-from streamcolor._base.errors import InputError
-from streamcolor._base.kernel import Array
-from streamcolor._base.progress import Progress
-from streamcolor._base.scratch import Scratch
+from streamcolor._base.errors import InputError, StreamColorError
+from streamcolor._base.kernel import Array, frozen
+from streamcolor._input.detection import Chosen
+from streamcolor._input.file_reader import _blaming_archive
+from streamcolor._input.opening import open_input
 from streamcolor._input.reader import EdgeReader, ListBatch
+from streamcolor._input.record_reader import RecordReader
 from streamcolor._interface.source import Source
 from streamcolor._labels.codes import encode_labels
+from streamcolor._labels.records import Edges, Record, VertexRange
 from streamcolor._labels.sequences import IntegerLabels, Labels, RangeLabels, TextLabels, quote
 from streamcolor._labels.table import LabelTable
-from streamcolor._labels.union import places_in, unite
+from streamcolor._labels.union import as_records, unite
+from streamcolor._runners.dask import cutting
+from streamcolor._runners.dask.cutting import Ending, Piece, PieceFile
 from streamcolor._runners.dask.parcels import Parcel
 from streamcolor._runners.dask.sources import refuse_generated
 from streamcolor._store.keys import fingerprint
-from streamcolor._store.opening import open_store
 from streamcolor._text.context import InputOptions, ReadContext
+from streamcolor._text.raw import RawFile
+
+_FIRST_CAPACITY = 9 << 20
 
 
 @attrs.frozen
@@ -30,28 +39,34 @@ class Summary:
     """What the client needs to know of a shard."""
 
     name: str
-    report: dict[str, Any]
-    edges: int
-    checksum: int
-    declares_order: bool
-    has_lists: bool
-    has_strings: bool
+    format: str = ""
+    edges: int = 0
+    """With loops and repeats."""
+    loops: int = 0
+    checksum: int = 0
+    declares_order: bool = False
+    has_lists: bool = False
+    has_strings: bool = False
     """Whether its labels are Python strings, which stay so even if they spell integers."""
-    notices: list[str]
+    notices: list[str] = attrs.Factory(list)
+    ending: Ending | None = None
+    """None if its piece goes on in another shard."""
+    error: StreamColorError | None = None
+    """Only the client can tell whether this is the input's first fault, or that of a cut."""
 
 
 @attrs.frozen(eq=False)
 class Shard:
-    """A parsed shard, whose edges and lists number the vertices by its own labels."""
+    """A bounded number of edges. They and the lists number the vertices by its own labels."""
 
     summary: Summary
-    labels: Labels
-    keys: Array
-    lists: list[ListBatch]
+    labels: Labels = attrs.Factory(lambda: RangeLabels(0))
+    edges: Array = attrs.Factory(lambda: np.empty((0, 2), np.uint32))
+    lists: list[ListBatch] = attrs.Factory(list)
 
     def __sizeof__(self) -> int:
         lists = sum(array.nbytes for batch in self.lists for array in batch)
-        return self.keys.nbytes + self.labels.nbytes + lists
+        return self.edges.nbytes + self.labels.nbytes + lists
 
 
 @attrs.frozen
@@ -59,60 +74,169 @@ class Parsing:
     options: InputOptions
     budget: Budget
     embedded_lists: bool
+    piece_size: int
+    one_file: bool = False
+    """An option that a format would ignore is refused only if no other file could need it."""
+    run: str = attrs.Factory(lambda: secrets.token_hex(8))
+
+    def context(self, notices: list[str]) -> ReadContext:
+        return ReadContext(
+            options=self.options,
+            budget=attrs.evolve(self.budget),
+            scratch=scratch_folder(),
+            embedded_lists=self.embedded_lists,
+            notice=notices.append,
+        )
 
 
-def parse(item: Any, place: str | None, how: Parsing) -> Shard:
-    """`place` names a collection's partition. A file names itself."""
-    try:
-        return _parse(item, how)
-    except InputError as error:
-        if place is None:
-            raise
-        raise InputError(f"{place}: {error}") from error
-
-
-def _parse(item: Any, how: Parsing) -> Shard:
+def scratch_folder() -> str | None:
     from distributed import get_worker
 
+    with contextlib.suppress(ValueError):
+        return str(get_worker().local_directory)
+    return None
+
+
+def cut(file: RawFile, how: Parsing) -> list[Piece]:
+    return cutting.cut(file, how.context([]), how.piece_size)
+
+
+_unfinished: dict[tuple[str, int], tuple[int, Generator[Shard, None, None]]] = {}
+"""The readings that wait for their next task, with the number of the shard that comes next."""
+
+
+def parse(_previous: object, piece: Piece, name: int, number: int, how: Parsing) -> Shard:
+    """Shard `number` of the piece that the run calls `name`.
+
+    A file that cannot be cut has many shards. The task of each depends on the one before, so it
+    mostly runs where the file is still open. Anywhere else, it reads up to its place again.
+    """
+    place, shards = _unfinished.pop((how.run, name), (0, None))
+    if shards is None or place > number:
+        if shards is not None:
+            shards.close()
+        place, shards = 0, _shards(piece, how)
+    try:
+        while (shard := next(shards)).summary.ending is None and place < number:
+            place += 1
+    except StreamColorError as error:
+        # Without its traceback and its cause, which may hold a URL's credentials.
+        return Shard(Summary(piece.file.name, error=type(error)(str(error))))
+    if shard.summary.ending is None:
+        _unfinished[how.run, name] = number + 1, shards
+    else:
+        shards.close()
+    return shard
+
+
+def abandon(run: str) -> None:
+    """Close the files that a run has left open on this worker."""
+    for key in [key for key in list(_unfinished) if key[0] == run]:
+        if (waiting := _unfinished.pop(key, None)) is not None:
+            waiting[1].close()
+
+
+def _shards(piece: Piece, how: Parsing) -> Generator[Shard, None, None]:
     notices: list[str] = []
-    budget = attrs.evolve(how.budget)
-    context = ReadContext(
-        options=how.options, budget=budget, embedded_lists=how.embedded_lists, notice=notices.append
-    )
-    readers: list[EdgeReader] = []
+    context = how.context(notices)
+    most = max(1, how.piece_size // cutting.BYTES_AN_EDGE)
+    with PieceFile(piece, context) as file, _blaming_archive(file):
+        chosen = cutting.choose_format(file, context)
+        if chosen.generates:
+            raise refuse_generated(f"the format {chosen.name}")
+        if how.one_file:
+            chosen.check(context.options)
+        if piece.lead is not None and b"\0" in file.head:
+            _show_lead(piece.lead, chosen, context)
+        records = iter(chosen.plugin.read(file))
+        ending, declares_order = None, False
 
-    def only_edges(opened: EdgeReader | Source) -> EdgeReader:
-        if isinstance(opened, Source):
-            raise refuse_generated(f"the format {opened.format}")
-        readers.append(opened)
-        return opened
+        def some() -> Iterator[Record]:
+            nonlocal ending, declares_order
+            edges = 0
+            for record in records:
+                yield record
+                declares_order |= isinstance(record, VertexRange)
+                edges += len(record.codes) if isinstance(record, Edges) else 0
+                if edges >= most:
+                    return
+            ending = file.ending()
 
-    with contextlib.closing(Scratch(get_worker().local_directory)) as scratch:
-        store = open_store(item, context, scratch, Progress(), adapt=only_edges)
-        batches = [
-            np.array(batch) for part in store.parts(True, False, 1 << 17) for batch in part()
-        ]
-        keys = np.concatenate([np.empty((0, 2), np.uint32), *batches]).reshape(-1).view(np.uint64)
-        lists: list[Any] = [batch for part in store.parts(False, True, 1) for batch in part()]
-    labels, has_strings = store.facts.labels, False
-    if not isinstance(item, str) and len(labels):
-        has_strings = isinstance(labels[0], str)
+        # Remarks on labels are for the client to make, which sees them all.
+        quiet = attrs.evolve(context, notice=lambda _message: None)
+        while ending is None:
+            # Through a list, so that this frame does not hold the shard while it waits.
+            shard = [_read(RecordReader(some, quiet, name=file.name, format=chosen.name), context)]
+            known = {"declares_order": declares_order, "notices": notices[:], "ending": ending}
+            notices.clear()
+            yield _with(shard.pop(), **known)
+
+
+def _show_lead(lead: RawFile, chosen: Chosen, context: ReadContext) -> None:
+    """A format of binary tables chooses the columns of all parts by the first that it reads."""
+    quiet = attrs.evolve(context, notice=lambda _message: None)
+    with PieceFile(Piece(lead), quiet) as file:
+        if cutting.choose_format(file, quiet).name == chosen.name:
+            next(iter(chosen.plugin.read(file)), None)
+
+
+def parse_partition(partition: Any, number: int, how: Parsing) -> Shard:
+    """A partition of a Dask DataFrame or array."""
+    notices: list[str] = []
+    context, place = how.context(notices), f"partition {number}"
+    try:
+        reader = open_input(partition, context)
+        if isinstance(reader, Source):
+            raise refuse_generated(f"the format {reader.format}")
+        shard = _read(reader, context, are_objects=True)
+    except InputError as error:
+        return Shard(Summary(place, error=InputError(f"{place}: {error}")))
+    return _with(shard, name=place, notices=notices, ending=Ending())
+
+
+def _with(shard: Shard, **changes: Any) -> Shard:
+    return attrs.evolve(shard, summary=attrs.evolve(shard.summary, **changes))
+
+
+def _read(reader: EdgeReader, context: ReadContext, are_objects: bool = False) -> Shard:
+    # Pages count as memory once they are written, and a large array is resized without a copy.
+    edges, count, lists = np.empty((_FIRST_CAPACITY, 2), np.uint32), 0, []
+    for batch in reader.read():
+        if isinstance(batch, ListBatch):
+            lists.append(ListBatch(*map(np.array, batch)))
+        else:
+            if count + len(batch) > len(edges):
+                edges.resize(((count + len(batch)) * 9 // 8, 2), refcheck=False)
+            edges[count : count + len(batch)] = batch
+            count += len(batch)
+    edges.resize((count, 2), refcheck=False)
+    labels = reader.finish()
+    for ids in edges.reshape(-1), *(batch.vertices for batch in lists):
+        reader.renumber(ids)
+    has_strings = are_objects and len(labels) > 0 and isinstance(labels[0], str)
     if not isinstance(labels, RangeLabels | IntegerLabels | TextLabels):
-        labels, order = _as_text(labels, budget)
-        keys = order[keys.view(np.uint32)].view(np.uint64)
-    checksum = fingerprint(as_edges(keys))[0]
-    report = {k: store.facts.report[k] for k in ("format", "self_loops", "repeated_edges")}
+        labels, order = _as_text(labels, context.budget)
+        edges = order[edges]
+    checksum, _, loops = fingerprint(frozen(edges))
     summary = Summary(
-        store.facts.name,
-        report,
-        len(keys),
-        checksum,
-        readers[0].declares_order,
+        reader.name,
+        str(reader.format),
+        len(edges),
+        loops,
+        checksum ^ _checksum(labels),
+        reader.declares_order,
         bool(lists),
         has_strings,
-        notices,
     )
-    return Shard(summary, labels, keys, lists)
+    return Shard(summary, labels, edges, lists)
+
+
+def _checksum(labels: Labels) -> int:
+    total = 0
+    for record in as_records(labels):
+        for field in record:
+            total = zlib.crc32(np.ascontiguousarray(field).data, total)
+    return total
 
 
 def _as_text(objects: Labels, budget: Budget) -> tuple[Labels, Array]:
@@ -144,26 +268,5 @@ def lists_of(shard: Shard) -> list[tuple[list[Any], Array, Array]]:
     return [(shard.labels.take(owners), *rest) for owners, *rest in shard.lists]  # type: ignore[misc]
 
 
-def unite_labels(budget: Budget, shards: list[Labels]) -> Labels:
-    return unite(shards, attrs.evolve(budget))
-
-
-def renumber(shard: Shard, whole: Parcel, first: Summary) -> Any:
-    """A shard's edges as a table of keys that are the same in every shard."""
-    import pandas
-
-    changed = InputError(f"{first.name} changed during the run, so its edges cannot be restored.")
-    if (shard.summary.edges, shard.summary.checksum) != (first.edges, first.checksum):
-        raise changed
-    try:
-        edges = places_in(whole.open(), shard.labels)[as_edges(shard.keys)]
-    except LookupError:
-        raise changed from None
-    keys = distinct_edges(edges).reshape(-1).view(np.uint64)
-    return pandas.DataFrame({"key": keys}, copy=False)
-
-
-def merge_repeats(table: Any) -> Array:
-    """One of the shuffle's outputs, with each edge once."""
-    edges = as_edges(table["key"].to_numpy(np.uint64, copy=True))
-    return distinct_edges(edges).reshape(-1).view(np.uint64)
+def unite_labels(shards: list[Labels], budget: Parcel) -> Labels:
+    return unite(shards, budget.open())

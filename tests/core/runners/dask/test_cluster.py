@@ -1,21 +1,27 @@
 """Runs on a real cluster of two worker processes, on loopback."""
 
+import collections
+import gzip
 import json
 import os
 import signal
 import socket
 import time
+import zipfile
 
 import numpy as np
 import pytest
 
 import streamcolor
+from servers import SECRETS, s3_server, web_server
 from streamcolor import Fold, FoldAlgorithm, InputError, StreamColorError, UsageError, hookimpl
 from streamcolor._base.progress import Progress
 from streamcolor._jobs import color_job
+from streamcolor._runners.dask import shuffling
 from streamcolor._runners.dask.connection import start_local_cluster
 from support import degrees_of, random_graph, run_process, write_edges
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 dask_array = pytest.importorskip("dask.array")
 dask_frame = pytest.importorskip("dask.dataframe")
@@ -31,6 +37,10 @@ SHARED = ["vertices", "edges", "max_degree", "colors", "self_loops", "repeated_e
 def client():
     with start_local_cluster(2) as local, distributed.Client(local, set_as_default=False) as client:
         yield client
+
+
+def small_pieces(size="4KB"):
+    return dask.config.set({"streamcolor.piece-size": size})
 
 
 def cut(folder, count, seed=0):
@@ -94,6 +104,79 @@ def test_vertices_are_those_of_one_reading(client, tmp_path, texts, options):
     for index, text in enumerate(texts):
         (tmp_path / f"{index}.txt").write_text(text)
     assert_as_on_one_machine(client, sorted(tmp_path.iterdir()), **options)
+
+
+def test_one_file_is_cut_and_a_fault_in_it_has_its_true_line(client, tmp_path):
+    path = write_edges(tmp_path / "g.txt", np.concatenate([EDGES, EDGES[::7, ::-1]]))
+    with small_pieces():
+        assert assert_as_on_one_machine(client, path)["cluster"]["shards"] > 10
+        path.write_text(path.read_text() + "4\n1 2\n")
+        line = len(EDGES) + len(EDGES[::7]) + 1
+        with pytest.raises(InputError, match=rf"g\.txt, line {line}: expected two"):
+            streamcolor.color(path, client=client)
+
+
+def test_a_link_s_own_name_chooses_the_format(client, tmp_path):
+    (tmp_path / "blob").write_text("1 2 3\n2 3 4\n")
+    (tmp_path / "g.adjlist").symlink_to("blob")
+    assert assert_as_on_one_machine(client, tmp_path / "g.adjlist")["edges"] == 4
+
+
+def test_an_option_need_suit_only_some_of_several_files(client, tmp_path):
+    (table := tmp_path / "a.csv").write_text("x,y\n1,2\n")
+    (dimacs := tmp_path / "b.col").write_text("p edge 3 1\ne 2 3\n")
+    assert assert_as_on_one_machine(client, [table, dimacs], header=True)["edges"] == 2
+    with pytest.raises(UsageError, match="does not take --header"):
+        streamcolor.color(dimacs, header=True, client=client)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pandas.DataFrame([[0, 1, 1], [1, 0, 1], [1, 1, 0], *([v, v + 1, 1] for v in range(2, 8))]),
+        pandas.DataFrame(1 - np.eye(9, dtype=int), *[list("abcdefghi")] * 2),
+        pandas.DataFrame({"w": 0.5, "target": range(1, 10)}).rename_axis("source"),
+    ],
+    ids=["square at first", "a matrix", "an end in the index"],
+)
+def test_the_columns_of_a_frame_are_chosen_once(client, table):
+    frame = dask_frame.from_pandas(table, chunksize=3)
+    assert frame.partitions[0].compute(scheduler="sync").shape[0] == 3
+    assert_as_on_one_machine(client, frame, table)
+
+
+def test_a_folder_of_parquet_parts_and_a_member_of_an_archive(client, tmp_path):
+    table = pandas.DataFrame(EDGES[:400] % [5, 300], columns=["source", "target"])
+    table.to_parquet(tmp_path / "table", partition_cols=["source"])
+    assert assert_as_on_one_machine(client, tmp_path / "table")["edges"] > 100
+    with zipfile.ZipFile(tmp_path / "both.zip", "w") as archive:
+        archive.writestr("a.txt", "1 2\n")
+        archive.writestr("b.txt", "1 2\n2 3\n")
+    assert assert_as_on_one_machine(client, tmp_path / "both.zip", member="b.txt")["edges"] == 2
+
+
+@pytest.mark.parametrize("ranges", [True, False])
+def test_workers_fetch_urls_and_keep_their_credentials_out_of_sight(client, tmp_path, ranges):
+    shards = cut(tmp_path, 2)
+    with web_server() as site, small_pieces():
+        site.files = {f"t/{shard.name}": shard.read_bytes() for shard in shards}
+        site.ranges = ranges
+        report = assert_as_on_one_machine(client, site.signed("t/*.txt"), shards)
+        assert (report["cluster"]["shards"] > 10) == ranges
+        site.fault = "hangs up"
+        with pytest.raises(InputError, match=r"t/\d\.txt: cannot read it") as caught:
+            streamcolor.color(site.signed("t/*.txt"), client=client)
+    said = repr([report, caught.value, client.get_worker_logs(), client.get_scheduler_logs()])
+    assert not any(secret in said for secret in SECRETS)
+
+
+def test_workers_read_s3_by_their_own_configuration(tmp_path, cli, monkeypatch):
+    shards = cut(tmp_path, 2)
+    monkeypatch.setenv("DASK_STREAMCOLOR__PIECE_SIZE", "16KB")
+    with s3_server() as store:
+        store.pipe({f"graphs/parts/{shard.name}": shard.read_bytes() for shard in shards})
+        done = run_process("color", "s3://graphs/parts", "--scheduler", "local", "--workers", 1)
+    assert (done.returncode, done.stdout) == (0, cli("color", *shards).out), done.stderr
 
 
 def test_parquet_and_text_shards_mix(client, tmp_path, monkeypatch):
@@ -220,13 +303,55 @@ def test_a_worker_killed_in_a_pass_changes_nothing(client, tmp_path):
 
 
 def test_a_shard_that_changed_is_not_used_to_restore_a_partition(client, tmp_path):
-    shards = cut(tmp_path, 2)
+    path = write_edges(tmp_path / "0.txt", EDGES)
     users_own = client.submit(abs, -7)
-    contract = killing(tmp_path / "killed", lambda: write_edges(shards[0], EDGES[:5]))
-    with pytest.raises(InputError, match=r"0\.txt changed during the run"):
-        streamcolor.color(shards, "deterministic", contracts=contract, client=client)
+    contract = killing(tmp_path / "killed", lambda: write_edges(path, EDGES[::-1]))
+    with small_pieces(), pytest.raises(InputError, match=r"0\.txt changed during the run"):
+        streamcolor.color(path, "deterministic", contracts=contract, client=client)
     client.wait_for_workers(2, timeout=120)
     assert users_own.result() == 7
+
+
+@pytest.mark.parametrize("most_hands", [2048, 0], ids=["tasks", "peer-to-peer"])
+def test_a_lost_worker_costs_only_its_own_shards(client, tmp_path, monkeypatch, most_hands):
+    monkeypatch.setattr(shuffling, "_MOST_HANDS", most_hands)
+    scheduler, parsed, held = client.cluster.scheduler, collections.Counter(), {}
+
+    class Count(distributed.SchedulerPlugin):
+        def transition(self, key, start, finish, *_, **__):
+            parsed[key] += (start, finish) == ("processing", "memory") and "_parse-" in key
+
+    def look():
+        for worker, keys in client.has_what().items():
+            held[worker] = {key for key in keys if "_deal-" in key}
+
+    path, contract = write_edges(tmp_path / "g.txt", EDGES), killing(tmp_path / "killed", look)
+    scheduler.add_plugin(Count(), name="count")
+    try:
+        with small_pieces():
+            found = streamcolor.color(path, "deterministic", contracts=contract, client=client)
+    finally:
+        scheduler.remove_plugin("count")
+    client.wait_for_workers(2, timeout=120)
+    (lost,) = [keys for worker, keys in held.items() if worker not in client.nthreads()]
+    (kept,) = [keys for worker, keys in held.items() if worker in client.nthreads()]
+    again = sum(count - 1 for count in parsed.values() if count)
+    assert len(lost - kept) <= again <= len(lost) < len(lost | kept) == 10
+    assert found.to_dict() == streamcolor.color(path, "deterministic").to_dict()
+
+
+def test_a_lost_worker_s_share_of_a_packed_file_is_restored(client, tmp_path):
+    edges = random_graph(2000, 100_000)
+    path = write_edges(tmp_path / "g.gz", edges)
+    path.write_bytes(gzip.compress(path.read_bytes()))
+    options = {"algorithm": "deterministic", "memory": "4MB"}
+    with small_pieces("128KB"):
+        contract = killing(tmp_path / "killed")
+        found = streamcolor.color(path, contracts=contract, client=client, **options)
+    client.wait_for_workers(2, timeout=120)
+    assert (tmp_path / "killed").exists()
+    assert found.report["cluster"]["shards"] > 3
+    assert found.to_dict() == streamcolor.color(path, **options).to_dict()
 
 
 def test_a_scheduler_that_goes_away_ends_the_run(tmp_path):

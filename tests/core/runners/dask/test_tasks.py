@@ -16,7 +16,7 @@ def test_merging_leaves_what_dask_has_cached_alone(monkeypatch):
     for array in part.states[0].values():
         array.flags.writeable = False
     for _ in range(2):
-        merged = folding.merge_states(folds, [part, part])
+        merged = folding.merge_states([part, part], folds)
         assert (merged.states[0]["clashes"], merged.moved) == (4, 2 * 16)
 
 

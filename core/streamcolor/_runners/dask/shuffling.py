@@ -1,0 +1,139 @@
+"""Bringing the copies of each edge together, in partitions that have each edge once.
+
+Each shard is dealt into a hand for every partition, and a partition is made of its hands. The
+dealt shards stay on their workers, where Dask spills them to disk when memory is short. So a lost
+worker's partitions are made again from the others' hands, and only its own shards are parsed again.
+Replicas would not do, since Dask's memory manager drops every copy that no task waits for.
+"""
+
+import contextlib
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from streamcolor._base.budget import MB
+from streamcolor._base.edges import as_edges
+from streamcolor._base.errors import InputError
+from streamcolor._base.kernel import Array, frozen
+from streamcolor._base.progress import Progress
+from streamcolor._base.scratch import Scratch
+from streamcolor._labels.sequences import Labels
+from streamcolor._labels.union import places_in
+from streamcolor._runners.dask.cluster import Cluster, watching
+from streamcolor._runners.dask.cutting import BYTES_AN_EDGE
+from streamcolor._runners.dask.dealing import deal_keys
+from streamcolor._runners.dask.parcels import Parcel
+from streamcolor._runners.dask.parsing import Shard, Summary, scratch_folder
+from streamcolor._runners.dask.reading import piece_size
+from streamcolor._store.merging import EdgeMerger
+
+# Up to here each hand is a task. Beyond, Dask's peer-to-peer shuffle moves them, which is slower
+# to start and starts over when it loses a worker, but has a task only for each shard and partition.
+_MOST_HANDS = 2048
+
+
+class Shuffled(NamedTuple):
+    partitions: list[Any]
+    """Futures of arrays of keys."""
+    sizes: list[int]
+    dealt: list[Any]
+    """Futures that are held only for the sake of a lost worker."""
+
+
+@attrs.frozen(eq=False)
+class Dealt:
+    """A shard's edges as keys that are the same in every shard, in the order of the partitions."""
+
+    keys: Array
+    bounds: Array
+
+    def __sizeof__(self) -> int:
+        return self.keys.nbytes
+
+
+def shuffle(
+    cluster: Cluster,
+    shards: list[Any],
+    summaries: list[Summary],
+    labels: Labels,
+    progress: Progress,
+) -> Shuffled:
+    """It empties `shards`, so that Dask drops each as soon as it is dealt."""
+    if not (edges := sum(summary.edges - summary.loops for summary in summaries)):
+        return Shuffled([], [], [])
+    whole = cluster.share(Parcel(labels))
+    threads = [at for at, worker in cluster.workers().items() for _ in range(worker["nthreads"])]
+    count = max(2, -(-edges * BYTES_AN_EDGE // piece_size()))
+    count += -count % max(1, len(threads))
+    dealt = [
+        cluster.submit(deal, [shard, whole], summary, count, near=next(iter(holders), None))
+        for shard, summary, holders in zip(shards, summaries, cluster.holders(shards), strict=True)
+        if summary.edges > summary.loops
+    ]
+    shards.clear()
+    if len(dealt) * count <= _MOST_HANDS:
+        partitions = [
+            cluster.submit(
+                merge_repeats,
+                [[cluster.submit(hand, [one], number, urgent=True) for one in dealt]],
+                near=threads[number % len(threads)] if threads else None,
+            )
+            for number in range(count)
+        ]
+    else:
+        columns = _transposed(cluster, dealt, count)
+        partitions = cluster.compute([cluster.delay(merge_repeats, one) for one in columns])
+    sizes = [cluster.submit(len, [partition], urgent=True) for partition in partitions]
+    progress.start("Merging repeats on Dask", count, "partitions")
+    tick = watching([(size, 1) for size in sizes], progress)
+    return Shuffled(partitions, cluster.gather(sizes, tick), dealt)
+
+
+def _transposed(cluster: Cluster, dealt: list[Any], count: int) -> list[Any]:
+    """Each partition's hands, delayed. Dask sees an array of them, with a row for each shard."""
+    from dask import array
+
+    rows = [cluster.delay(hands, one) for one in dealt]
+    table = array.concatenate([array.from_delayed(row, (1, count), object) for row in rows])
+    return list(table.rechunk((len(rows), 1), method="p2p").to_delayed().ravel())
+
+
+def deal(shard: Shard, whole: Parcel, first: Summary, count: int) -> Dealt:
+    """`first` is what the shard was when the run began."""
+    now = shard.summary
+    if (now.edges, now.checksum) != (first.edges, first.checksum):
+        raise InputError(
+            f"{first.name} changed during the run, or can no longer be read, so the edges that "
+            f"were lost with a worker cannot be restored. {now.error or ''}".rstrip()
+        )
+    keys, bounds = np.empty(now.edges - now.loops, np.uint64), np.zeros(count + 1, np.int64)
+    edges = frozen(np.require(shard.edges, requirements=["C", "A"]))
+    deal_keys(edges, places_in(whole.open(), shard.labels), keys, bounds)
+    return Dealt(keys, bounds)
+
+
+def hand(dealt: Dealt, number: int) -> Array:
+    return dealt.keys[dealt.bounds[number] : dealt.bounds[number + 1]]
+
+
+def hands(dealt: Dealt) -> Array:
+    row = np.empty((1, len(dealt.bounds) - 1), object)
+    for number in range(row.size):
+        row[0, number] = hand(dealt, number)
+    return row
+
+
+def merge_repeats(parts: Sequence[Array] | Array) -> Array:
+    """A partition, from a list or an array of its hands."""
+    listed = list(parts.ravel() if isinstance(parts, np.ndarray) else parts)
+    # With this much room, the merger never turns to its scratch file.
+    room = sum(keys.nbytes for keys in listed) * 5 // 4 + 32 * MB
+    with contextlib.closing(Scratch(scratch_folder())) as scratch:
+        with contextlib.closing(EdgeMerger(scratch, workers=1)) as merger:
+            for keys in listed:
+                merger.add(as_edges(np.require(keys, requirements=["C", "A"])), room)
+            distinct = merger.finish(lambda _ids: None, room)
+        assert isinstance(distinct, np.ndarray)
+        return distinct
