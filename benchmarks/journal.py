@@ -14,7 +14,7 @@ QUERIES = 200
 
 
 def query_milliseconds(vertices: int, state: Path) -> list[float]:
-    """Without a state file and with one. The two sessions take each query in turns."""
+    """Without a state file, with one, and the difference. Two sessions take turns."""
     command = [*STREAMCOLOR, "live", "-q", "--vertices", str(vertices), "--max-degree", "64"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     times: list[list[float]] = [[], []]
@@ -30,7 +30,7 @@ def query_milliseconds(vertices: int, state: Path) -> list[float]:
                 process.stdin.flush()
                 process.stdout.readline()
                 taken.append(time.perf_counter() - started)
-    return [1000 * statistics.median(taken) for taken in times]
+    return [1000 * statistics.median(taken) for taken in (*times, np.subtract(*times[::-1]))]
 
 
 def main() -> None:
@@ -38,8 +38,8 @@ def main() -> None:
     # The system's temporary folder may be in memory, where syncing is free.
     with tempfile.TemporaryDirectory(dir=HERE) as folder:
         for vertices in (1000, 100_000):
-            plain, kept = query_milliseconds(vertices, Path(folder, f"{vertices}.session"))
-            rows.append([f"{vertices:,}", *(f"{ms:.2f}" for ms in (plain, kept, kept - plain))])
+            figures = query_milliseconds(vertices, Path(folder, f"{vertices}.session"))
+            rows.append([f"{vertices:,}", *(f"{ms:.2f}" for ms in figures)])
     print_table(["vertices", "ms a query", "with --state", "added"], rows)
 
 

@@ -53,29 +53,16 @@ def _is_echo(first_at: float) -> bool:
     return Stop.installed is not None and time.monotonic() - first_at < _ECHO_SECONDS
 
 
-@contextlib.contextmanager
-def _in_front(handler: Any, replaced: dict[int, Any]) -> Iterator[None]:
-    """Put `handler` in the place of the Python handlers, which it finds in `replaced`."""
-    try:
-        for number in _STOPPING:
-            if callable(before := signal.getsignal(number)):
-                replaced[number] = before
-                signal.signal(number, handler)
-        yield
-    finally:
-        for number, before in replaced.items():
-            if signal.getsignal(number) is handler:
-                signal.signal(number, before)
-
-
 class _Guard:
-    """The handler that postpones signals, and passes them on once that is safe."""
+    """Stands in front of Python's handlers, and passes signals on to them once that is safe."""
 
     active: "_Guard | None" = None
 
     def __init__(self) -> None:
-        self.replaced: dict[int, Any] = {}
-        self.report_unraisable = sys.unraisablehook
+        self.holding = False
+        self._held: tuple[int, float] | None = None
+        self._replaced: dict[int, Any] = {}
+        self._report_unraisable = sys.unraisablehook
         # The whole job may be running inside an import of the caller's.
         self._imports_outside = _imports_under_way()
         self._last: int | None = None
@@ -83,13 +70,39 @@ class _Guard:
         self._resending = threading.Lock()
         self._safe = False
 
+    def install(self) -> None:
+        _Guard.active, sys.unraisablehook = self, self._unraisable
+        for number in _STOPPING:
+            if callable(handler := signal.getsignal(number)):
+                self._replaced[number] = handler
+                signal.signal(number, self)
+
+    def remove(self) -> None:
+        _Guard.active = None
+        if sys.unraisablehook == self._unraisable:
+            sys.unraisablehook = self._report_unraisable
+        for number, handler in self._replaced.items():
+            if (current := signal.signal(number, handler)) is not self:
+                signal.signal(number, current)  # The job set a handler of its own.
+
     def __call__(self, number: int, frame: FrameType | None) -> None:
         self._last = number
         if not self._safe and self._must_wait():
             self._postpone(number)
-        else:
-            self._waiting_since = None
-            self.replaced[number](number, frame)
+            return
+        self._waiting_since = None
+        if self.holding and self._held is None:
+            self._held = number, time.monotonic()
+        elif self._held is None or not _is_echo(self._held[1]):
+            self._held = None
+            self._replaced[number](number, frame)
+
+    def release(self) -> None:
+        """Stop holding signals back, and pass on the one that was."""
+        self.holding = False
+        held, self._held = self._held, None
+        if held is not None:
+            self(held[0], None)
 
     def _must_wait(self) -> bool:
         if any(is_delicate() for is_delicate in delicate_work):
@@ -112,6 +125,8 @@ class _Guard:
 
     def deliver(self) -> None:
         """Let a postponed signal land here."""
+        if self._waiting_since is None:
+            return
         self._safe = True
         try:
             deadline = time.monotonic() + 1
@@ -120,9 +135,9 @@ class _Guard:
         finally:
             self._safe, self._waiting_since = False, None
 
-    def unraisable(self, lost: Any) -> None:
+    def _unraisable(self, lost: Any) -> None:
         if self._last is None or not isinstance(lost.exc_value, KeyboardInterrupt):
-            self.report_unraisable(lost)
+            self._report_unraisable(lost)
             return
         if Stop.installed is not None:
             Stop.installed.raised_at = -math.inf
@@ -149,64 +164,39 @@ def deliver_postponed() -> None:
 
 
 @contextlib.contextmanager
-def _guarded() -> Iterator[None]:
-    if _Guard.active is not None or not _in_main_thread():
-        yield
-        return
-    guard = _Guard()
-    try:
-        _Guard.active, sys.unraisablehook = guard, guard.unraisable
-        with _in_front(guard, guard.replaced):
-            try:
-                yield
-            finally:
-                guard.deliver()
-    finally:
-        _Guard.active = None
-        if sys.unraisablehook == guard.unraisable:
-            sys.unraisablehook = guard.report_unraisable
-
-
-@contextlib.contextmanager
 def plain_interruptions() -> Iterator[None]:
     """Within the block, a signal comes out as its handler's exception and as nothing worse."""
-    with _guarded():
-        try:
-            yield
-        except SystemError as error:
-            # Numba makes this of an exception that is raised while a kernel returns.
-            cause: BaseException | None = error
-            while isinstance(cause, SystemError):
-                cause = cause.__cause__
-            if cause is None or isinstance(cause, Exception):
-                raise
-            raise cause from None
+    guard = _Guard() if _Guard.active is None and _in_main_thread() else None
+    try:
+        if guard is not None:
+            guard.install()
+        yield
+    except SystemError as error:
+        # Numba makes this of an exception that is raised while a kernel returns.
+        cause: BaseException | None = error
+        while isinstance(cause, SystemError):
+            cause = cause.__cause__
+        if cause is None or isinstance(cause, Exception):
+            raise
+        raise cause from None
+    finally:
+        if guard is not None:
+            try:
+                guard.deliver()
+            finally:
+                guard.remove()
 
 
 @contextlib.contextmanager
 def uninterrupted() -> Iterator[None]:
     """Run the first signal's handler after the block. A second signal is not held back."""
-    if not _in_main_thread():
-        yield
-        return
-    replaced: dict[int, Any] = {}
-    held: list[tuple[int, float]] = []
-    active = True
-
-    def hold(number: int, frame: FrameType | None) -> None:
-        if active and not held:
-            held.append((number, time.monotonic()))
-            if _Guard.active is not None:
-                _Guard.active._waiting_since = None  # If it was postponed, it has now arrived.
-        elif not (active and _is_echo(held[0][1])):
-            held.clear()
-            replaced[number](number, frame)
-
     with plain_interruptions():
+        guard = _Guard.active
+        if guard is None or guard.holding or not _in_main_thread():
+            yield
+            return
         try:
-            with _in_front(hold, replaced):
-                yield
+            guard.holding = True
+            yield
         finally:
-            active = False
-            if held:
-                replaced[held[0][0]](held[0][0], None)
+            guard.release()

@@ -166,7 +166,7 @@ def test_no_moment_is_a_bad_one_for_a_signal(graph, tmp_path):
         folder.mkdir()
         length = lengths.get(index, 2 * lengths[0])
         if moment // len(jobs) % 5 == 0:
-            environment["NUMBA_CACHE_DIR"], length = str(tmp_path / f"cache-{moment}"), 9
+            environment["NUMBA_CACHE_DIR"], length = str(tmp_path / f"cache-{moment}"), 7
         command = [*COMMAND, "color", graph[1], *jobs[index]]
         with running(command, folder, env=environment) as process:
             wait_until(lambda: has_reached_main(process), process)
