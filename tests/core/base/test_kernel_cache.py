@@ -3,6 +3,8 @@
 import errno
 import importlib
 import itertools
+import os
+import subprocess
 import sys
 
 import numba
@@ -130,3 +132,45 @@ def test_bounds_checks_are_part_of_the_key(package, monkeypatch):
     package.call("apart")
     monkeypatch.setattr(numba.config, "BOUNDSCHECK", 0)
     assert package.call("apart") == (6, False)
+
+
+ELABORATE = """
+import sys, numpy as np, streamcolor
+
+@streamcolor.kernel
+def plain(count):
+    return np.sort(np.arange(count)[::-1])
+
+@streamcolor.kernel
+def recursive(count):
+    return 1 if count < 2 else count * recursive(count - 1)
+
+@streamcolor.kernel
+def hashing(count):
+    np.random.seed(count)
+    return len({"a", "b" * count}), [np.random.randint(1000)]
+
+@streamcolor.kernel
+def failing(count):
+    raise ValueError(count)
+
+function = globals()[sys.argv[1]]
+try:
+    print(function(5))
+except ValueError as error:
+    print(repr(error))
+print(bool(function.stats.cache_hits), "numba.np.arraymath" in sys.modules)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["plain", "recursive", "hashing", "failing"])
+def test_a_new_process_starts_the_compiler_only_for_code_that_needs_its_symbols(name, tmp_path):
+    (script := tmp_path / "script.py").write_text(ELABORATE)
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (
+        subprocess.check_output([sys.executable, script, name], env=environment).splitlines()
+        for _ in range(2)
+    )
+    assert first == [second[0], b"False True"]
+    assert second[1] == b"True False" if name == "plain" else second[1].startswith(b"True")

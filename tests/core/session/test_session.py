@@ -268,6 +268,6 @@ def test_a_log_that_cannot_spill_refuses_the_batch_whole(tmp_path, monkeypatch):
 
 
 def test_contracts_do_not_change_the_answers_under_the_default_budget():
-    betas = {Session(300_000, 200, contracts=on).report["beta"] for on in (False, True)}
+    betas = {Session(300_000, 200, contracts=on).report["sketch_beta"] for on in (False, True)}
     assert len(betas) == 1
     assert 0 < betas.pop() < 1
