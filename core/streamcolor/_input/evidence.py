@@ -182,7 +182,8 @@ def _by_row_id(first: _Column, second: _Column, rest: list[_Column]) -> Objectio
         return None
     if any(u == v for u, v in zip(second.numbers, third.numbers, strict=True)):
         return None
-    is_shared = _overlap(second, third) >= 0.5 and _overlap(second, third) > own
+    has_loops = any(u == v for u, v in zip(first.values, second.values, strict=True))
+    is_shared = _overlap(second, third) >= 0.5 and (has_loops or _overlap(second, third) > own)
     is_shown = not own or (not second.never_repeats and (count >= 12 or bool(first.name)))
     middles = sorted(sorted(column.numbers)[count // 2] for column in (second, third))
     is_spread = count >= 20 and 4 * count < middles[0] <= middles[1] < 3 * middles[0]

@@ -87,7 +87,9 @@ def check_options(options: InputOptions) -> None:
 
 def _listed_if_paths(source: Any) -> Any:
     """An iterator of paths, such as `Path.glob` gives, as a list."""
-    if not isinstance(source, Iterator) or hasattr(source, "read"):
+    # Files, Arrow's streams and OpenFermion's operators are iterators too, and must stay whole.
+    marks = ("read", "__arrow_c_stream__", "terms")
+    if not isinstance(source, Iterator) or any(hasattr(source, mark) for mark in marks):
         return source
     first = list(itertools.islice(source, 1))
     whole = itertools.chain(first, source)

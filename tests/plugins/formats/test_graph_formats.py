@@ -1,6 +1,7 @@
 """DIMACS, PACE, Matrix Market, METIS, KONECT and adjacency lists."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -193,3 +194,80 @@ def test_a_row_of_neighbors_may_be_far_longer_than_a_block():
     leaves = np.arange(1, 200_000).tolist()
     graph = parse("0 " + " ".join(map(str, leaves)), format="adjlist", block_size=4096)
     assert [leaf for _, leaf in graph.edges] == leaves
+
+
+REAL = "%%MatrixMarket matrix coordinate real general\n"
+TRIANGLE = [(1, 2), (1, 3), (2, 3)]
+
+
+@pytest.mark.parametrize("name", ["g", "g.graph"])
+@pytest.mark.parametrize("options", [{}, {"ignore_counts": True}])
+@pytest.mark.parametrize(
+    "text",
+    ["3 7 100\n2 3\n1 3\n1 2 3", "3 8 100\n2 2 3\n1 1 3\n1 2\n", "3 4 100\n2 3\n1 3\n1 2 3\n"],
+)
+def test_metis_100_marks_loops_and_repeats_where_sizes_do_not_fit(text, options, name):
+    graph = parse(text, name, **options)
+    assert [edge for edge in simple(graph) if edge[0] != edge[1]] == TRIANGLE
+    assert "tenth DIMACS challenge" in graph.notices
+
+
+def test_metis_100_means_sizes_where_those_fit_and_gives_no_advice_where_nothing_does():
+    graph = parse("3 3 100\n1 2 3\n2 1 3\n3 1 2\n", "g.graph")
+    assert (simple(graph), graph.notices) == (TRIANGLE, "")
+    with pytest.raises(InputError, match=r"may be cut off\.$"):
+        parse("3 7 100\n2 3\n1 3\n1", "g.graph")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        REAL + "30 30 2\n2 1 0.5\n3 2",
+        REAL + "30 30 1\n3 2 ",
+        REAL.replace("real", "integer") + "30 30 2\r\n2 1 5\r\n3 2",
+        REAL.replace("real", "complex") + "30 30 2\n2 1 1 0\n3 2 1",
+    ],
+)
+@pytest.mark.parametrize("block_size", [None, 1])
+def test_a_last_entry_without_its_value_is_cut_off(text, block_size):
+    with pytest.raises(InputError, match=r"line \d: it is cut off"):
+        parse(text, block_size=block_size)
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        (BANNER + "% 3 3 2\n1 2\n2 3\n", "size line is a comment"),
+        (REAL + "% by hand\n%3 3 2\n1 2 0.5\n2 3 1\n", "size line is a comment"),
+        (REAL + "% 3 3 2\n2 1 1\n3 2 1\n", "size line is a comment"),
+        (REAL + "% 3 3 2\n3 3 2\n2 1 1\n3 2 1\n", "^$"),
+        (REAL + "3 3 2\n2 1\n3 2", "^$"),
+        ("% sym dynamic\n1 2 +1\n2 3 +1\n2 3 -1\n", "every edge that ever existed is colored"),
+        ("% asym dynamic\n% 3 3 3\n1 2 1 5\n2 3 1 6\n1 2 -1 7\n", "ever existed is colored.$"),
+        ("% sym unweighted\n% 2 5 5\n1 2\n2 3\n", "declares 5 vertices, and its edges name 3"),
+        ("% sym positive\n1 2 5\n2 3", "cut off, this edge may be wrong"),
+        ("1 2 0.5\n1 2 0.5\n2 3", "cut off, this edge may be wrong"),
+        ("p sp 3 2\na 1 2 9\na 2 3", "cut off, this edge may be wrong"),
+    ],
+)
+def test_what_a_file_leaves_open_is_said(text, notice):
+    graph = parse(text)
+    assert simple(graph) == [(1, 2), (2, 3)]
+    assert re.search(notice, graph.notices)
+
+
+def test_konect_counts_the_vertices_of_both_sides():
+    assert (
+        "declares 5 vertices, and its edges name 3" in parse("% bip\n% 2 2 3\n1 1\n1 2\n").notices
+    )
+
+
+@pytest.mark.parametrize("ordering", ["1\n3\n2\n4\n", "c order\r\n4\r\n3\r\n\r\n2\r\n1\r\n", ""])
+def test_the_ordering_after_a_cutwidth_is_no_edges(ordering):
+    graph = parse(f"p ocr 2 2 2 1\n{ordering}1 3\n2 4")
+    assert (graph.format, graph.labels, graph.edges) == ("pace", [1, 2, 3, 4], [(1, 3), (2, 4)])
+
+
+def test_an_ordering_that_is_short_is_refused():
+    with pytest.raises(InputError, match=r"line 4: .*After 2 of them"):
+        parse("p ocr 2 2 2 1\n1\n3\n1 3\n2 4")

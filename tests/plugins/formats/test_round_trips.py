@@ -3,10 +3,15 @@
 import csv
 import gzip
 import io
+import json
+import lzma
 import random
 import re
 
+import networkx as nx
+import pandas as pd
 import pytest
+import scipy.sparse
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -133,6 +138,36 @@ SEEDS = {
     "lists.col": "p edge 3 1\ne 1 2\nf 1 5 3\nf 2 7 1 9\n",
     "utf16.txt": PAIRS.encode("utf-16"),
     "g.txt.gz": gzip.compress(PAIRS.encode(), mtime=0),
+}
+
+
+def written(write, *arguments):
+    write(*arguments, stream := io.BytesIO())
+    return stream.getvalue()
+
+
+GRAPH, FRAME = nx.Graph(EDGES), pd.DataFrame(EDGES, columns=["from", "to"])
+SEEDS |= {
+    "matrix.csv": nx.to_pandas_adjacency(GRAPH, dtype=int).to_csv(),
+    "gaps.csv": "A,B,C\n,1,\n,,1.5\n1,,\n",
+    "floats.csv": PAIRS.replace("\n", ".0\n"),
+    "g.sif": "a pp b c\nb pd c\nd\n",
+    "tuples.adjlist": "(0, 0) (0, 1) (1, 0)\n(0, 1) (1, 1)\n",
+    "g.gal": "0 3 map ID\n1 2\n2 3\n2 1\n1\n3 1\n1\n",
+    "g.gwt": "0 3 map ID\n1 2 0.5\n2 3 1\n",
+    "loops.graph": "3 7 100\n2 3\n1 3\n1 2 3",
+    "ordered.gr": "p ocr 2 2 2 1\n1\n3\n2\n4\n1 3\n2 4",
+    "g.graphml": written(nx.write_graphml, GRAPH),
+    "g.gexf": written(nx.write_gexf, GRAPH),
+    "g.gml": written(nx.write_gml, GRAPH),
+    "g.net": written(nx.write_pajek, GRAPH),
+    "g.g6": written(nx.write_graph6, GRAPH),
+    "g.s6": written(nx.write_sparse6, GRAPH),
+    "g.json": json.dumps(nx.node_link_data(GRAPH)),
+    "g.npz": written(lambda file: scipy.sparse.save_npz(file, nx.to_scipy_sparse_array(GRAPH))),
+    "g.xlsx": written(FRAME.to_excel),
+    "g.feather": written(FRAME.to_feather),
+    "g.lzma": lzma.compress(PAIRS.encode(), lzma.FORMAT_ALONE),
 }
 SPLINTERS = [b"\n", b"\r", b'"', b",", b" ", b"\t", b"#", b"{", b"-", b"0", b"9" * 20, b"\xc2\xa0"]
 

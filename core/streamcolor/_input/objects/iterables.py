@@ -16,7 +16,7 @@ from streamcolor._input.reader import ListBatch
 from streamcolor._input.record_reader import RecordReader
 from streamcolor._labels.codes import decode_labels
 from streamcolor._labels.records import Lists
-from streamcolor._labels.sequences import Labels, ObjectLabels, is_plain_integer, quote
+from streamcolor._labels.sequences import Labels, ObjectLabels, is_hashable, is_plain_integer, quote
 from streamcolor._text.context import ReadContext
 
 _BATCH = 1 << 14
@@ -76,11 +76,14 @@ class IterableReader(RecordReader):
         return self._number_objects(ends)
 
     def _number_objects(self, labels: list[Any]) -> Array:
+        if (census := self._context.budget.census) is not None:
+            hashes: Array = census.add_objects(labels, 2 * _BYTES_A_LABEL)
+            return hashes
         ids = self._all_ids()
         try:
             found = np.fromiter(map(ids.get, labels, itertools.repeat(-1)), np.int64, len(labels))
         except TypeError:
-            bad = next((label for label in labels if not _is_hashable(label)), None)
+            bad = next((label for label in labels if not is_hashable(label)), None)
             raise InputError(
                 f"the edges: {quote(bad)} cannot be a vertex: it is not hashable."
             ) from None
@@ -177,14 +180,6 @@ def _check_iterable(source: Any) -> None:
             f"cannot read edges from {quote(source)}. Pass a path, a file, a (k, 2) array, "
             "an iterable of pairs, or a graph or table object."
         )
-
-
-def _is_hashable(label: object) -> bool:
-    try:
-        hash(label)
-    except TypeError:
-        return False
-    return True
 
 
 def _is_missing(label: object) -> bool:

@@ -6,18 +6,26 @@ The text "1" and the number 1 are then one vertex, as they were in the file.
 
 import decimal
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from streamcolor._base.kernel import Array
+from streamcolor._input.objects.dense import written
 from streamcolor._input.objects.iterables import IterableReader
 from streamcolor._labels.sequences import Labels, ObjectLabels, quote
 from streamcolor._text.context import ReadContext
 
 _NUMBERS = (int, float, np.integer, np.floating, decimal.Decimal)
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,3999}")
+
+
+class _WrittenLabels(ObjectLabels):
+    """Text labels that a number finds too, as it finds those of a file."""
+
+    def find(self, labels: Sequence[Any]) -> Array:
+        return super().find([written(label, whole=True) for label in labels])
 
 
 class MixedReader(IterableReader):
@@ -45,8 +53,8 @@ class MixedReader(IterableReader):
 
     def _number(self, ends: Array | list[Any]) -> Array:
         labels = ends if isinstance(ends, list) else ends.tolist()
-        written = {label: self._write(label) for label in set(labels)}
-        return self._number_objects(list(map(written.__getitem__, labels)))
+        texts = {label: self._write(label) for label in set(labels)}
+        return self._number_objects(list(map(texts.__getitem__, labels)))
 
     def _write(self, label: Any) -> Any:
         if isinstance(label, str):
@@ -70,6 +78,7 @@ class MixedReader(IterableReader):
             if twice is None or self._context.options.num_vertices is not None:
                 labels = ObjectLabels([self._numbers.get(label, label) for label in labels])
             else:
+                labels = _WrittenLabels(list(labels))
                 self._context.notice(
                     f"{self.name}: it has both the number {twice} and the text {quote(twice)}. "
                     "Such labels are one vertex, as in a file, and all labels are kept as text."

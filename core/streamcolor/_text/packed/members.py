@@ -61,7 +61,7 @@ def _has_rows(start: bytes) -> bool:
         return False
     if all(re.match(rb"\d+[\s,;|]+\d+\b", line) for line in lines[len(lines) > 1 :]):
         return True
-    if len(lines) < 2 or any(re.match(rb"\S+: |[-*=@]", line) for line in lines):
+    if len(lines) < 2 or any(re.search(rb"^\S+: |^[-*=@]|[a-z][.!]$", line) for line in lines):
         return False
     by_marks = {len(re.findall(rb"[\t;|]|,(?! )", line)) for line in lines}
     by_spaces = {len(line.split()) for line in lines}

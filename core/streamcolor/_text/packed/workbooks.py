@@ -42,7 +42,7 @@ def sheet_as_text(
     with _errors(name):
         size = _size_in_memory(file, name)
         file.seek(0)
-        sheet = _choose(calamine.CalamineWorkbook.from_filelike(file), name, wanted, remark)
+        sheet = _choose(calamine.CalamineWorkbook.from_filelike(file), name, wanted)
     if budget.given or size > budget.total // 4:
         remark(
             f"a sheet is held whole while it is read, outside --memory (about {format_size(size)} "
@@ -83,7 +83,7 @@ def _area(sheet: IO[bytes]) -> int:
     return height * sum((letter - 64) * 26**at for at, letter in enumerate(reversed(last)))
 
 
-def _choose(book: Any, name: str, wanted: str | None, remark: Callable[[str], None]) -> Any:
+def _choose(book: Any, name: str, wanted: str | None) -> Any:
     sheets = [one for one in book.sheets_metadata if str(one.typ).endswith("WorkSheet")]
     names = [one.name for one in sheets]
     if wanted is not None:
@@ -109,6 +109,14 @@ def _choose(book: Any, name: str, wanted: str | None, remark: Callable[[str], No
     return sheet
 
 
+def _trimmed(row: list[Any]) -> list[Any]:
+    """Without the empty cells that pad it. A row of none but those keeps them, as in CSV."""
+    end = len(row)
+    while end and row[end - 1] == "":
+        end -= 1
+    return row[:end] if end or len(row) == 1 else row
+
+
 def _pieces(sheet: Any, name: str, remark: Callable[[str], None]) -> Iterator[bytes]:
     rounded: list[float] = []
 
@@ -127,7 +135,7 @@ def _pieces(sheet: Any, name: str, remark: Callable[[str], None]) -> Iterator[by
         while some := list(itertools.islice(rows, _CELLS_A_PIECE // max(sheet.width, 1) + 1)):
             text = io.StringIO()
             # The rows begin at the top of the sheet, and at the first column that is in use.
-            cells = (list(map(written, row)) if row != [""] else [] for row in some)
+            cells = (list(map(written, _trimmed(row))) for row in some)
             csv.writer(text, delimiter="\t").writerows(cells)
             yield text.getvalue().encode()
     if rounded:
