@@ -1,11 +1,15 @@
 """Sets as the bits of uint64 words, and a search for cliques among such rows."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from streamcolor import Array, kernel
 
 ONE = np.uint64(1)
 FULL = ~np.uint64(0)
+BUSIEST = 1024
+"""The number of vertices among which a clique is sought."""
 _CLIQUE_WORK = 1 << 22
 
 
@@ -31,8 +35,31 @@ def bit(place: int) -> np.uint64:
     return ONE << np.uint64(place & 63)
 
 
+def clique_among_busiest(degrees: Array, fill: Callable[[Array, Array, Array], int]) -> Array:
+    """A large clique among the vertices of highest degree, as a lower bound on colors.
+
+    `fill(vertices, places, rows)` sets, in `rows[i]`, the bit of each neighbor's place.
+
+    Other vertices have the place -1. It may stop early, and returns how many rows it filled.
+    """
+    count = min(len(degrees), BUSIEST)
+    if not count:
+        return np.empty(0, np.int64)
+    least = np.partition(degrees, -count)[-count]
+    above = np.flatnonzero(degrees > least)
+    vertices = np.concatenate([above, np.flatnonzero(degrees == least)[: count - len(above)]])
+    vertices = vertices[np.argsort(-degrees[vertices], kind="stable")]
+    places = np.full(len(degrees), -1, np.int32)
+    places[vertices] = np.arange(count)
+    rows = np.zeros((count, -(-count // 64)), np.uint64)
+    filled = fill(vertices, places, rows)
+    rows &= np.packbits(np.arange(64 * rows.shape[1]) < filled, bitorder="little").view("<u8")
+    members = np.empty(count, np.int64)
+    return vertices[members[: _search(rows[:filled], members)]]
+
+
 @kernel
-def find_clique(rows: Array, members: Array) -> int:
+def _search(rows: Array, members: Array) -> int:
     """Put a large clique of a small graph in `members`, and return its size.
 
     `rows[v]` has a bit for each neighbor of v. From each seed in turn, until a fixed amount of

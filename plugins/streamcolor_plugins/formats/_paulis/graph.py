@@ -15,7 +15,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from streamcolor import Array, Source, kernel
-from streamcolor_plugins.formats._bitsets import ONE, bit
+from streamcolor_plugins.formats._bitsets import ONE, bit, clique_among_busiest
 from streamcolor_plugins.formats._paulis.degrees import count_degrees
 from streamcolor_plugins.formats._paulis.packing import (
     ANTICOMMUTING,
@@ -60,7 +60,7 @@ class PauliGraph(Source):
         self._planes = planes_of(strings, np.arange(count), qubits)
         self.structure = PauliStructure(strings, qubits, self._relation, coefficients)
         self._degrees = count_degrees(strings, self._planes, self._relation, workers)
-        self.clique = self._find_clique()
+        self.clique = max(self._greedy_clique(), self._sought_clique(strings), key=len)
         self.num_parts = max(1, min(_MAX_PARTS, count * count // 2 // _PAIRS_A_PART))
         # Row u has the pairs with earlier strings, so equal areas end at square roots.
         self._bounds = np.rint(count * np.sqrt(np.linspace(0, 1, self.num_parts + 1))).astype(int)
@@ -71,7 +71,15 @@ class PauliGraph(Source):
     def degrees(self) -> Array:
         return self._degrees
 
-    def _find_clique(self) -> Array:
+    def _sought_clique(self, strings: Array) -> Array:
+        def fill(vertices: Array, _places: Array, rows: Array) -> int:
+            planes = planes_of(strings, vertices, len(self._planes))
+            _fill_rows(planes, self._relation, rows)
+            return len(vertices)
+
+        return clique_among_busiest(self._degrees, fill)
+
+    def _greedy_clique(self) -> Array:
         """Take strings by falling degree, each if it conflicts with all that were taken."""
         order = np.argsort(-self._degrees, kind="stable")
         members = np.empty(min(len(order), _LARGEST_CLIQUE), np.int64)
@@ -159,3 +167,10 @@ def _take_clique(
             for word in range(_fill_row(planes, relation, vertex, 64 * len(left), row)):
                 left[word] &= row[word]
     return size
+
+
+@kernel
+def _fill_rows(planes: Array, relation: int, rows: Array) -> None:
+    for vertex in range(len(rows)):
+        _fill_row(planes, relation, vertex, len(rows), rows[vertex])
+        rows[vertex, vertex >> 6] &= ~bit(vertex)

@@ -16,8 +16,7 @@ from typing import Any
 import numpy as np
 
 from streamcolor import Array, Source, kernel
-from streamcolor_plugins.formats._bitsets import bit
-from streamcolor_plugins.formats._sets import cliques
+from streamcolor_plugins.formats._bitsets import BUSIEST, bit, clique_among_busiest
 from streamcolor_plugins.formats._sets.degrees import bytes_for_degrees, count_degrees
 from streamcolor_plugins.formats._sets.family import SORTED_FROM, Family
 from streamcolor_plugins.formats._sets.first_fit import bytes_for_first_fit
@@ -61,10 +60,10 @@ class SetGraph(Source):
         family, largest = self._family, np.empty(0, np.int64)
         if len(family.members):
             largest = family.members_of(int(np.diff(family.set_starts).argmax())).astype(np.int64)
-        if len(largest) >= min(cliques.MOST_VERTICES, self._degrees.max(initial=0) + 1):
+        if len(largest) >= min(BUSIEST, self._degrees.max(initial=0) + 1):
             return largest
         fill = functools.partial(_fill_rows, *family)
-        return max(largest, cliques.clique_among_busiest(self._degrees, fill), key=len)
+        return max(largest, clique_among_busiest(self._degrees, fill), key=len)
 
     @functools.cached_property
     def _bounds(self) -> list[int]:

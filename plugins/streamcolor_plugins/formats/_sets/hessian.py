@@ -13,9 +13,8 @@ from typing import Any
 import numpy as np
 
 from streamcolor import Array, Rows, Source, Structure, kernel, load_plugin
-from streamcolor_plugins.formats._bitsets import bit
+from streamcolor_plugins.formats._bitsets import bit, clique_among_busiest
 from streamcolor_plugins.formats._sets import star
-from streamcolor_plugins.formats._sets.cliques import clique_among_busiest
 from streamcolor_plugins.formats._sets.degrees import count_degrees
 from streamcolor_plugins.formats._sets.family import Family, family_of
 from streamcolor_plugins.formats._sets.first_fit import first_fit
