@@ -9,6 +9,7 @@
 True
 """
 
+import contextlib
 import functools
 import logging
 import os
@@ -107,7 +108,9 @@ def _entries(pattern: Any) -> Any:
     if isinstance(pattern, str | os.PathLike):
         raise UsageError("a pattern is a matrix. Read a file first, as scipy.io.mmread does.")
     if isinstance(pattern, list | tuple):
-        pattern = np.array(pattern)
+        # Rows of unequal length stay a list, which is refused below.
+        with contextlib.suppress(ValueError):
+            pattern = np.array(pattern)
     notice = functools.partial(logging.getLogger("streamcolor").warning, "%s")
     shape, _, batches = entries_of(pattern, _NoBudget(), notice)
     kind = np.int32 if max(shape) < 2**31 else np.int64

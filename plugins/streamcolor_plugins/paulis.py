@@ -13,6 +13,8 @@ from streamcolor_plugins.formats.pauli import library_of
 
 __all__ = ["group"]
 
+_OTHER_GOALS = ("lists", "start", "balance", "max_colors", "max_class_size")
+
 
 def group(operator: Any, relation: str, minimize: str | None = None, **options: Any) -> list[Any]:
     """Operators of the same type as `operator`, which add up to it.
@@ -20,7 +22,8 @@ def group(operator: Any, relation: str, minimize: str | None = None, **options: 
     `operator` is one of Qiskit, PennyLane, OpenFermion or Cirq, a dict from string to
     coefficient, or a list of strings or terms. `relation` holds within each group: "qubitwise",
     "commuting" or "anticommuting". `minimize` is "shots" or "groups". By default it is "shots" if
-    there are coefficients and the algorithm is greedy. Further options go to `streamcolor.color`.
+    there are coefficients, unless an option such as `algorithm` or `max_colors` rules that out.
+    Further options go to `streamcolor.color`.
 
     >>> group({"XX": 0.5, "ZI": -1.0, "YY": 0.5}, "commuting")
     [{'ZI': -1.0}, {'XX': 0.5, 'YY': 0.5}]
@@ -37,10 +40,10 @@ def group(operator: Any, relation: str, minimize: str | None = None, **options: 
         operator = list(operator)
     read = operator_of(operator)
     terms = list(read.terms)
-    is_greedy = options.get("algorithm", "auto") in ("auto", "greedy") and "lists" not in options
-    if minimize is None and is_greedy and terms:
+    is_greedy = options.get("algorithm", "auto") in ("auto", "greedy")
+    if minimize is None and is_greedy and not any(options.get(name) for name in _OTHER_GOALS):
         minimize = None if any(coefficient_of(value) is None for _, value in terms) else "shots"
-    if minimize is not None and terms and (is_greedy or minimize != "groups"):
+    if minimize not in (None, "groups") and terms:
         options["minimize"] = minimize
     colors = streamcolor.color(attrs.evolve(read, terms=terms), pauli=relation, **options).colors
     # Vertices are the distinct strings, in the order of their first coming.

@@ -154,7 +154,7 @@ def test_bad_openfermion_text_is_refused_with_its_line(tmp_path):
 
 @pytest.mark.parametrize(
     "terms",
-    [[("XX", 1 + 0j), ("ZI", 2j)], [("X", 0.5)], [("XX", 1)], TERMS, [("XX", [0, 1], 1.0)]],
+    [[("XX", 1 + 0j), ("ZI", 2j)], [("X", 0.5)], [("XX", 1)], TERMS, [("XX", (0, 1), 1.0)]],
 )
 def test_terms_are_not_taken_for_edges(terms):
     with pytest.raises(UsageError, match="these are Pauli strings"):
@@ -168,6 +168,7 @@ def test_the_advice_for_edges_that_look_like_terms_works(tmp_path):
         streamcolor.color(pairs)
     assert streamcolor.color(iter(pairs)).report["edges"] == 2
     assert streamcolor.color([("X", 1), ("Y", 2)]).report["edges"] == 2
+    assert streamcolor.color({"X": [1], "Y": [2]}).report["edges"] == 2
     path.write_text("XX 1\nYY 1\n")
     with pytest.raises(UsageError, match="edgelist"):
         streamcolor.color(path)
@@ -181,6 +182,7 @@ def test_plain_containers_come_back_as_they_went_in():
     pairs = (("X", [0], 1), ("Z", [0], 2))
     assert sorted(paulis.group(pairs, "qubitwise")) == [pairs[:1], pairs[1:]]
     assert len(paulis.group(TERMS, "qubitwise", algorithm="deterministic")) >= 2
+    assert len(paulis.group(TERMS, "commuting", max_class_size=1)) == 3
     assert paulis.group({}, "commuting") == []
 
 

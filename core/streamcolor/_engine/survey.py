@@ -14,6 +14,7 @@ from streamcolor._engine.settings import Settings
 from streamcolor._interface.folds import Fold, State
 from streamcolor._interface.graph import Graph
 from streamcolor._labels.sequences import Labels, quote
+from streamcolor._text.urls import shown
 
 
 class CountDegrees(Fold):
@@ -48,7 +49,7 @@ def _count_ends(edges: Array, degrees: Array) -> None:
 
 
 def source_name(given: Any, otherwise: str) -> str:
-    return str(given) if isinstance(given, str | os.PathLike) else otherwise
+    return shown(given) if isinstance(given, str | os.PathLike) else otherwise
 
 
 def read_presets(settings: Settings, labels: Labels) -> Array:

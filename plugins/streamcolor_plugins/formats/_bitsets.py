@@ -68,7 +68,9 @@ def _search(rows: Array, members: Array) -> int:
     words = rows.shape[1]
     found, candidates = np.empty(len(rows), np.int64), np.empty(words, np.uint64)
     best = work = 0
-    for seed in range(len(rows)):
+    for turn in range(len(rows)):
+        # A prime stride spreads the seeds, since vertices of like degree lead to like cliques.
+        seed = turn * 1709 % len(rows)
         if work > _CLIQUE_WORK:
             break
         candidates[:] = FULL

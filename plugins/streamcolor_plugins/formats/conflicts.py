@@ -48,8 +48,8 @@ class _Pattern:
     """A matrix's entries, as the memberships of what is colored in the sets of the other axis."""
 
     def __init__(self, inputs: Inputs, side: str) -> None:
-        self._memberships = Memberships(inputs, "the matrix's entries")
         self._is_hessian, self._axis = side == "hessian", int(side != "rows")
+        self._memberships = Memberships(inputs, "the matrix's entries", 0, self._is_hessian)
         self._shape: tuple[int, int] | None = None
         self._mirrored = False
         self.count = 0

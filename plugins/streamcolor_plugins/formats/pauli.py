@@ -42,7 +42,8 @@ class Pauli(GeneratedFormat):
         if isinstance(source, Mapping | list | tuple) and source:
             items = source.items() if isinstance(source, Mapping) else source
             first = list(itertools.islice(items, 50))
-            if all(map(_is_term, first)):
+            # A dict of lists gives each vertex's neighbors.
+            if all(map(_is_weighted if isinstance(source, Mapping) else _is_term, first)):
                 return True
             source = first[0]
         if isinstance(source, str):
@@ -102,16 +103,19 @@ def _is_term(item: Any) -> bool:
     """Whether it is surely a string with its coefficient or its qubits, and not an edge."""
     if not isinstance(item, tuple | list) or len(item) < 2 or not isinstance(item[0], str):
         return False
-    string, second = item[:2]
-    if isinstance(second, list):
-        are_qubits = all(isinstance(one, numbers.Integral) for one in second)
-        return are_qubits and len(string) == len(second) and not string.strip("IXYZ")
-    if (match := STRING.fullmatch(string)) is None or len(item) != 2:
+    if isinstance(qubits := item[1], list | tuple):
+        are_qubits = all(isinstance(one, numbers.Integral) for one in qubits)
+        return are_qubits and len(item[0]) == len(qubits) and not item[0].strip("IXYZ")
+    return len(item) == 2 and _is_weighted(item)
+
+
+def _is_weighted(pair: Any) -> bool:
+    string, value = pair
+    match = STRING.fullmatch(string) if isinstance(string, str) else None
+    if match is None or not isinstance(value, numbers.Complex):
         return False
     # ("X", 1) is as likely to be an edge.
-    return isinstance(second, numbers.Complex) and (
-        len(match[2]) > 1 or not isinstance(second, numbers.Integral)
-    )
+    return len(match[2]) > 1 or not isinstance(value, numbers.Integral)
 
 
 def _is_openfermions(lines: list[str]) -> bool:

@@ -253,6 +253,8 @@ def test_the_padding_of_blocks_counts_and_gets_a_notice(caplog, side):
 @pytest.mark.parametrize("width", [1, 2, 30])
 def test_the_budget_that_a_refusal_advises_will_do(side, width):
     matrix = scipy.sparse.diags_array([1.0] * width, offsets=range(width), shape=(30_000,) * 2)
+    if width == 2:
+        matrix += scipy.sparse.random_array(matrix.shape, density=1e-4, rng=0)
     with pytest.raises(UsageError, match="would do") as caught:
         streamcolor.color(matrix, conflicts=side, memory="100KB")
     advised = str(caught.value).split()[-3]

@@ -1,5 +1,6 @@
 """Gathering which item is in which set, within the budget."""
 
+import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -14,20 +15,21 @@ _BATCH = 1 << 16
 # The most that a graph takes while it is being built.
 _BYTES_A_MEMBERSHIP = 24
 _BYTES_AN_ITEM = 24
-# What a whole run may take for an item, and at any size. A refusal advises enough for that.
-_RUN_BYTES_AN_ITEM = 112
-_RUN_BYTES = 1 << 17
+# The most that a run then takes for a membership, a set and an item, and whatever their number.
+_FOR_A_RUN, _FOR_A_HESSIANS_RUN = (9, 20, 88), (21, 8, 168)
+_FOR_ANY_RUN = 1 << 17
 
 
 class Memberships:
     """`what` is the word for them in messages. `held` bytes are in use while they are gathered."""
 
-    def __init__(self, inputs: Inputs, what: str, held: int = 0) -> None:
+    def __init__(self, inputs: Inputs, what: str, held: int = 0, is_hessian: bool = False) -> None:
         self._held = held
+        self._for_a_run = _FOR_A_HESSIANS_RUN if is_hessian else _FOR_A_RUN
         self._budget, self._workers, self._what = inputs.budget, inputs.workers, what
         # A row for each membership: its item, and then its set.
         self._rows = np.empty((0, 2), "<u4")
-        self._size = 0
+        self._size = self._sets = 0
 
     def reserve(self, memberships: int, items: int, sets: int, beside: int = 0) -> None:
         """Refuse now what is past a limit or the budget."""
@@ -36,9 +38,14 @@ class Memberships:
                 f"{self._what} imply {items:,} vertices in {sets:,} sets, and the limits are "
                 f"{MAX_ITEMS:,} and {MAX_SETS:,}."
             )
-        needed = _BYTES_A_MEMBERSHIP * memberships + max(beside, self._held)
-        if needed + _BYTES_AN_ITEM * items > self._budget.total:
-            self._budget.require(needed + _RUN_BYTES_AN_ITEM * items + _RUN_BYTES, self._what)
+        self._sets = max(self._sets, sets)
+        to_build = _BYTES_A_MEMBERSHIP * memberships + _BYTES_AN_ITEM * items
+        if (to_build := to_build + max(beside, self._held)) > self._budget.total:
+            # Ask for enough to finish, so that one refusal is all that the user gets.
+            counts = memberships, min(self._sets, memberships // 2), items
+            to_run = beside + sum(map(operator.mul, self._for_a_run, counts))
+            enough = max(to_build + _BYTES_AN_ITEM * items, to_run * 16 // 15) + _FOR_ANY_RUN
+            self._budget.require(enough, self._what)
 
     def expect(self, memberships: int, items: int, sets: int) -> None:
         """As `reserve`, for so many more that are about to come."""
@@ -48,6 +55,7 @@ class Memberships:
 
     def add(self, sets: Array, items: Array) -> None:
         start, self._size = self._size, self._size + len(items)
+        self._sets = max(self._sets, int(sets.max(initial=0)) + 1)
         if (
             self._budget.given
             and _BYTES_A_MEMBERSHIP * self._size > self._budget.total - self._held
@@ -55,7 +63,7 @@ class Memberships:
             # They are only counted from here on, so that `graph` can say what budget would do.
             self._rows = self._rows[:0].copy()
             return
-        self.reserve(self._size, 0, int(sets.max(initial=0)) + 1)
+        self.reserve(self._size, 0, self._sets)
         if self._size > len(self._rows):
             self._rows.resize((self._size * 5 // 4, 2), refcheck=False)
         self._rows[start : self._size, 0], self._rows[start : self._size, 1] = items, sets

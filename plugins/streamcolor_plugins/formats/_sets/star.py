@@ -15,7 +15,7 @@ import numpy as np
 from streamcolor import Array, kernel
 
 BYTES_AN_ENTRY = 9
-BYTES_A_VERTEX = 56
+BYTES_A_VERTEX = 96
 _TWICE, _BARRED = 1, 2
 _WORK_A_CALL = 1 << 25
 
