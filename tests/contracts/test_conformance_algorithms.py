@@ -25,8 +25,9 @@ BUILT_IN = {
     "list": ({}, ["lists", *MULTI_PASS]),
     "robust": ({"beta": 0, "seed": 1}, [*ONE_PASS, "robust"]),
     "robust-lowrandom": ({"seed": 1}, [*ONE_PASS, "robust"]),
-    "palette": ({"seed": 1}, ONE_PASS),
+    "palette": ({"seed": 1}, ["lists", *ONE_PASS]),
     "partition": ({"seed": 1}, ONE_PASS),
+    "two-pass": ({"blocks": 2}, ["deterministic", "folds"]),
 }
 
 
