@@ -65,6 +65,12 @@ def test_a_start_file_may_have_labels_that_left_and_lack_new_ones(cli, tmp_path)
     assert "gone" in result.err
 
 
+def test_a_missing_start_is_refused_before_the_graph_is_read(tmp_path):
+    unread = (pytest.fail("the graph was read") for _ in range(1))
+    with pytest.raises(streamcolor.InputError, match=r"gone\.tsv: there is no such file"):
+        streamcolor.color(unread, start=tmp_path / "gone.tsv")
+
+
 @pytest.mark.parametrize("spread", [1, 7])
 def test_a_small_budget_costs_a_repair_only_passes(spread):
     start = np.arange(1200) % spread

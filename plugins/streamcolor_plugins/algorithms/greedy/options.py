@@ -2,12 +2,13 @@
 
 import math
 import numbers
+import os
 from typing import Any
 
 import attrs
 import numpy as np
 
-from streamcolor import Graph, UsageError
+from streamcolor import Graph, InputError, UsageError
 from streamcolor_plugins.algorithms.greedy import orders
 
 _EFFORT_FOR_A_GOAL = 100
@@ -68,6 +69,10 @@ class Options:
     ) -> "Options":
         if order is not None:
             orders.check_order(order)
+        # Reading the graph may take long, so a file that is missing is refused before it.
+        is_local = isinstance(start, str | os.PathLike) and "://" not in str(start) and start != "-"
+        if is_local and not os.path.exists(start):
+            raise InputError(f"--start {os.fspath(start)}: there is no such file.")
         if balance is not None and not isinstance(balance, bool | np.bool_):
             raise UsageError(f"--balance takes True or False, not {balance!r}.")
         if minimize is not None and not isinstance(minimize, str):
