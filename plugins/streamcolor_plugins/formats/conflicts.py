@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from streamcolor import Array, InputError, Source, UsageError
-from streamcolor.formats import GeneratedFormat, Inputs, StoredEntries
-from streamcolor_plugins.formats._sets.memberships import Memberships
+from streamcolor.formats import GeneratedFormat, Inputs
 
 _BATCH = 1 << 16
 
@@ -48,6 +47,8 @@ class _Pattern:
     """A matrix's entries, as the memberships of what is colored in the sets of the other axis."""
 
     def __init__(self, inputs: Inputs, side: str) -> None:
+        from streamcolor_plugins.formats._sets.memberships import Memberships
+
         self._is_hessian, self._axis = side == "hessian", int(side != "rows")
         self._memberships = Memberships(inputs, "the matrix's entries", 0, self._is_hessian)
         self._shape: tuple[int, int] | None = None
@@ -88,6 +89,7 @@ class _Pattern:
 
 def _read_files(inputs: Inputs, pattern: _Pattern) -> str:
     """Several files each hold some entries of one matrix. Returns the format of the first."""
+    from streamcolor.formats import StoredEntries
     from streamcolor_plugins.formats.mtx import read_entries, read_header
 
     formats = []
@@ -120,6 +122,8 @@ def entries_of(
     matrix: Any, budget: Any, notice: Callable[[str], None]
 ) -> tuple[tuple[int, int], int, Iterable[tuple[Array, ...]]]:
     """A matrix's shape, at most how many entries it has, and their rows and columns in batches."""
+    from streamcolor.formats import StoredEntries
+
     is_dense = isinstance(matrix, np.ndarray) and matrix.dtype.kind in "biufc"
     if not (is_dense or hasattr(matrix, "tocoo")) or len(matrix.shape) != 2:
         raise InputError(

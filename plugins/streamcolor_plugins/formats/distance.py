@@ -10,7 +10,6 @@ import numpy as np
 
 from streamcolor import Source, UsageError
 from streamcolor.formats import GeneratedFormat, Inputs
-from streamcolor_plugins.formats._sets.memberships import Memberships
 
 
 class Distance(GeneratedFormat):
@@ -29,6 +28,8 @@ class Distance(GeneratedFormat):
         return bool(distance == 2)
 
     def derive(self, graph: Source, inputs: Inputs) -> Source:
+        from streamcolor_plugins.formats._sets.memberships import Memberships
+
         count = graph.num_vertices
         memberships = Memberships(inputs, "the neighborhoods of --distance 2", graph.nbytes)
         degrees = graph.degrees()

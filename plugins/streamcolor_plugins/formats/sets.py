@@ -6,7 +6,6 @@ import numpy as np
 
 from streamcolor import Source
 from streamcolor.formats import Dialect, GeneratedFormat, InputFile, Inputs
-from streamcolor_plugins.formats._sets.memberships import Memberships
 from streamcolor_plugins.formats._sniffing import CommentCount, ragged_delimiter
 
 
@@ -21,6 +20,8 @@ class Sets(GeneratedFormat):
             from streamcolor_plugins.formats._sets.objects import read_sets
 
             return read_sets(inputs)
+        from streamcolor_plugins.formats._sets.memberships import Memberships
+
         table = inputs.label_table()
         memberships = Memberships(inputs, "the sets' members")
         done = 0
