@@ -4,6 +4,9 @@ Every installed format is imported and asked about every file, so keep a format'
 light: import its kernels and large libraries inside `read`.
 """
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from streamcolor._input.columns import choose_columns
 from streamcolor._input.format import Format, GeneratedFormat
 from streamcolor._input.inputs import Inputs
@@ -11,8 +14,6 @@ from streamcolor._input.lists.sources import lists_in
 from streamcolor._input.matrices import MatrixForm
 from streamcolor._input.names import well_known_columns
 from streamcolor._input.objects.arrow import arrow_edges
-from streamcolor._input.objects.arrow_tables import ArrowTable
-from streamcolor._input.objects.sparse import StoredEntries
 from streamcolor._input.spellings import nonzero_fields, whole_float_ids
 from streamcolor._labels.codes import encode_integers, encode_labels, spans
 from streamcolor._labels.records import Edges, Lists, Record, VertexRange, Vertices
@@ -21,6 +22,13 @@ from streamcolor._text.delimiters import find_delimiters
 from streamcolor._text.file import InputFile, open_file
 from streamcolor._text.json_items import json_items
 from streamcolor._text.rows import Dialect, PlainRows, TextRows
+
+if TYPE_CHECKING:
+    from streamcolor._input.objects.arrow_tables import ArrowTable
+    from streamcolor._input.objects.sparse import StoredEntries
+
+# A run on a text file needs neither, so they are imported when they are first asked for.
+_LATE = {"ArrowTable": "arrow_tables", "StoredEntries": "sparse"}
 
 __all__ = [
     "ArrowTable",
@@ -52,3 +60,9 @@ __all__ = [
     "well_known_columns",
     "whole_float_ids",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LATE:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"streamcolor._input.objects.{_LATE[name]}"), name)

@@ -110,6 +110,7 @@ def _describes(one: _Column, other: _Column) -> bool:
 def _by_neighbors(first: _Column, second: _Column, rest: list[_Column]) -> Objection | None:
     """The first two columns describe one end, and later ones with matching names the other."""
     pairs = [pair for pair in itertools.product((first, second), rest) if _are_twins(*pair)]
+    shown = [pair for pair in pairs if _overlap(*pair) or naming.names_an_id(pair[0].name)]
     both = len({one.place for one, _ in pairs}) == 2
     is_named = any(naming.names_a_neighbor(other.name) for _, other in pairs)
     is_shown = any(_overlap(one, other) for one, other in pairs if one is first)
@@ -118,7 +119,7 @@ def _by_neighbors(first: _Column, second: _Column, rest: list[_Column]) -> Objec
     ):
         return None
     reason = f"{first.title} and {second.title} have no label in common"
-    return _best(reason, pairs, is_named or is_shown)
+    return _best(reason, shown or pairs, is_named or is_shown)
 
 
 def _by_relation(first: _Column, second: _Column, rest: list[_Column]) -> Objection | None:
@@ -134,7 +135,10 @@ def _by_relation(first: _Column, second: _Column, rest: list[_Column]) -> Object
             other
             for other in rest
             if _overlap(first, other) >= (0.01 if is_constant else 0.5)
-            and (second.is_text or max(other.numbers, default=0) > _SMALL)
+            and (
+                (second.is_text and not second.never_repeats)
+                or max(other.numbers, default=0) > _SMALL
+            )
         ]
     # A column that repeats the first in the same rows is a copy of it, not the other end.
     shared = [other for other in shared if other.values != first.values]
@@ -142,8 +146,9 @@ def _by_relation(first: _Column, second: _Column, rest: list[_Column]) -> Object
         pairs = [(first, other) for other in shared]
         aliases = [(second, other) for other in rest if _overlap(second, other)]
         is_relation = second.is_text and not aliases
-        is_strong = first.is_text and max(_overlap(*pair) for pair in pairs) >= 0.2
-        return _best(reason, pairs + aliases, is_relation and (is_constant or is_strong))
+        most = max(_overlap(*pair) for pair in pairs)
+        is_strong = (is_constant or most >= 0.2) if first.is_text else (is_constant and most >= 0.5)
+        return _best(reason, pairs + aliases, is_relation and is_strong)
     # In the first rows of a large graph, the two ends may not have met yet.
     third = rest[0]
     is_few = is_constant or (second.is_text and 8 * len(second.labels) <= len(second.values))
@@ -156,21 +161,24 @@ def _by_relation(first: _Column, second: _Column, rest: list[_Column]) -> Object
 
 
 def _by_row_id(first: _Column, second: _Column, rest: list[_Column]) -> Objection | None:
-    """The first column numbers the rows, or gives each the same kind."""
+    """The first column numbers the rows, dates them, or gives each the same kind."""
     is_named = naming.names_a_row(first.name) and first.never_repeats
     is_kind = first.is_text and len(first.labels) == 1 < len(first.values)
-    if not (is_named or is_kind or first.counts):
+    is_date = all(map(_NO_LABEL.fullmatch, first.values))
+    if not (is_named or is_kind or is_date or first.counts):
         return None
     reason = f"{first.title} never repeats, like a row id"
-    if is_kind:
-        reason = f"{first.title} is the same in every row"
+    if is_kind or is_date:
+        reason = (
+            f"{first.title} {'holds dates or flags' if is_date else 'is the same in every row'}"
+        )
     ends = [second, *rest] if second.may_be_end else rest
     pairs = list(itertools.combinations(ends, 2))
     own = _overlap(first, second)
     twins = [pair for pair in pairs if _are_twins(*pair)]
     if twins and (is_named or any(second in pair for pair in twins)):
         return _best(reason, twins, True)
-    if is_kind:
+    if is_kind or is_date:
         shared = [pair for pair in pairs if second in pair and _overlap(*pair) >= 0.2]
         return _best(reason, shared, False) if shared and not own else None
     shared = [pair for pair in pairs if _overlap(*pair) > own and (is_named or second in pair)]
@@ -184,7 +192,10 @@ def _by_row_id(first: _Column, second: _Column, rest: list[_Column]) -> Objectio
         return None
     has_loops = any(u == v for u, v in zip(first.values, second.values, strict=True))
     is_shared = _overlap(second, third) >= 0.5 and (has_loops or _overlap(second, third) > own)
-    is_shown = not own or (not second.never_repeats and (count >= 12 or bool(first.name)))
+    is_copy = count > 2 and first.values == second.values
+    is_shown = (
+        not own or is_copy or (not second.never_repeats and (count >= 12 or bool(first.name)))
+    )
     middles = sorted(sorted(column.numbers)[count // 2] for column in (second, third))
     is_spread = count >= 20 and 4 * count < middles[0] <= middles[1] < 3 * middles[0]
     if (is_shared and is_shown) or (is_spread and 2 * len(third.labels) > count):

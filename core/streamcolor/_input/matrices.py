@@ -169,9 +169,12 @@ def _named_on_top(rows: _Rows, is_whole: bool, header: bool | None) -> MatrixFor
     entries = _Entries(body, len(top), is_whole)
     if top[0] and entries.are_typical:
         return form
-    is_sparse = 3 * sum(row.count(0) for row in entries.rows) >= len(body) * len(top)
-    if entries.are_numbers and entries.is_square and is_sparse and len(top) > 3:
-        return form._replace(is_sure=False)
+    if entries.are_numbers and entries.is_square and top[0] and top[2].lower() != "w":
+        zeros = sum(row.count(0) for row in entries.rows)
+        # Three edges from the vertex 0 have three zeros too.
+        is_sparse = zeros > 3 and 3 * zeros >= len(body) * len(top)
+        if is_sparse or (zeros > 1 and entries.are_symmetric):
+            return form._replace(is_sure=False)
     # As edges, a table of nothing but 0 and 1 would join the vertices 0 and 1.
     if len(top) > 3 and not (entries.are_numbers and entries.are_binary):
         entries = _Entries([row[1:] for row in body], len(top) - 1, is_whole)

@@ -15,7 +15,6 @@ from streamcolor.formats import (
     Format,
     InputFile,
     Record,
-    StoredEntries,
     VertexRange,
     encode_integers,
 )
@@ -113,9 +112,11 @@ class Npz(Format):
     """A square sparse matrix that SciPy saved, as the adjacency matrix of the vertices 0 to n-1."""
 
     def detect(self, file: InputFile) -> bool:
-        return StoredEntries.are_in(file)
+        return file.container == "npz"
 
     def read(self, file: InputFile) -> Iterator[Record]:
+        from streamcolor.formats import StoredEntries
+
         def notice(message: str) -> None:
             file.notice(message.removeprefix(f"{file.name}: "))
 

@@ -2,10 +2,13 @@
 
 import contextlib
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from streamcolor import UsageError
-from streamcolor.formats import ArrowTable, Format, InputFile, Record
+from streamcolor.formats import Format, InputFile, Record
+
+if TYPE_CHECKING:
+    from streamcolor.formats import ArrowTable
 
 _BATCH = 1 << 14
 _BUFFER = 1 << 18
@@ -56,8 +59,9 @@ class _ArrowFormat(Format):
             before = sum(sizes[: file.blocks.start]) if sizes and file.blocks else 0
             yield from table.records(lambda places: batches(places, file.blocks), before)
 
-    def _settled(self, file: InputFile, schema: Any, batches: Any, is_matrix: bool) -> ArrowTable:
+    def _settled(self, file: InputFile, schema: Any, batches: Any, is_matrix: bool) -> "ArrowTable":
         """The parts of one table have the same ends, whatever the first rows of each suggest."""
+        from streamcolor.formats import ArrowTable
 
         def notice(message: str) -> None:
             file.notice(message.removeprefix(f"{file.name}: "))

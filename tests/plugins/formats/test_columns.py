@@ -80,6 +80,8 @@ def test_counties_are_joined_by_their_ids_with_no_flag():
         ("k,person,friend", "{n},{u},{v}", PAW),
         ("", "P{u} binds P{v}", LARGE),
         ("", "link {u} {v}", PAW),
+        ("", "2024-01-0{n},p{u},p{v}", PAW),
+        ("n,x,y", "{n},{u},{v}", [(1, 2), (2, 3), (3, 1)]),
         ("user,rating,item", "{u},5,{v}", PAW),
     ],
 )
@@ -106,6 +108,12 @@ def test_a_doubtful_table_is_refused_and_names_the_flag(header, row, edges):
 def test_ends_in_the_first_two_columns_stay_there(text):
     rows = [tuple(re.split("[, ]", line)[:2]) for line in text.splitlines()[1:]]
     assert [tuple(map(str, edge)) for edge in parse(text).edges] == rows
+
+
+def test_a_header_of_words_is_known_above_words():
+    assert parse("person,relation,other\na,likes,b\nb,hates,a\n").edges == [("a", "b"), ("b", "a")]
+    assert parse("Name|Id|Neighbor Name|Neighbor Id\nKent|1|Ware|2\n").edges == [(1, 2)]
+    assert parse("1,fig,2\n2,pear,3\n3,kiwi,1\n").edges[0] == ("1", "fig")
 
 
 def test_no_weighted_list_of_edges_is_taken_for_anything_else():

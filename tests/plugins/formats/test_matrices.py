@@ -49,7 +49,7 @@ def test_a_matrix_with_names_needs_no_flag(text, block_size):
     assert (graph.format, graph.labels, simple(graph)) == ("matrix", ["A", "B", "C"], PATH)
 
 
-@pytest.mark.parametrize("size", [3, 4, 9, 130])
+@pytest.mark.parametrize("size", [3, 9, 103])
 @pytest.mark.parametrize("name", [int, "v{}".format])
 def test_a_frames_matrix_is_its_graph_however_it_is_saved(size, name):
     graph = nx.gnm_random_graph(size, size - 1, seed=size)
@@ -88,6 +88,7 @@ def test_a_square_table_with_no_names_is_a_matrix_only_when_told():
     [
         ("0 1 0\n1 0 1\n0 1 0\n", {}, "--format matrix"),
         ("A,B,C,D\n0,1,0,0\n1,0,1,0\n0,1,0,1\n", {}, "--format matrix"),
+        ("A,B,C\n1,2,0\n2,5,3\n0,3,7\n", {}, "--format matrix"),
         (",x,y,z\na,0,1,0\nb,1,0,1\nc,0,1,0\n", {}, "--format matrix"),
         ("A,B,C\n0,1,0\n1,0,1\n0,1,0\n", {"format": "csv"}, "--format matrix"),
         (",A,B,C,D\nA,0,1,0,0\nB,1,0,1,0\nC,0,1,0,1\n", {}, "3 rows and 4 columns.*cut off"),

@@ -18,6 +18,7 @@ from streamcolor_plugins.formats._sniffing import (
     usual_width,
 )
 
+_COLUMN_WORD = r"(?i)^(relation(ship)?|interaction|type|role)$|(?<![a-z])neighbou?r[ _.]"
 _ARROWS = {"->", "--", "-", "<->", "=>", "<-", "-->", "→"}
 
 
@@ -53,7 +54,7 @@ def find_layout(file: InputFile, is_csv: bool) -> Layout:
     titles, has_header = _find_start(file, rows, delimiter)
     for row in rows[:titles]:
         file.notice(f"took {file.quote(file.sample[row.line - 1])} for a title.", row.line)
-    if file.options.columns is None:
+    if file.options.columns is None and any(len(row.fields) > 2 for row in rows):
         fields = [row.fields for row in rows[titles:]]
         if form := MatrixForm.of(fields, is_all_of(file, rows), file.options.header):
             raise file.error(form.doubt, rows[titles].line)
@@ -112,26 +113,28 @@ def _find_start(file: InputFile, rows: list[Row], delimiter: str) -> tuple[int, 
         if not recurs:
             file.notice(_took_header(file, first), first.line)
             return titles, True
-    if _heads_numbers(first, below):
+    if _heads_columns(first, below):
         file.notice(_took_header(file, first), first.line)
         return titles, True
     return titles, False
 
 
-def _heads_numbers(row: Row, below: list[Row]) -> bool:
-    """Whether a row of words, none of which comes again, stands above a column of numbers."""
+def _heads_columns(row: Row, below: list[Row]) -> bool:
+    """Whether a row of words, none of which comes again, stands above a column of numbers,
+    or has a word that only a column is called by."""
     absent = ("", "na", "nan", "null", "none", "inf")
     if any(_is_number(field) or field.lower() in absent for field in row.fields[1:]):
         return False
     rest = [other.fields for other in below if other.fields != row.fields]
-    if len(rest) < 2 or _is_number(row.fields[0]) or len(row.fields) != usual_width(below):
+    if not rest or _is_number(row.fields[0]) or len(row.fields) != usual_width(below):
         return False
     if not set(row.fields).isdisjoint(field for fields in rest for field in fields):
         return False
     columns = ([f[at] for f in rest if f[at : at + 1] > [""]] for at in range(len(row.fields)))
     # A decimal comma reaches this far only where commas are not the delimiter.
-    numbers = (len(c) > 1 and all(_is_number(f.replace(",", ".")) for f in c) for c in columns)
-    return any(numbers)
+    numbers = sum(len(c) for c in columns if all(_is_number(f.replace(",", ".")) for f in c))
+    is_titled = len(row.fields) > 2 and any(re.search(_COLUMN_WORD, f) for f in row.fields[1:])
+    return numbers > 1 or is_titled
 
 
 def _took_header(file: InputFile, row: Row) -> str:
