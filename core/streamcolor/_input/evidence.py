@@ -164,7 +164,7 @@ def _by_row_id(first: _Column, second: _Column, rest: list[_Column]) -> Objectio
     """The first column numbers the rows, dates them, or gives each the same kind."""
     is_named = naming.names_a_row(first.name) and first.never_repeats
     is_kind = first.is_text and len(first.labels) == 1 < len(first.values)
-    is_date = all(map(_NO_LABEL.fullmatch, first.values))
+    is_date = bool(first.labels) and all(map(_NO_LABEL.fullmatch, first.values))
     if not (is_named or is_kind or is_date or first.counts):
         return None
     reason = f"{first.title} never repeats, like a row id"

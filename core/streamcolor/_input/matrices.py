@@ -1,6 +1,7 @@
 """Whether a table is an adjacency matrix, and where the names of its vertices stand."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -64,8 +65,9 @@ class MatrixForm(NamedTuple):
 
 
 def _plain(name: str) -> str:
-    """R writes "a b" as a.b above a column, and 1 as X1 or V1."""
-    return re.sub(r"^[XV](?=\d)|\W|(?<=\d)\.0$", "", name)
+    """R writes "a b" as a.b above a column, and 1 as X1 or V1. People vary the case."""
+    usual = unicodedata.normalize("NFKC", name)
+    return re.sub(r"^[XV](?=\d)|\W|(?<=\d)\.0$", "", usual).casefold()
 
 
 def _number(field: str) -> float | None:
@@ -128,12 +130,12 @@ def _top_names(rows: _Rows) -> Sequence[str]:
 
 def _named_both_ways(rows: _Rows, is_whole: bool) -> MatrixForm | None:
     top, side = _top_names(rows), [row[0] if row else "" for row in rows[1:]]
-    if len(set(side)) < len(side) or len(side) > len(top):
+    if len(set(side)) < len(side):
         return None
     try:
         places = MatrixForm.places(top, side)
     except ValueError:
-        return None
+        return _nearly_named(rows, top, side, is_whole)
     body = [row[1:] for row in rows[1:]]
     if sorted(places) == list(range(len(places))):
         body = [row for _, row in sorted(zip(places, body, strict=True))]
@@ -154,6 +156,20 @@ def _named_both_ways(rows: _Rows, is_whole: bool) -> MatrixForm | None:
     if list(map(_plain, top)) in (counted[:-1], counted[1:]) and not entries.are_typical:
         return form._replace(is_sure=False) if list(top[: len(side)]) == side else None
     return form
+
+
+def _nearly_named(
+    rows: _Rows, top: Sequence[str], side: list[str], is_whole: bool
+) -> MatrixForm | None:
+    """A matrix with a misspelled name or a row of totals is still no list of edges."""
+    entries = _Entries([row[1:] for row in rows[1:]], len(top), is_whole)
+    shared = sum(_number(name) is None for name in set(top) & set(side))
+    is_near = entries.are_numbers and shared > 1 and 2 * shared > len(side)
+    if len(top) > 2 and (is_near or (not rows[0][0] and entries.are_unmistakable)):
+        # pandas and R count the rows if those have no names.
+        counts = any(side == [str(at + first) for at in range(len(side))] for first in (0, 1))
+        return MatrixForm(True, True, is_sure=counts and not is_near)
+    return None
 
 
 def _named_on_top(rows: _Rows, is_whole: bool, header: bool | None) -> MatrixForm | None:
@@ -180,6 +196,11 @@ def _named_on_top(rows: _Rows, is_whole: bool, header: bool | None) -> MatrixFor
         entries = _Entries([row[1:] for row in body], len(top) - 1, is_whole)
     is_binary = entries.are_numbers and entries.are_binary and any(1 in r for r in entries.rows)
     if is_binary and (len(top) > 3 or (is_whole and not well_known_columns(top))):
+        return form._replace(is_sure=False)
+    # So would one with a stray word, or with a column of notes.
+    columns = [[_number(row[at]) for row in body if row[at : at + 1]] for at in range(3)]
+    are_flags = ({*column} <= {0, 1, None} and column.count(None) < 2 for column in columns)
+    if all(are_flags) and abs(len(body) - len(top)) < 2 and is_whole and is_text:
         return form._replace(is_sure=False)
     return None
 

@@ -155,6 +155,12 @@ def test_one_of_several_sheets_must_be_named():
         parse(data, member="Links")
 
 
+def test_a_sheet_of_notes_is_passed_over_with_a_notice():
+    graph = parse(workbook(About=[["Our roads"], ["By Ann"]], Edges=PATH))
+    assert graph.edges == PATH
+    assert "passed over 'About'" in graph.notices
+
+
 def test_a_workbook_says_what_it_cannot_promise(monkeypatch):
     assert "outside --memory" in parse(workbook(Edges=PATH), memory="64MB").notices
     assert "only 15 digits" in parse(workbook(Edges=[[1, 1.2e18]])).notices

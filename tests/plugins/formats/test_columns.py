@@ -113,6 +113,8 @@ def test_ends_in_the_first_two_columns_stay_there(text):
 def test_a_header_of_words_is_known_above_words():
     assert parse("person,relation,other\na,likes,b\nb,hates,a\n").edges == [("a", "b"), ("b", "a")]
     assert parse("Name|Id|Neighbor Name|Neighbor Id\nKent|1|Ware|2\n").edges == [(1, 2)]
+    units = table("OBJECTID,src_FID,nbr_FID,LENGTH\n-,-,-,m", "{n},{u},{v},2.5")
+    assert parse(units).edges[1:] == PAW
     assert parse("1,fig,2\n2,pear,3\n3,kiwi,1\n").edges[0] == ("1", "fig")
 
 

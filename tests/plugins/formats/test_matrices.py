@@ -34,6 +34,8 @@ def saved(write, *arguments, **options):
         ",A,B,C\nA,0,1,0\nB,1,0,1\nC,0,1,0\n",
         "who,A,B,C\nC,0,2.5,0\nA,0.0,-1,0e0\nB,1e-9,0,7\n",
         ";A;B;C\nA;0,0;0,5;0\nB;0;0;1,5\nC;0;0;0\n",
+        ",A,B,C\n0,0,1,0\n1,1,0,1\n2,0,1,0\n",
+        ",a,b,c\nA,0,1,0\nB,1,0,1\nC,0,1,0\n",
         ",A,B,C\nA,,x,\nB,x,,x\nC,,x,\n",
         ",A,B,C\nA,False,True,False\nB,True,False,True\nC,False,True,False\n",
         '"A" "B" "C"\n"A" 0 1 NA\n"B" 1 0 1\n"C" NA 1 0\n',
@@ -88,6 +90,9 @@ def test_a_square_table_with_no_names_is_a_matrix_only_when_told():
     [
         ("0 1 0\n1 0 1\n0 1 0\n", {}, "--format matrix"),
         ("A,B,C,D\n0,1,0,0\n1,0,1,0\n0,1,0,1\n", {}, "--format matrix"),
+        (",A,B,C\nA,0,2,0\nB,2,0,3\nC,0,3,0\nTotal,2,5,3\n", {}, "--format matrix"),
+        (",A,B,C\nA,0,2,0\nBee,2,0,3\nC,0,3,0\n", {}, "--format matrix"),
+        ("A,B,C,Note\n0,1,0,x\n1,0,1,y\n0,1,0,z\n", {}, "--format matrix"),
         ("A,B,C\n1,2,0\n2,5,3\n0,3,7\n", {}, "--format matrix"),
         (",x,y,z\na,0,1,0\nb,1,0,1\nc,0,1,0\n", {}, "--format matrix"),
         ("A,B,C\n0,1,0\n1,0,1\n0,1,0\n", {"format": "csv"}, "--format matrix"),

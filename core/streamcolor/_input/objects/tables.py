@@ -53,10 +53,13 @@ def _matrix_form(frame: Any, rows: list[list[str]], given: bool) -> tuple[Matrix
             return MatrixForm(not is_numbered[1], True), False
         return MatrixForm(is_numbered[0] or not is_numbered[1], not is_numbered[0]), True
     is_square = len(frame.columns) == len(frame)
-    if (form := MatrixForm.of([["", *top], *rows], is_whole, True)) and form.side:
-        return form._replace(is_sure=form.is_sure and is_square), True
+    # An index that only counts the rows names them only if the columns are counted alike.
+    has_names = not is_numbered[0] or top == list(map(written, frame.index[: len(top)]))
+    form = MatrixForm.of([["", *top], *rows], is_whole, True) if has_names else None
     if is_square and is_numbered == [False, True] and MatrixForm.of(rows, is_whole, False):
-        return MatrixForm(False, True), True
+        form = form if form and form.is_sure else MatrixForm(False, True)
+    if form and form.side:
+        return form._replace(is_sure=form.is_sure and is_square), True
     if form := MatrixForm.of(inner, is_whole, True):
         # Rows that have names of their own, and other ones, are other vertices.
         is_foreign = not form.side and frame.index.dtype.kind not in "iu"

@@ -42,7 +42,7 @@ def sheet_as_text(
     with _errors(name):
         size = _size_in_memory(file, name)
         file.seek(0)
-        sheet = _choose(calamine.CalamineWorkbook.from_filelike(file), name, wanted)
+        sheet = _choose(calamine.CalamineWorkbook.from_filelike(file), name, wanted, remark)
     if budget.given or size > budget.total // 4:
         remark(
             f"a sheet is held whole while it is read, outside --memory (about {format_size(size)} "
@@ -83,7 +83,7 @@ def _area(sheet: IO[bytes]) -> int:
     return height * sum((letter - 64) * 26**at for at, letter in enumerate(reversed(last)))
 
 
-def _choose(book: Any, name: str, wanted: str | None) -> Any:
+def _choose(book: Any, name: str, wanted: str | None, remark: Callable[[str], None]) -> Any:
     sheets = [one for one in book.sheets_metadata if str(one.typ).endswith("WorkSheet")]
     names = [one.name for one in sheets]
     if wanted is not None:
@@ -94,18 +94,25 @@ def _choose(book: Any, name: str, wanted: str | None) -> Any:
                 "Check --member."
             )
         return book.get_sheet_by_name(found[0])
-    filled, sheet = [], None
+    widths, sheet = {}, None
     for one in names:
         if (loaded := book.get_sheet_by_name(one)).start is not None:
-            filled.append(one)
-            sheet = sheet or loaded
-    if len(filled) > 1:
+            widths[one] = loaded.width
+            sheet = loaded if sheet is None or sheet.width < loaded.width else sheet
+    # A sheet of notes has one column, and edges need two.
+    tables = [one for one, width in widths.items() if width > 1] or list(widths)
+    if len(tables) > 1:
         raise InputError(
             f"{name}: this workbook has more than one sheet that may be a graph "
-            f"({listed(filled)}). Name the one to read with --member."
+            f"({listed(list(widths))}). Name the one to read with --member."
         )
     if sheet is None:
         raise InputError(f"{name}: every sheet of this workbook is empty.")
+    if others := [one for one in widths if one not in tables]:
+        remark(
+            f"read the sheet {tables[0]!r}, and passed over {listed(others)}, with one column. "
+            "--member chooses another."
+        )
     return sheet
 
 

@@ -132,7 +132,10 @@ def _heads_columns(row: Row, below: list[Row]) -> bool:
         return False
     columns = ([f[at] for f in rest if f[at : at + 1] > [""]] for at in range(len(row.fields)))
     # A decimal comma reaches this far only where commas are not the delimiter.
-    numbers = sum(len(c) for c in columns if all(_is_number(f.replace(",", ".")) for f in c))
+    counts = ((sum(_is_number(f.replace(",", ".")) for f in c), len(c)) for c in columns)
+    # A wider table may have a row of units, or a stray word, among the numbers.
+    strays = len(row.fields) > 2 and len(rest) > 3
+    numbers = sum(count for count, size in counts if count >= max(size - strays, 1 + 2 * strays))
     is_titled = len(row.fields) > 2 and any(re.search(_COLUMN_WORD, f) for f in row.fields[1:])
     return numbers > 1 or is_titled
 

@@ -173,7 +173,11 @@ class _Reader:
         try:
             places = MatrixForm.places(top, side)
         except ValueError as error:
-            raise file.error(str(error)) from None
+            # pandas and R count the rows if those have no names.
+            counts = ([str(at + first) for at in range(len(top))] for first in (0, 1))
+            if side not in counts or len(set(top)) < len(top):
+                raise file.error(str(error)) from None
+            side, places = top, list(range(len(top)))
         if "" in side or len(set(places)) < len(places):
             raise file.error("each row and column of a matrix needs a name of its own.")
         if len(side) != len(top):
