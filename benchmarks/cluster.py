@@ -1,56 +1,61 @@
-"""The bytes that a pass moves on a local Dask cluster, and its time against threads."""
+"""One large file on a local Dask cluster against threads, and the bytes that passes move.
+
+`cluster.py PYTHON` also times the streamcolor of that interpreter, such as an earlier release.
+"""
 
 import collections
-from pathlib import Path
+import hashlib
+import sys
 
 import graphs
-from harness import color_command, measure, print_table
+from harness import HERE, color_command, measure, print_table
 
-VERTICES, SHARDS, WORKERS = 100_000, 4, 2
+ON_THREADS = ["--workers", 2]
+ON_DASK = [*ON_THREADS, "--scheduler", "local"]
 
 
-def shards(num_edges: int) -> list[Path]:
-    return [
-        graphs.cached(
-            f"shard-{number}-{VERTICES}-{num_edges}.txt",
-            lambda file, number=number: graphs.write_edges(
-                file, graphs.uniform(VERTICES, num_edges)[number::SHARDS]
-            ),
-        )
-        for number in range(SHARDS)
+def times(others: list[str]) -> None:
+    path = graphs.uniform_file(10**6, 10**8)
+    on_dask = color_command(path, *ON_DASK)
+    commands = {"threads": color_command(path, *ON_THREADS), "Dask": on_dask}
+    commands |= {f"Dask, by {python}": [python, *on_dask[1:]] for python in others}
+    runs, colorings = {}, set()
+    for name, command in commands.items():
+        runs[name] = measure(command)
+        colorings.add(hashlib.sha256((HERE / "data" / "colors.tsv").read_bytes()).digest())
+    if len(colorings) > 1:
+        raise SystemExit("the colorings differ")
+    rows = [
+        [
+            name,
+            f"{run.seconds:.1f}",
+            f"{run.seconds / runs['Dask'].seconds:.2f}",
+            f"{run.report['timings']['reading']:.1f}",
+            f"{run.report['timings']['verifying']:.2f}",
+            f"{run.peak_mb:,.0f}",
+        ]
+        for name, run in runs.items()
     ]
+    header = ["100 M edges", "seconds", "/ Dask", "start and reading", "verifying"]
+    print_table([*header, "MB in the largest process"], rows)
 
 
-def main() -> None:
-    moved, times = [], []
-    for num_edges, algorithm, memory in [
-        (10**6, "deterministic", "64MB"),
-        (10**7, "deterministic", "64MB"),
-        (10**7, "greedy", "32MB"),
-    ]:
-        flags = [*shards(num_edges), "--algorithm", algorithm, "--memory", memory]
-        flags += ["--workers", WORKERS]
-        cluster = measure(color_command(*flags, "--scheduler", "local")).report
-        threads = measure(color_command(*flags)).report
-        if cluster["colors"] != threads["colors"]:
-            raise SystemExit("the cluster and the threads disagree")
+def traffic() -> None:
+    rows = []
+    for algorithm, memory in ("deterministic", "64MB"), ("greedy", "32MB"):
+        flags = ["--algorithm", algorithm, "--memory", memory, *ON_DASK]
+        report = measure(color_command(graphs.uniform_file(), *flags)).report
         kinds = collections.defaultdict(list)
-        for one in cluster["cluster"]["passes"]:
+        for one in report["cluster"]["passes"]:
             kinds[one["title"].lower()].append(one)
-        run = [f"{num_edges:,}", algorithm]
         for title, passes in kinds.items():
             most = max(passes, key=lambda one: one["bytes_moved"])
             figures = [f"{most[name]:,}" for name in ("bytes_out", "bytes_back")]
-            share = f"{most['bytes_moved'] / (8 * num_edges):.1%}"
-            moved.append([*run, title, len(passes), *figures, share])
-        steps = [
-            cluster["timings"][step] / threads["timings"][step] for step in ("reading", "passes")
-        ]
-        times.append([*run, *(f"{ratio:.1f}" for ratio in steps)])
-    header = ["edges", "algorithm"]
-    print_table([*header, "pass", "passes", "bytes out", "bytes back", "of the edges"], moved)
-    print_table([*header, "start and reading / threads", "passes / threads"], times)
+            rows.append([algorithm, title, len(passes), *figures])
+    print_table(["10 M edges", "pass", "passes", "bytes out", "bytes back"], rows)
 
 
 if __name__ == "__main__":
-    main()
+    # First, so that the timed runs find their kernels compiled.
+    traffic()
+    times(sys.argv[1:])

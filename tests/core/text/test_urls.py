@@ -30,7 +30,8 @@ TEXT = text_of(EDGES)
 
 
 @pytest.fixture
-def site():
+def site(monkeypatch):
+    monkeypatch.setattr("streamcolor._text.remote.store._PAUSES", (0, 0))
     with web_server() as site:
         site.files["g.txt"] = TEXT
         yield site
@@ -103,6 +104,11 @@ def test_a_read_that_fails_is_an_error_without_the_credentials(site, settings, e
     assert not any(secret in shown_to_user for secret in SECRETS)
 
 
+def test_a_range_that_fails_once_is_asked_for_again(site):
+    site.before = lambda count: setattr(site, "status", 503 if count == 2 else None)
+    assert_is_the_graph(f"{site.url}/g.txt")
+
+
 @pytest.mark.parametrize("ranges", [True, False])
 def test_a_file_that_is_replaced_meanwhile_is_an_error(site, ranges):
     site.ranges = ranges
@@ -139,6 +145,7 @@ def test_credentials_reach_no_message_report_or_checkpoint(site, tmp_path, cli):
         (2, ["color", graph, "--pauli", "commuting"]),
         (2, ["color", graph, "-o", site.signed("colors.tsv")]),
         (2, ["color", site.signed("no/*.txt")]),
+        (1, ["verify", graph, "--coloring", kept]),
     ]:
         done = cli(*arguments)
         assert done.status == status, done.err

@@ -12,6 +12,14 @@ from streamcolor._engine.settings import Settings
 from streamcolor._runners.dask.cluster import Cluster
 
 _SECONDS_TO_CONNECT = 5
+# A signal to the process group must not stop the workers, which may have a last pass to run.
+# This process stops them, and they exit by themselves if it is killed.
+_IGNORE_SIGNALS = """
+import os, signal
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+if hasattr(os, "setpgrp"):
+    os.setpgrp()
+"""
 # Dask has glibc hand every freed block back to the system, so each batch would get fresh pages.
 _ALLOCATOR = {
     "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 16 << 20,
@@ -59,8 +67,7 @@ def start_local_cluster(workers: int, scratch: StrPath | None = None) -> Any:
             scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
             local_directory=None if scratch is None else os.fspath(scratch),
             silence_logs=logging.CRITICAL,
-            # Ctrl-C reaches the workers too. This process stops them, and they print no tracebacks.
-            preload=["import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"],
+            preload=[_IGNORE_SIGNALS],
         )
 
 

@@ -118,8 +118,16 @@ def hand(dealt: Dealt, number: int) -> Array:
     return dealt.keys[dealt.bounds[number] : dealt.bounds[number + 1]]
 
 
+class _Hands(np.ndarray[Any, Any]):
+    """An array of hands. Dask's shuffle limits its buffers by `nbytes`, so that counts the keys."""
+
+    @property
+    def nbytes(self) -> int:
+        return sum(keys.nbytes for keys in self.flat if keys is not None)
+
+
 def hands(dealt: Dealt) -> Array:
-    row = np.empty((1, len(dealt.bounds) - 1), object)
+    row = np.empty((1, len(dealt.bounds) - 1), object).view(_Hands)
     for number in range(row.size):
         row[0, number] = hand(dealt, number)
     return row

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import time
 from collections.abc import Iterator
 from typing import IO, Any, NamedTuple, cast
 
@@ -9,6 +10,7 @@ from streamcolor._base.errors import InputError, StreamColorError, UsageError, i
 from streamcolor._text.urls import Url, shown
 
 _FIRST_RANGE, _LARGEST_RANGE = 1 << 17, 1 << 22
+_PAUSES = (0.2, 1.0)
 _VERSION_FIELDS = ("etag", "generation", "lastmodified", "last_modified", "mtime", "updated")
 _PACKAGES = {"gs": "gcsfs", "gcs": "gcsfs", "abfs": "adlfs", "abfss": "adlfs", "az": "adlfs"}
 # Each of these fetches addresses that it finds inside a file.
@@ -137,6 +139,14 @@ class _Ranges(io.RawIOBase):
         length = max(needed - self._at, _FIRST_RANGE, 2 * len(self._held) * in_order)
         stop = min(self._at + min(length, _LARGEST_RANGE), self._size)
         self._held = b""
+        # Among the many requests for a large file, one is likely to meet a passing fault.
+        for seconds in _PAUSES:
+            with contextlib.suppress(InputError):
+                return self._fetch(stop)
+            time.sleep(seconds)
+        return self._fetch(stop)
+
+    def _fetch(self, stop: int) -> None:
         with self._remote.reporting():
             data = self._remote.fetch(self._at, stop, self._status)
             if len(data) != stop - self._at:

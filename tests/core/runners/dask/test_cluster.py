@@ -386,6 +386,7 @@ def test_a_local_cluster_listens_on_loopback_only(client):
 
 def test_local_workers_leave_ctrl_c_to_the_client(client):
     assert set(client.run(signal.getsignal, signal.SIGINT).values()) == {signal.SIG_IGN}
+    assert os.getpgrp() not in client.run(os.getpgrp).values()
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, cli):

@@ -1,8 +1,10 @@
+import pickle
+
 import numpy as np
 import pytest
 
 from streamcolor._engine.verification import CheckColors
-from streamcolor._runners.dask import folding
+from streamcolor._runners.dask import folding, shuffling
 from streamcolor._runners.dask.parcels import Parcel
 from streamcolor._runners.dask.runner import share_out
 
@@ -32,3 +34,15 @@ def test_merging_leaves_what_dask_has_cached_alone(monkeypatch):
 )
 def test_partitions_stay_where_they_are_up_to_a_fair_share(holders, threads, expected):
     assert share_out(list(map(list, holders)), threads) == expected
+
+
+def test_the_hands_of_a_star_are_even_and_dask_sees_their_size():
+    sizeof = pytest.importorskip("dask.sizeof").sizeof
+    edges = np.array([(leaf % 4000, 4000) for leaf in range(8000)] + [(7, 7)], np.uint32)
+    keys, bounds = np.empty(8000, np.uint64), np.zeros(5, np.int64)
+    shuffling.deal_keys(shuffling.frozen(edges), np.arange(4001, dtype=np.uint32), keys, bounds)
+    row = shuffling.hands(shuffling.Dealt(keys, bounds))
+    sent = [pickle.loads(pickle.dumps(row[:, at : at + 1].copy())) for at in range(4)]
+    assert all(14_000 < sizeof(part) < 18_000 for part in sent)
+    merged = np.concatenate(list(map(shuffling.merge_repeats, sent)))
+    assert sorted(merged.tolist()) == [4000 << 32 | leaf for leaf in range(4000)]
