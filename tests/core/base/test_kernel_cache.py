@@ -148,7 +148,7 @@ def recursive(count):
 @streamcolor.kernel
 def hashing(count):
     np.random.seed(count)
-    return len({"a", "b" * count}), [np.random.randint(1000)]
+    return hash("b" * count) == hash("bbbbb"), [np.random.randint(1000)]
 
 @streamcolor.kernel
 def failing(count):
