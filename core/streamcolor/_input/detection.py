@@ -173,6 +173,8 @@ class Detector:
 
 
 def _refuse_foreign(file: InputFile) -> None:
+    if not file.head and file.base_name.endswith((".xlsx", ".npz", ".feather")):
+        raise file.error("it is empty, as no such file can be. Did a download go wrong?")
     if file.head.startswith(b"ORC") and b"\0" in file.head:
         raise file.error("this is an ORC file. Export it as Parquet or CSV.")
     for magic, problem in _FOREIGN_BYTES:

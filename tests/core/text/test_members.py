@@ -145,6 +145,17 @@ def test_a_sheet_is_read_by_the_rules_for_csv():
         parse(workbook(Edges=[[], [1, 2], [2, 3], [4]]))
 
 
+def test_an_opendocument_sheet_is_read_too():
+    cell = '<table:table-cell office:value-type="float" office:value="{}"/>'
+    rows = "".join(f"<table:table-row>{(2 * cell).format(*e)}</table:table-row>" for e in PATH)
+    members = {
+        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+        "META-INF/manifest.xml": "<manifest:manifest/>",
+        "content.xml": f'<a><table:table table:name="s">{rows}</table:table></a>',
+    }
+    assert parse(zipped(members), "g.ods").edges == PATH
+
+
 def test_one_of_several_sheets_must_be_named():
     data = workbook(Nodes=[[7, 8]], Edges=PATH)
     with pytest.raises(InputError, match=r"'Nodes', 'Edges'.*--member"):

@@ -9,7 +9,7 @@ import networkx as nx
 import pytest
 
 from inputs import parse
-from streamcolor import InputError, UsageError
+from streamcolor import InputError, StreamColorError, UsageError
 
 WRITERS = {
     "graphml": nx.write_graphml,
@@ -55,6 +55,11 @@ def test_graph6_needs_no_header_and_no_name(write, header, size):
 
 def test_two_labels_and_a_bar_are_not_graph6():
     assert parse("D|w\n").edges == [("D", "w")]
+
+
+def test_a_pauli_string_is_not_graph6():
+    with pytest.raises(StreamColorError, match=r"(?i)pauli|two vertices"):
+        parse("IXYZXYZXY\n")
 
 
 @pytest.mark.parametrize(
@@ -109,6 +114,8 @@ def test_namesakes_and_islands_stay_vertices_of_their_own(text):
         ("g", '{"nodes": [{"id": 1}], "adjacency": [[]]}', "not the node-link kind"),
         ("g", "*Vertices 2\n*Edges\n1 3\n", "line 3: expected a vertex from 1 to 2"),
         ("g", "*Vertices 9999999999\n", "the limit is"),
+        ("g.graphml", "", "cut off"),
+        ("g.xlsx", "", "it is empty"),
         ("g", "Bw\nBg\n", "holds 2 graphs"),
         ("g", ":~~~~~~~~\n", "the limit is"),
         ("g.g6", "I?h]@e\n", "cut off"),

@@ -26,6 +26,10 @@ class _WholeFormat(Format):
             return re.match(self._opening, start, re.IGNORECASE) is not None
         return False
 
+    def detect_name(self, file: InputFile) -> bool:
+        """An edge list is one whatever its name, but what is empty or XML is none."""
+        return super().detect_name(file) and file.head.lstrip()[:1] in (b"", b"<")
+
     def _load(self, file: InputFile) -> Loaded:
         raise NotImplementedError
 
@@ -72,6 +76,7 @@ def relabeled(
 class GraphMl(_WholeFormat):
     """GraphML. The labels are the nodes' ids."""
 
+    suffixes = (".graphml",)
     _title, _opening = "GraphML", r"(?=<)(?s:.*?)<graphml\b"
 
     def _load(self, file: InputFile) -> Loaded:
@@ -83,6 +88,7 @@ class GraphMl(_WholeFormat):
 class Gexf(_WholeFormat):
     """Gephi's GEXF. The labels are the nodes' ids."""
 
+    suffixes = (".gexf",)
     _title, _opening = "GEXF", r"(?=<)(?s:.*?)<gexf\b"
 
     def _load(self, file: InputFile) -> Loaded:
@@ -94,6 +100,7 @@ class Gexf(_WholeFormat):
 class Gml(_WholeFormat):
     """GML, through NetworkX. The labels are the nodes' own if those differ, and else their ids."""
 
+    suffixes = (".gml",)
     _title, _opening = "GML", r"(?:(?:creator|version)\b.*\s+)*graph\s*\["
 
     def _load(self, file: InputFile) -> Loaded:
@@ -137,10 +144,13 @@ class Graph6(_WholeFormat):
         if file.head[:1] < b":" or file.options.delimiter is not None:
             return False
         lines = [line.strip() for line in file.sample[:16] if line.strip()]
-        # A bar is among its characters, and may also split two labels.
-        if not lines or all(re.fullmatch(r"\w+\|\w+", line) for line in lines):
+        # Two labels with a bar between them, or a Pauli string, may have its length by chance.
+        if not lines or all(re.fullmatch(r"\w+\|\w+|[IXYZ_]+", line) for line in lines):
             return False
         return all(map(_is_graph6, lines))
+
+    def detect_name(self, file: InputFile) -> bool:
+        return file.base_name.endswith(self.suffixes) and not re.match(rb"\d+[ \t,]", file.head)
 
     def _load(self, file: InputFile) -> Loaded:
         from streamcolor_plugins.formats.exchange.loaders import graph6
