@@ -276,6 +276,28 @@ def watching(tasks: list[tuple[Any, int]], progress: Progress) -> Callable[[], N
     return tick
 
 
+def share_out(holders: list[list[str]], threads: dict[str, int]) -> dict[str | None, list[int]]:
+    """The results that each worker takes up: those that it holds, up to its fair share.
+
+    The rest go to whoever has room, so a worker that joins, or replaces a lost one, gets work.
+    """
+    if not threads:
+        return {None: list(range(len(holders)))}
+    total = sum(threads.values())
+    shares: dict[str, list[int]] = {worker: [] for worker in threads}
+
+    def load(worker: str) -> float:
+        return len(shares[worker]) / threads[worker]
+
+    left: list[int] = []
+    for number, copies in enumerate(holders):
+        roomy = [one for one in copies if one in threads and load(one) < len(holders) / total]
+        (shares[min(roomy, key=load)] if roomy else left).append(number)
+    for number in left:
+        shares[min(threads, key=load)].append(number)
+    return {worker: numbers for worker, numbers in shares.items() if numbers}
+
+
 def _key(task: Callable[..., Any]) -> str:
     return f"streamcolor_{task.__name__}-{secrets.token_hex(16)}"
 

@@ -13,7 +13,7 @@ from streamcolor._engine.local import LocalRunner
 from streamcolor._engine.runner import Listener, Runner
 from streamcolor._engine.settings import Settings
 from streamcolor._interface.folds import Fold, State
-from streamcolor._runners.dask.cluster import Cluster, watching
+from streamcolor._runners.dask.cluster import Cluster, share_out, watching
 from streamcolor._runners.dask.folding import Folded, fold_edges, merge_states
 from streamcolor._runners.dask.loading import Loaded
 from streamcolor._runners.dask.parcels import Parcel
@@ -130,25 +130,3 @@ class ClusterRunner(Runner):
 def _usable(state: State) -> State:
     """Copied only where the transfer left an array read-only or out of line."""
     return {name: np.require(array, None, ["C", "A", "W"]) for name, array in state.items()}
-
-
-def share_out(holders: list[list[str]], threads: dict[str, int]) -> dict[str | None, list[int]]:
-    """The partitions that each worker folds: its own, up to its fair share of them.
-
-    The rest go to whoever has room, so a worker that joins, or replaces a lost one, gets work.
-    """
-    if not threads:
-        return {None: list(range(len(holders)))}
-    total = sum(threads.values())
-    shares: dict[str, list[int]] = {worker: [] for worker in threads}
-
-    def load(worker: str) -> float:
-        return len(shares[worker]) / threads[worker]
-
-    left: list[int] = []
-    for number, copies in enumerate(holders):
-        roomy = [one for one in copies if one in threads and load(one) < len(holders) / total]
-        (shares[min(roomy, key=load)] if roomy else left).append(number)
-    for number in left:
-        shares[min(threads, key=load)].append(number)
-    return {worker: numbers for worker, numbers in shares.items() if numbers}

@@ -21,7 +21,7 @@ from streamcolor._base.progress import Progress
 from streamcolor._base.scratch import Scratch
 from streamcolor._labels.sequences import Labels
 from streamcolor._labels.union import places_in
-from streamcolor._runners.dask.cluster import Cluster, watching
+from streamcolor._runners.dask.cluster import Cluster, share_out, watching
 from streamcolor._runners.dask.cutting import BYTES_AN_EDGE
 from streamcolor._runners.dask.dealing import deal_keys
 from streamcolor._runners.dask.parcels import Parcel
@@ -64,13 +64,17 @@ def shuffle(
     if not (edges := sum(summary.edges - summary.loops for summary in summaries)):
         return Shuffled([], [], [])
     whole = cluster.share(Parcel(labels))
-    threads = [at for at, worker in cluster.workers().items() for _ in range(worker["nthreads"])]
+    workers = {address: worker["nthreads"] for address, worker in cluster.workers().items()}
+    threads = [address for address, count in workers.items() for _ in range(count)]
     count = max(2, -(-edges * BYTES_AN_EDGE // piece_size()))
     count += -count % max(1, len(threads))
+    full = [at for at, summary in enumerate(summaries) if summary.edges > summary.loops]
+    # One worker has all the shards of a file that could not be cut, and should not keep them.
+    shares = share_out(cluster.holders([shards[at] for at in full]), workers)
+    places = {full[number]: address for address, share in shares.items() for number in share}
     dealt = [
-        cluster.submit(deal, [shard, whole], summary, count, near=next(iter(holders), None))
-        for shard, summary, holders in zip(shards, summaries, cluster.holders(shards), strict=True)
-        if summary.edges > summary.loops
+        cluster.submit(deal, [shards[at], whole], summaries[at], count, near=places[at])
+        for at in full
     ]
     shards.clear()
     if len(dealt) * count <= _MOST_HANDS:

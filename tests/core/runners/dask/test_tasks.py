@@ -5,8 +5,8 @@ import pytest
 
 from streamcolor._engine.verification import CheckColors
 from streamcolor._runners.dask import folding, shuffling
+from streamcolor._runners.dask.cluster import share_out
 from streamcolor._runners.dask.parcels import Parcel
-from streamcolor._runners.dask.runner import share_out
 
 
 def test_merging_leaves_what_dask_has_cached_alone(monkeypatch):
