@@ -41,6 +41,8 @@ _NO_EDGES = np.empty((0, 2), np.uint32)
 
 
 class Sizes(NamedTuple):
+    """The paper's parameters. The two limits bound a vertex's degree over all A, and all C."""
+
     capacity: int
     width: int
     epochs: int

@@ -17,6 +17,7 @@ from streamcolor import (
     hookimpl,
     kernel,
 )
+from streamcolor_contracts.runtime._blocks import NO_PASS
 
 PROPER = Invariant(
     "proper-answer",
@@ -92,7 +93,7 @@ class DeclarationsContract(Contract):
         self._answers += 1
         where = "in the answer" if self.graph.num_edges is not None else f"at query {self._answers}"
         self._check_declarations(event, where)
-        self.not_checked(PROPER, "it needs the edges, and this session was saved without them")
+        self.not_checked(PROPER, NO_PASS)
         self.ride_along(_Clashes(event.colors), lambda state: self._judge(state, event, where))
 
     def _check_declarations(self, answer: Answered, where: str) -> None:

@@ -5,8 +5,8 @@ robust: its answers show the blocks, and an adversary that joins vertices of one
 makes it run out of room. It then raises, and never answers wrongly.
 
 A hash splits the vertices into about Δ/log n blocks, each with a palette of its own. Only
-edges inside a block are stored, and a vertex has O(log n) of those. With
-`blocks`, a graph of degeneracy κ takes O(κ) colors from about κ/log n blocks.
+edges inside a block are stored, and a vertex has O(log n) of those. A graph of degeneracy κ
+takes only O(κ) colors if the option `blocks` is set to about κ/log n.
 
 Bera, Chakrabarti and Ghosh, "Graph Coloring via Degeneracy in Streaming and Other
 Space-Conscious Models", 2020.

@@ -27,6 +27,10 @@ class BufferedAlgorithm(Algorithm):
         self._epoch, self._filled, self._sketched, self.stored_edges = 1, 0, 0, 0
         self._renew_buffer()
 
+    def _has_begun(self, graph: Graph) -> bool:
+        """Whether a run on this graph is under way, so that its choices are already made."""
+        return getattr(self, "_graph", None) is graph
+
     def _flush(self, buffer: Array) -> None:
         """Give a full buffer to the sketches, and call `_count_sketched`."""
         raise NotImplementedError

@@ -57,7 +57,8 @@ class ScoreSeeds(Fold):
     fraction_bits: int
 
     def empty(self) -> State:
-        # The sums are signed. They are kept modulo 2⁶⁴, since a state holds no negative numbers.
+        # The sums are signed, but are kept modulo 2⁶⁴: in a two-party run, a negative number in
+        # the other party's state is refused as corrupt.
         return {"weights": np.zeros(2 * _walsh.table_size(len(self.windows)), np.uint64)}
 
     def add_edges(self, state: State, edges: Array) -> None:

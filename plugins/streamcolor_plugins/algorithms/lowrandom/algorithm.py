@@ -96,7 +96,8 @@ class LowRandom(BufferedAlgorithm):
         return sizes.copies * (_BYTES_PER_COPY + key_size)
 
     def _builds_late(self, graph: Graph) -> bool:
-        if getattr(self, "_graph", None) is graph:
+        """Whether it keeps the distinct edges, and builds an epoch's copies only as that begins."""
+        if self._has_begun(graph):
             return self._distinct is not None
         all_epochs = Sizes.of(graph).epochs * self._bytes_per_epoch(graph)
         complete = _BYTES_PER_DISTINCT_EDGE * math.comb(graph.num_vertices, 2)

@@ -72,9 +72,6 @@ class Robust(BufferedAlgorithm):
             )
         self._colorer = BlockColorer(offline)
 
-    def _has_begun(self, graph: Graph) -> bool:
-        return getattr(self, "_graph", None) is graph
-
     def _plan_for(self, graph: Graph) -> Plan:
         return self._plan if self._has_begun(graph) else Plan.at(graph, self._beta or 0.0)
 
