@@ -53,9 +53,12 @@ class Engine:
         self._lap("reading")
         self._graph = self._survey()
         settings, labels = self._settings, self._graph.labels
+        share = self._share_budget()
+        is_resident = self._runner.facts.report["edge_store"] == "memory"
         self._plugins.begin(
             self._graph,
-            self._share_budget(),
+            share,
+            cheap_passes=is_resident and isinstance(self._runner, LocalRunner),
             encoding=settings.options.encoding,
             workers=settings.workers,
             started=settings.started,

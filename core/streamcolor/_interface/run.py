@@ -39,3 +39,5 @@ class Run:
     The second argument names it in messages. It returns each vertex's color or -1, and the first
     few labels that are no vertices. A `Session` has none.
     """
+    cheap_passes: bool = False
+    """Whether a pass only reads this process's memory, so that another costs little."""

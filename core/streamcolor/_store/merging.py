@@ -2,9 +2,8 @@
 
 Keys are scattered into `Buckets` as they arrive. At the end, each range of buckets that fits the
 processor's cache is gathered, rid of repeats, and written over keys that have been read. So no
-second copy of the graph is ever made. A
-bucket that is too large to gather, as skewed ids make them, goes through a merger of its own,
-whose buckets are finer.
+second copy of the graph is ever made. A bucket that is too large to gather, as skewed ids make
+them, goes through a merger of its own, whose buckets are finer.
 """
 
 import collections
@@ -259,8 +258,8 @@ class _Merge:
             except IndexError:
                 return
             count = sum(map(len, self._segments(index).read(largest, buffer)))
-            highest = (self._grid.first + self._cuts[index + 1] << self._grid.shift) - 1 >> 32
-            keys = drop_repeats(count, highest, buffer, spare)
+            past = (self._grid.first + self._cuts[index + 1]) << self._grid.shift
+            keys = drop_repeats(count, (past - 1) >> 32, buffer, spare)
             if self._in_order:
                 keys.sort()
             self._renumber(keys.view(np.uint32))

@@ -62,6 +62,10 @@ class Text:
             held += len(piece)
             if cut is None or open_row:
                 self._check_length(held if cut is None else len(open_row), limit, bool(open_row))
+        if (inside := cut - (held - len(pieces[-1]))) >= 0:
+            # As usual the cut is in the last piece, so the block is copied only once.
+            self._tail = pieces[-1][inside:]
+            return b"".join([*pieces[:-1], memoryview(pieces[-1])[:inside]])
         data = b"".join(pieces)
         self._tail = data[cut:]
         return data[:cut]

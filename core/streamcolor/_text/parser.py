@@ -69,7 +69,7 @@ class Parser:
             extra = -1 if plain.extra is None else plain.extra
             shape = [delimited, ord(plain.prefix or "\0"), plain.skip, extra, max(plain.lowest, 0)]
             self._shape = np.array([*shape, *plain.highest], np.int64)
-        # Whether the lines may be two numbers alone, and the last large block was.
+        # Whether to try `read_short_pairs`. Once a block fails it, this parser stops trying.
         self._bare = plain is not None and not (plain.prefix or plain.skip or plain.extra)
         self._text = np.zeros(0, np.uint8)
         self._codes = self._offsets = self._lines = self._comments = np.zeros(0, np.int64)

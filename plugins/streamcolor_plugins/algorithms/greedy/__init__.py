@@ -111,7 +111,7 @@ class Greedy(FoldAlgorithm):
         options.refuse_clashes(graph, self._most_passes is not None)
         self._graph, self._services = graph, run
         room = run.memory - self._held_bytes(graph)
-        self._fitter = Fitter(graph, room, run.workers, self._most_kept_edges, self._most_passes)
+        self._fitter = Fitter(graph, room, run, self._most_kept_edges, self._most_passes)
         self._clock = Clock(run.started, options.time_limit)
         self._round = self._effort = self._fewest = self.stored_edges = 0
         self._best = self._last = np.empty(0, np.int64)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from streamcolor import Array, Graph, Passes, Rows
+from streamcolor import Array, Graph, Passes, Rows, Run
 from streamcolor_plugins.algorithms.greedy import held
-from streamcolor_plugins.algorithms.greedy.streamed import StreamedFirstFit
+from streamcolor_plugins.algorithms.greedy.streamed import StreamedFirstFit, room_for_cheap_passes
 from streamcolor_plugins.offline.first_fit import first_fit
 
 
@@ -35,10 +35,10 @@ class Fitter:
     """Colors by the source's structure, by the graph in memory, or else by passes."""
 
     def __init__(
-        self, graph: Graph, room: int, workers: int, most_kept: int | None, most_passes: int | None
+        self, graph: Graph, room: int, run: Run, most_kept: int | None, most_passes: int | None
     ) -> None:
         self.graph, self._most_kept, self.most_passes = graph, most_kept, most_passes
-        self._workers = workers
+        self._run = run
         self.room = room
         """Bytes to work in. Whoever keeps something for long takes it from here."""
         self.structure = graph.structure if most_kept is None and most_passes is None else None
@@ -69,7 +69,10 @@ class Fitter:
         # Only a pass finds a clique, and it needs the room.
         self.neighbors = None
         graph = attrs.evolve(self.graph, precolored=presets)
-        fit = StreamedFirstFit(graph, order, self.room, self._most_kept, seek_clique, self._workers)
+        room, workers = self.room, self._run.workers
+        if self._run.cheap_passes and self.most_passes is None:
+            room = min(room, room_for_cheap_passes(graph))
+        fit = StreamedFirstFit(graph, order, room, self._most_kept, seek_clique, workers)
         colors = yield from fit.color(self.most_passes)
         self.stored_edges = max(self.stored_edges, fit.stored_edges)
         self.clique = max(fit.clique, self.clique, key=len)
