@@ -25,6 +25,8 @@ MODULES = [
     "streamcolor",
     "streamcolor.hooks",
     "streamcolor.formats",
+    "streamcolor_plugins.derivatives",
+    "streamcolor_plugins.paulis",
     "streamcolor_contracts",
     "streamcolor_contracts.strategies",
     *(module.name for module in EVENTS),

@@ -1,41 +1,174 @@
 """The two functions that most users need."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from streamcolor._base.files import StrPath
+from streamcolor._base.wording import naming_keywords
+from streamcolor._interface.arguments import NOT_GIVEN, Colors, Graphlike, Lists, given_in
 from streamcolor._interface.coloring import Coloring
 
 
+@naming_keywords()
 def color(
-    source: Any,
-    algorithm: Any = "auto",
+    source: Graphlike,
+    algorithm: object = "auto",
     memory: int | str | None = None,
-    contracts: Any = False,
+    contracts: object = False,
+    *,
+    order: StrPath | Iterable[Any] | None = NOT_GIVEN,
+    effort: int | None = NOT_GIVEN,
+    time_limit: float | None = NOT_GIVEN,
+    max_colors: int | None = NOT_GIVEN,
+    start: Colors | None = NOT_GIVEN,
+    balance: bool | None = NOT_GIVEN,
+    max_class_size: int | None = NOT_GIVEN,
+    minimize: str | None = NOT_GIVEN,
+    greedy_passes: int | None = NOT_GIVEN,
+    seed: int | None = NOT_GIVEN,
+    search: str = NOT_GIVEN,
+    palette_size: str = NOT_GIVEN,
+    extra_bits: int = NOT_GIVEN,
+    beta: float | None = NOT_GIVEN,
+    blocks: int | None = NOT_GIVEN,
+    hash: object = NOT_GIVEN,
+    offline: object = NOT_GIVEN,
+    observers: Iterable[object] | None = NOT_GIVEN,
+    checkpoint: StrPath | None = NOT_GIVEN,
+    format: object = NOT_GIVEN,
+    member: str | None = NOT_GIVEN,
+    delimiter: str | None = NOT_GIVEN,
+    header: bool | None = NOT_GIVEN,
+    columns: str | Sequence[str | int] | None = NOT_GIVEN,
+    comment: str | None = NOT_GIVEN,
+    encoding: str | None = NOT_GIVEN,
+    ignore_counts: bool | None = NOT_GIVEN,
+    num_vertices: int | None = NOT_GIVEN,
+    pauli: str | None = NOT_GIVEN,
+    conflicts: str | None = NOT_GIVEN,
+    distance: int | None = NOT_GIVEN,
+    lists: Lists | None = NOT_GIVEN,
+    precolored: Colors | None = NOT_GIVEN,
+    workers: int | None = NOT_GIVEN,
+    scratch: StrPath | None = NOT_GIVEN,
+    spool: bool | None = NOT_GIVEN,
+    scheduler: str | None = NOT_GIVEN,
+    client: object = NOT_GIVEN,
+    progress: bool = False,
     **options: Any,
 ) -> Coloring:
     """Color a graph, and check the result against every edge.
 
-    `source` is a path or several, a `(k, 2)` array, an iterable of pairs or batches, a
-    function that returns one, a graph, matrix or table of another library, or a `Source`.
-    `algorithm` is a name, a class or a plugin object. `memory` bounds all that grows with
-    the input, in bytes or as "64MB". `contracts=True` checks the invariants during the run.
-    The other options carry the names of their flags.
+    An option that is left out takes its default. One that the chosen algorithm or format cannot
+    honor is refused.
 
-    >>> color([("a", "b"), ("b", "c")]).to_dict()
-    {'a': 1, 'b': 0, 'c': 1}
+    Args:
+        source: A path, a URL or several; a `(k, 2)` array; an iterable of pairs or batches, or a
+            function that returns one; a graph, matrix or table of another library; or a `Source`.
+        algorithm: A name, a class or a plugin object.
+        memory: The bound on all that grows with the input, in bytes or as "64MB".
+        contracts: True checks the invariants during the run. Names or objects choose some.
+        order: "largest-first", "smallest-last", "dsatur", "natural", "random", a file of labels, or
+            the labels in order.
+        effort: Up to this many further rounds, each looking for fewer colors.
+        time_limit: Go on looking for fewer colors for this many seconds.
+        max_colors: Stop at this many colors, and raise `AlgorithmError` without them.
+        start: An earlier coloring to repair, changing as little as possible.
+        balance: Even out the sizes of the color classes, adding no color.
+        max_class_size: The most vertices of any one color.
+        minimize: "groups" or "shots", for Pauli strings with coefficients.
+        greedy_passes: Hand over to the deterministic algorithm after this many passes.
+        seed: Makes random choices repeatable.
+        search: How the deterministic algorithm finds a hash: "batched", "exhaustive" or "parity".
+        palette_size: The highest color of a vertex there: its "degree", or the "max-degree".
+        extra_bits: More memory and fewer passes there.
+        beta: From 0 to 1: `robust` stores more edges to use fewer colors.
+        blocks: The number of blocks of `two-pass` or `partition`.
+        hash: The hash backend: a name, a class or an object.
+        offline: The offline-coloring backend, likewise.
+        observers: Plugins that get the hooks beside the algorithm.
+        checkpoint: A folder in which to save each pass. The same call goes on from there.
+        format: The name of a format, or a format object. By default it is detected.
+        member: The file in an archive, or the sheet in a workbook, that holds the graph.
+        delimiter: The character between columns, or "tab" or "space".
+        header: Whether the first row names the columns.
+        columns: The two columns with the ends of the edges, by name or counted from 1.
+        comment: The mark that starts a comment, or "none".
+        encoding: The text's encoding. By default it is detected.
+        ignore_counts: Accept a file that has fewer edges than it declares.
+        num_vertices: The number of vertices, for integer input that may leave some out.
+        pauli: Group Pauli strings that are "qubitwise" commuting, "commuting" or "anticommuting".
+        conflicts: Color the "columns" or "rows" of a matrix, or a symmetric one as a "hessian".
+        distance: At 2, vertices with a common neighbor differ too.
+        lists: Each vertex's allowed colors: a path or a mapping.
+        precolored: Colors that must be kept.
+        workers: The threads to use. By default, one for each core.
+        scratch: The folder for scratch files.
+        spool: If False, read the input again for each pass, and write nothing.
+        scheduler: The address of a Dask cluster, or "local" to start one.
+        client: A Dask client to run on.
+        progress: Show a bar in a terminal or a notebook.
+        **options: The options of a third party's algorithm or format.
+
+    Examples:
+        >>> color([("a", "b"), ("b", "c")]).to_dict()
+        {'a': 1, 'b': 0, 'c': 1}
     """
+    given = given_in(locals(), "source", "algorithm", "contracts", "progress")
+    from streamcolor._base.display import showing_progress
     from streamcolor._jobs import color_job
+    from streamcolor._plugins.registry import options_of
 
-    return color_job(source, algorithm, contracts, {"memory": memory, **options})
+    if progress is not False and "progress" in options_of("algorithms", algorithm):
+        given["progress"], progress = progress, False
+    with showing_progress(progress) as display:
+        return color_job(source, algorithm, contracts, given, display)
 
 
-def verify(source: Any, coloring: Any, **options: Any) -> None:
+@naming_keywords()
+def verify(
+    source: Graphlike,
+    coloring: Colors,
+    *,
+    memory: int | str | None = None,
+    format: object = NOT_GIVEN,
+    member: str | None = NOT_GIVEN,
+    delimiter: str | None = NOT_GIVEN,
+    header: bool | None = NOT_GIVEN,
+    columns: str | Sequence[str | int] | None = NOT_GIVEN,
+    comment: str | None = NOT_GIVEN,
+    encoding: str | None = NOT_GIVEN,
+    ignore_counts: bool | None = NOT_GIVEN,
+    num_vertices: int | None = NOT_GIVEN,
+    pauli: str | None = NOT_GIVEN,
+    conflicts: str | None = NOT_GIVEN,
+    distance: int | None = NOT_GIVEN,
+    lists: Lists | None = NOT_GIVEN,
+    precolored: Colors | None = NOT_GIVEN,
+    workers: int | None = NOT_GIVEN,
+    scratch: StrPath | None = NOT_GIVEN,
+    spool: bool | None = NOT_GIVEN,
+    scheduler: str | None = NOT_GIVEN,
+    client: object = NOT_GIVEN,
+    progress: bool = False,
+    **options: Any,
+) -> None:
     """Raise `ImproperColoringError`, naming a bad edge, unless `coloring` is proper.
 
-    `coloring` is a `Coloring`, a mapping from label to color, or the path of a coloring
-    file. The options are those that say how to read `source`, with `lists` and `precolored`.
+    The keywords are those of `color`. With `lists` and `precolored` it checks those too.
 
-    >>> verify([("a", "b")], {"a": 0, "b": 1})
+    Args:
+        source: The graph, as `color` takes it.
+        coloring: A `Coloring`, a mapping from label to color, a color for each vertex in vertex
+            order, or the path of a coloring file. Labels that are no vertices get a notice.
+        **options: The options of a third party's format.
+
+    Examples:
+        >>> verify([("a", "b")], {"a": 0, "b": 1})
     """
+    given = given_in(locals(), "source", "coloring", "progress")
+    from streamcolor._base.display import showing_progress
     from streamcolor._jobs import verify_job
 
-    verify_job(source, coloring, options)
+    with showing_progress(progress) as display:
+        verify_job(source, coloring, given, display)

@@ -1,13 +1,14 @@
 """`streamcolor color`."""
 
+import sys
 from typing import Any
 
 import click
 
+from streamcolor._base.display import showing_progress
 from streamcolor._cli import inputs, options, results
 from streamcolor._cli.console import say, showing_notices
 from streamcolor._cli.options import FILE, option, plugin_option
-from streamcolor._cli.progress import showing_progress
 from streamcolor._interface.coloring import Coloring, Interrupted
 
 _EXAMPLES = """\b
@@ -122,7 +123,7 @@ def command(
     results.check(output, report, inputs.files_read(paths, given))
     algorithm, contracts = given.pop("algorithm", "auto"), given.pop("contracts", False)
     status = 0
-    with showing_notices(quiet), showing_progress(quiet) as progress:
+    with showing_notices(quiet), showing_progress(sys.stderr.isatty() and not quiet) as progress:
         from streamcolor._jobs import color_job
 
         def deliver(coloring: Coloring) -> None:

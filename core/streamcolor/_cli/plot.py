@@ -1,7 +1,6 @@
 """`streamcolor plot`."""
 
 import functools
-import logging
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ import click
 
 from streamcolor._base.errors import UsageError, import_extra
 from streamcolor._base.files import write_whole
+from streamcolor._base.wording import give_notice
 from streamcolor._cli import inputs, options
 from streamcolor._cli.console import showing_notices
 from streamcolor._cli.options import FILE, option
@@ -54,7 +54,7 @@ def command(paths: tuple[str, ...], output: str, quiet: bool, **flags: Any) -> N
             from streamcolor._text.context import InputOptions, ReadContext
 
             coloring = given.pop("coloring")
-            notice = logging.getLogger("streamcolor").warning
+            notice = give_notice
             context = ReadContext(options=InputOptions.of(given), notice=notice)
             graph = read_colored(inputs.source(paths), coloring, context)
             draw = functools.partial(draw_graph, graph=graph)

@@ -1,7 +1,6 @@
 """Writing a coloring, its report and its summary."""
 
 import contextlib
-import logging
 import sys
 from collections.abc import Mapping
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 from streamcolor._base.errors import UsageError
 from streamcolor._base.files import StrPath, Writer, is_stream, write_whole
 from streamcolor._base.signals import uninterrupted
+from streamcolor._base.wording import give_notice
 from streamcolor._cli import options
 from streamcolor._cli.console import count, print_contracts, say
 from streamcolor._cli.options import FILE, option, together
@@ -49,7 +49,7 @@ def write(coloring: Coloring, output: str | None, report: str | None, raw_labels
     from streamcolor._colorfiles.write import coloring_writer
 
     path = None if output == "-" else output
-    notice = logging.getLogger("streamcolor").warning
+    notice = give_notice
     terminal = path is None and sys.stdout.isatty()
     writers: dict[StrPath, Writer] = {
         path or "-": coloring_writer(coloring, path, raw_labels, notice, terminal)

@@ -1,13 +1,14 @@
 """`streamcolor two-party`."""
 
+import sys
 from typing import Any
 
 import click
 
+from streamcolor._base.display import showing_progress
 from streamcolor._cli import inputs, options, results
 from streamcolor._cli.console import count, say, showing_notices
 from streamcolor._cli.options import FILE, option
-from streamcolor._cli.progress import showing_progress
 from streamcolor._runners.two_party.options import (
     DEFAULT_TIMEOUT,
     LONGEST_TIMEOUT,
@@ -87,7 +88,7 @@ def command(
     start = second_party_command(remote, remote_program)
     # BOB counts as an input even with --remote, since both machines may share a disk.
     results.check(output, report, [alice, bob])
-    with showing_notices(quiet), showing_progress(quiet) as progress:
+    with showing_notices(quiet), showing_progress(sys.stderr.isatty() and not quiet) as progress:
         coloring = run_first(alice, bob, options.given(flags), start, timeout, progress)
         progress.close()
         results.write(coloring, output, report, raw_labels)

@@ -1,13 +1,14 @@
 """`streamcolor verify`."""
 
+import sys
 from typing import Any
 
 import click
 
+from streamcolor._base.display import showing_progress
 from streamcolor._cli import inputs, options
 from streamcolor._cli.console import count, say, showing_notices
 from streamcolor._cli.options import FILE, option
-from streamcolor._cli.progress import showing_progress
 
 _EXAMPLES = """\b
 Examples:
@@ -37,7 +38,7 @@ def command(quiet: bool, **flags: Any) -> None:
     paths = flags.pop("inputs")
     given = options.given(flags)
     inputs.files_read(paths, given)
-    with showing_notices(quiet), showing_progress(quiet) as progress:
+    with showing_notices(quiet), showing_progress(sys.stderr.isatty() and not quiet) as progress:
         from streamcolor._jobs import verify_job
 
         found = verify_job(inputs.source(paths), given.pop("coloring"), given, progress)

@@ -31,7 +31,9 @@ def set_up(
     if options.get("lists") is not None:
         algorithm = declared(registry.resolve("algorithms", algorithm), "with_lists") or algorithm
     named = registry.options_of("algorithms", algorithm)
-    others = [name for name in options if name not in OPTION_NAMES]
+    # Algorithms could take `member` before the engine did.
+    ours = set(OPTION_NAMES) - ({"member"} & set(named))
+    others = [name for name in options if name not in ours]
     of_formats = format_options(options.get("format")) if set(others) - set(named) else []
     own = {name: options[name] for name in others if name in named or name not in of_formats}
     settings = make_settings({k: v for k, v in options.items() if k not in own}, progress)
@@ -44,10 +46,10 @@ def set_up(
             raise UsageError(f"the algorithm {plugins.name} does not take the option {option!r}.")
     # The answer of a one-pass algorithm depends on the order of the edges, so that order is fixed.
     sorted_edges = has_plain_hooks(plugins.algorithm)
+    to_verify = settings.needs
 
     def needs(graph: Graph) -> int:
         of_algorithm, of_contracts = plugins.memory_needed(graph)
         return 8 * graph.num_vertices + of_contracts + max(of_algorithm, to_verify(graph))
 
-    to_verify = settings.needs
     return attrs.evolve(settings, sorted_edges=sorted_edges, needs=needs), plugins, own

@@ -1,6 +1,5 @@
 """The options that belong to the engine, apart from those of the algorithm."""
 
-import logging
 import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -13,14 +12,11 @@ from streamcolor._base.errors import UsageError
 from streamcolor._base.files import StrPath
 from streamcolor._base.progress import Progress
 from streamcolor._base.threads import usable_cores
+from streamcolor._base.wording import give_notice
 from streamcolor._interface.graph import Graph
 from streamcolor._text.context import INPUT_OPTIONS, InputOptions, ReadContext
 
 _MOST_WORKERS = 4096
-
-
-def _log(message: str) -> None:
-    logging.getLogger("streamcolor").warning("%s", message)
 
 
 def _to_verify(graph: Graph) -> int:
@@ -48,7 +44,7 @@ class Settings:
     checkpoint: StrPath | None = None
     scheduler: str | None = None
     client: Any = None
-    notice: Callable[[str], None] = _log
+    notice: Callable[[str], None] = give_notice
     sorted_edges: bool = False
     needs: Callable[[Graph], int] = _to_verify
     """The bytes that the job needs for a graph, beside its labels, lists and presets."""

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from streamcolor._base.errors import UsageError
 from streamcolor._base.kernel import Array, frozen
-from streamcolor._labels.sequences import Labels
+from streamcolor._labels.sequences import Labels, quote
 
 REPORT_VERSION = 1
+_SHOWN = 6
 
 
 def count_colors(colors: Array) -> int:
@@ -33,6 +35,15 @@ class Coloring:
         """A dict from label to color, as `networkx.greedy_color` returns."""
         return dict(zip(self.labels, self.colors.tolist(), strict=True))
 
+    def to_pandas(self) -> Any:
+        """A pandas Series named "color", whose index holds the labels."""
+        try:
+            import pandas
+        except ImportError as error:
+            raise UsageError("to_pandas needs pandas. Run: pip install pandas") from error
+        index = pandas.Index(self.labels.tolist(), name="vertex", tupleize_cols=False)
+        return pandas.Series(self.colors, index, name="color", copy=True)
+
     def classes(self) -> list[list[Any]]:
         """The labels of each color in use, by rising color."""
         if not len(self.colors):
@@ -46,6 +57,22 @@ class Coloring:
             f"<Coloring of {len(self.colors):,} vertices with {self.num_colors:,} colors, "
             f"by {self.report.get('algorithm')}>"
         )
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows: a summary, and the first members of the first classes."""
+        import html
+
+        used, sizes = np.unique(self.colors, return_counts=True)
+        rows = ["<tr><th>color</th><th>vertices</th><th style='text-align:left'>labels</th></tr>"]
+        for color, size in zip(used[:_SHOWN].tolist(), sizes.tolist(), strict=False):
+            some = self.labels.take(np.flatnonzero(self.colors == color)[:_SHOWN])
+            names = html.escape(", ".join(map(quote, some))) + ", …" * (size > _SHOWN)
+            cells = f"<td>{color}</td><td>{size:,}</td><td style='text-align:left'>{names}</td>"
+            rows.append(f"<tr>{cells}</tr>")
+        if len(used) > _SHOWN:
+            rows.append(f"<tr><td colspan='3'>and {len(used) - _SHOWN:,} more</td></tr>")
+        verified = ", verified" * bool(self.report.get("verified"))
+        return f"<p>{html.escape(repr(self)[1:-1])}{verified}.</p><table>{''.join(rows)}</table>"
 
 
 class Interrupted(KeyboardInterrupt):

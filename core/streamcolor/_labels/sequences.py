@@ -209,6 +209,8 @@ def is_hashable(label: object) -> bool:
 
 
 class SpelledLabels(Labels):
+    """Integers that the caller gave as text, and gets back as text."""
+
     def __init__(self, numbers: Labels) -> None:
         self._numbers = numbers
         self.nbytes = numbers.nbytes

@@ -19,6 +19,7 @@ from streamcolor._interface.run import Run
 from streamcolor._labels.sequences import quote
 from streamcolor._plugins import registry
 from streamcolor._plugins.bystanders import make_bystander
+from streamcolor._plugins.declarations import check_declarations, near_misses
 from streamcolor.hooks import Hooks
 
 _HOOK_NAMES = [name for name in vars(Hooks) if name.startswith("on_")]
@@ -39,6 +40,9 @@ class Plugins:
         self.algorithm = registry.build_plugin("algorithms", algorithm, options, other_options)
         self._selected_name = registry.name_of(algorithm)
         self._notice = notice
+        check_declarations(self.algorithm)
+        for message in near_misses(self.algorithm):
+            notice(message)
         self.checking = bool(contracts) or contracts_forced()
         self.contracts = _select_contracts(contracts, notice)
         self.observers = list(observers)

@@ -22,6 +22,18 @@ KINDS = {
 _MARKS = {"algorithms": "on_query", "hashes": "hash", "offline": "color", "formats": "read"}
 
 
+_AS_A_CLASS = {
+    "hashes": "A plain function is no hash backend, since a family needs keys. Write:\n"
+    "    class MyHash(streamcolor.HashFamily):\n"
+    "        def hash(self, key, values, domain, size): ...\n"
+    "and pass hash=MyHash.",
+    "offline": "A plain function is no offline colorer. Write:\n"
+    "    class MyColorer(streamcolor.OfflineColorer):\n"
+    "        def color(self, neighbors, allowed=None): ...\n"
+    "and pass offline=MyColorer.",
+}
+
+
 class Installed(NamedTuple):
     """An entry point, with what it loads or the reason why it does not."""
 
@@ -152,5 +164,6 @@ def build_plugin(
     try:
         inspect.signature(target).bind(**options)
     except TypeError as error:
-        raise UsageError(f"{described} cannot be built: {error}.") from error
+        hint = f" {_AS_A_CLASS[kind]}" if kind in _AS_A_CLASS and inspect.isroutine(target) else ""
+        raise UsageError(f"{described} cannot be built: {error}.{hint}") from error
     return target(**options)

@@ -3,7 +3,6 @@
 import array
 import contextlib
 import copy
-import logging
 import operator
 import os
 import time
@@ -18,8 +17,10 @@ from streamcolor._base.errors import AlgorithmError, ImproperColoringError, Usag
 from streamcolor._base.files import StrPath
 from streamcolor._base.kernel import Array
 from streamcolor._base.signals import uninterrupted
+from streamcolor._base.wording import give_notice, naming_keywords
 from streamcolor._engine.verification import CheckColors
 from streamcolor._interface.algorithm import Savable, declared
+from streamcolor._interface.arguments import NOT_GIVEN, given_in
 from streamcolor._interface.coloring import REPORT_VERSION, Coloring
 from streamcolor._interface.graph import Graph
 from streamcolor._labels.sequences import MAX_VERTICES, quote
@@ -32,7 +33,6 @@ _BYTES_PER_VERTEX = 28
 # Single edges that wait, and a piece of a batch while it is converted.
 _FIXED_BYTES = 32 * batches.PIECE
 _SAVED_FIGURES = ("vertices", "max_degree", "edges", "self_loops", "queries", "colors", "seconds")
-_notice = logging.getLogger("streamcolor").warning
 # An algorithm object holds one graph's state, so only its latest session can go on.
 _owners: "weakref.WeakValueDictionary[int, Session]" = weakref.WeakValueDictionary()
 
@@ -40,15 +40,30 @@ _owners: "weakref.WeakValueDictionary[int, Session]" = weakref.WeakValueDictiona
 class Session:
     """Colors a growing graph on the vertices `0..num_vertices-1`, at any moment.
 
-    >>> session = Session(3, max_degree=2)
-    >>> session.add_edges([(0, 1), (1, 2)])
-    >>> session.query().num_colors
-    2
+    A session is for one thread at a time.
 
-    No vertex may get more than `max_degree` edges, repeats included. `options` go to
-    the algorithm. A session is for one thread at a time.
+    Args:
+        num_vertices: The number of vertices.
+        max_degree: The most edges that any vertex may get, repeats included.
+        algorithm: A one-pass algorithm: a name, a class or a plugin object.
+        memory: The bound on all that grows with the graph, in bytes or as "64MB".
+        contracts: True checks the invariants, for which the session logs every edge.
+        observers: Plugins that get the hooks beside the algorithm.
+        beta: From 0 to 1: `robust` stores more edges to use fewer colors.
+        seed: Makes the keys repeatable. By default they come from the operating system.
+        blocks: The number of blocks of `partition`.
+        hash: The hash backend: a name, a class or an object.
+        offline: The offline-coloring backend, likewise.
+        **options: The options of a third party's algorithm.
+
+    Examples:
+        >>> session = Session(3, max_degree=2)
+        >>> session.add_edges([(0, 1), (1, 2)])
+        >>> session.query().num_colors
+        2
     """
 
+    @naming_keywords()
     def __init__(
         self,
         num_vertices: int,
@@ -58,13 +73,20 @@ class Session:
         memory: int | str | None = None,
         contracts: object = False,
         observers: Iterable[object] = (),
+        beta: float | None = NOT_GIVEN,
+        seed: int | None = NOT_GIVEN,
+        blocks: int | None = NOT_GIVEN,
+        hash: object = NOT_GIVEN,
+        offline: object = NOT_GIVEN,
         **options: Any,
     ) -> None:
+        named = {"beta": beta, "seed": seed, "blocks": blocks, "hash": hash, "offline": offline}
+        options = given_in({**named, "options": options})
         self._num_vertices = _checked_size("num_vertices", num_vertices)
         self._max_degree = _checked_size("max_degree", max_degree)
         self._graph = Graph(self._num_vertices, self._max_degree)
         self._choices = {"algorithm": algorithm, **options}
-        self._plugins = plugins = Plugins(algorithm, options, contracts, observers, _notice)
+        self._plugins = plugins = Plugins(algorithm, options, contracts, observers, give_notice)
         # Without on_pass_end, an algorithm has no way to ask for a second pass.
         if hasattr(plugins.algorithm, "on_pass_end") and not self._declared("one_pass"):
             raise UsageError(
@@ -75,7 +97,7 @@ class Session:
         plugins.begin(self._graph, self._share_memory())
         self._log = EdgeLog(self._log_bytes) if plugins.checking else None
         if self._log is not None:
-            _notice(
+            give_notice(
                 "contracts read the whole graph, so this session logs every edge, "
                 "in a temporary file once the log outgrows its share of memory."
             )
@@ -140,6 +162,7 @@ class Session:
         degree_of[u], degree_of[v] = at_u + 1, at_v + 1
         self._waiting.fromlist([u, v])
 
+    @naming_keywords()
     def add_edges(self, edges: Array | Iterable[tuple[int, int]]) -> None:
         """Add a `(k, 2)` array or some pairs: all of them, or none if one is refused."""
         batch = batches.as_batch(edges, self._num_vertices)
@@ -155,7 +178,7 @@ class Session:
 
     def _count_loops(self, count: int) -> None:
         if count and not self._loops:
-            _notice("loops are dropped; the report counts them as self_loops.")
+            give_notice("loops are dropped; the report counts them as self_loops.")
         self._loops += count
 
     def _record(self, batch: Array) -> None:
@@ -197,6 +220,7 @@ class Session:
                 del self._waiting[:]
                 self._feed(batch)
 
+    @naming_keywords()
     def query(self) -> Coloring:
         """Color the graph so far, with the colors `0..num_colors-1`."""
         self._catch_up()
@@ -232,7 +256,7 @@ class Session:
                 )
         self._verified = True
         if not self._queries and not self._plugins.contracts_report():
-            _notice(f"no contract applied to {self._plugins.name}, so none was checked.")
+            give_notice(f"no contract applied to {self._plugins.name}, so none was checked.")
 
     @property
     def report(self) -> dict[str, Any]:
@@ -269,6 +293,7 @@ class Session:
                 "the algorithm needs the methods save_state and load_state."
             )
 
+    @naming_keywords()
     def save(self, path: StrPath) -> None:
         """Write the session to a file that only its owner can read, since it holds the keys."""
         in_use = os.path.exists(saved.lock_path(path))
@@ -293,6 +318,7 @@ class Session:
         saved.write(path, fields, {"degrees": self._degrees, **arrays}, self._log or ())
 
     @classmethod
+    @naming_keywords()
     def load(
         cls,
         path: StrPath,
@@ -324,7 +350,7 @@ class Session:
                 session._record(edges)
             if session._log is not None and session._log.count != session._edges:
                 session._log = None
-                _notice(
+                give_notice(
                     f"{path} was saved without contracts, so its edges are gone: "
                     "the contracts that read edges are not checked."
                 )

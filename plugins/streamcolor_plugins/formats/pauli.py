@@ -140,7 +140,7 @@ def _no_relation(source: Any, relation: Any, holds_strings: bool) -> Exception:
         otherwise = " If these pairs are edges instead, pass iter(pairs)."
     return UsageError(
         f"{problem}. Say which relation must hold within each group: --pauli qubitwise, "
-        f"--pauli commuting or --pauli anticommuting (pauli= in Python).{otherwise}"
+        f"--pauli commuting or --pauli anticommuting.{otherwise}"
     )
 
 

@@ -285,7 +285,7 @@ def test_a_precolored_vertex_needs_no_long_list():
         ({"algorithm": "greedy", "lists": {}}, "does not take the option 'lists'"),
         ({"algorithm": StoreAll, "precolored": {}}, "does not take the option 'precolored'"),
         ({"algorithm": StoreAll(), "seed": 1}, "already built"),
-        ({"workers": 0}, "--workers"),
+        ({"workers": 0}, "workers="),
         ({"memory": "lots"}, "not a memory size"),
     ],
 )

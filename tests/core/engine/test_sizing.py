@@ -58,7 +58,7 @@ CASES = {
 def advice(source, options, memory):
     with pytest.raises(UsageError, match="too small") as caught:
         streamcolor.color(source, memory=memory, **options)
-    return parse_size(re.search(r"--memory (\w+) would do", str(caught.value))[1])
+    return parse_size(re.search(r'memory="(\w+)" would do', str(caught.value))[1])
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -71,7 +71,7 @@ def test_one_refusal_names_a_size_that_works_and_is_near_the_least(tmp_path, cas
 
 def test_the_advice_is_called_an_estimate_where_the_input_cannot_be_read_again(tmp_path):
     file = io.BytesIO(labelled(tmp_path / "g.csv", 5000, 1000).read_bytes())
-    with pytest.raises(UsageError, match=r"Try --memory \w+, which is an estimate"):
+    with pytest.raises(UsageError, match=r"Try memory=\S+, which is an estimate"):
         streamcolor.color(file, memory="1MB")
 
 
@@ -140,7 +140,7 @@ def peak_of(*arguments):
 @pytest.mark.skipif(sys.platform != "linux", reason="resident memory is counted as Linux does")
 @pytest.mark.parametrize("case", ["many vertices", "long labels", "short labels", "lists"])
 def test_a_refusal_and_the_advised_run_keep_to_their_budgets(tmp_path, case):
-    fixed = 140 << 20
+    fixed = 135 << 20
     source, options = CASES[case](tmp_path, 10)
     flags = [source, *(word for name, value in options.items() for word in (f"--{name}", value))]
     # The first of each pair of runs compiles.

@@ -161,7 +161,7 @@ def test_the_beta_that_memory_settled_is_kept_under_another_budget(path):
     live.add_edges(matchings(20_000, 80))
     live.save(path)
     assert Session.load(path, memory="1GB").report["beta"] == live.report["beta"] < 1
-    with pytest.raises(UsageError, match="20MB would do"):
+    with pytest.raises(UsageError, match='"20MB" would do'):
         Session.load(path, memory="8MB")
 
 

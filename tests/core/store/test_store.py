@@ -56,7 +56,7 @@ def test_a_small_budget_is_refused_with_the_size_that_would_do(algorithm):
     edges = random_graph(60_000, 100_000)
     with pytest.raises(streamcolor.UsageError, match="too small") as caught:
         streamcolor.color(edges, algorithm, memory="1MB")
-    enough = re.search(r"--memory (\w+) would do", str(caught.value))[1]
+    enough = re.search(r'memory="(\w+)" would do', str(caught.value))[1]
     assert_proper(edges, streamcolor.color(edges, algorithm, memory=enough).colors)
 
 
@@ -171,9 +171,9 @@ def test_a_source_that_changes_or_misstates_its_degrees_is_refused():
 @pytest.mark.parametrize(
     ("source", "options", "complaint"),
     [
-        (["XX", "ZZ"], {"pauli": "commuting", "delimiter": ","}, "does not take --delimiter"),
+        (["XX", "ZZ"], {"pauli": "commuting", "delimiter": ","}, "does not take delimiter="),
         (["XX", "ZZ"], {"pauli": "commuting", "format": "csv"}, "reads the format 'pauli'"),
-        (np.eye(2), {"conflicts": "rows", "columns": "1,2"}, "does not take --columns"),
+        (np.eye(2), {"conflicts": "rows", "columns": "1,2"}, "does not take columns="),
         (np.eye(2), {"conflicts": "rows", "num_vertices": 3}, "has 2 vertices"),
         (Batches(2, [[0, 1]]), {"header": True}, "header= is for files"),
         (Batches(2, [[0, 1]]), {"num_vertices": 3}, "has 2 vertices"),

@@ -45,7 +45,7 @@ def test_past_its_limits_the_parity_search_takes_over_and_keeps_the_bound(monkey
 
 def test_the_papers_search_is_refused_where_it_is_out_of_reach():
     edges = np.random.default_rng(0).integers(0, 50_000, (300_000, 2))
-    with pytest.raises(streamcolor.UsageError, match="Use --search batched"):
+    with pytest.raises(streamcolor.UsageError, match='Use search="batched"'):
         streamcolor.color(edges, algorithm="deterministic", search="exhaustive")
 
 

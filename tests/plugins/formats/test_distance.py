@@ -82,7 +82,7 @@ def test_memory_grows_with_the_edges_and_the_advised_budget_does():
     star = np.column_stack([np.zeros(50_000, int), np.arange(1, 50_001)])
     with pytest.raises(UsageError, match="would do") as caught:
         streamcolor.color(star, distance=2, memory="3MB")
-    advised = str(caught.value).split()[-3]
+    advised = str(caught.value).split('"')[-2]
     streamcolor.color(star, distance=2, memory=advised)
     tracemalloc.start()
     report = streamcolor.color(star, distance=2, memory=advised).report

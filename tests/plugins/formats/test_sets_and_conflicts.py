@@ -126,7 +126,7 @@ def test_a_dense_row_costs_no_quadratic_memory():
 def test_a_small_budget_is_refused_with_the_size_for_all_the_sets(tmp_path):
     path = tmp_path / "students.stu"
     path.write_text("1 2 3 4 5 6 7 8\n" * 100_000)
-    with pytest.raises(UsageError, match="19MB would do"):
+    with pytest.raises(UsageError, match='"19MB" would do'):
         streamcolor.color(path, memory="8MB")
     assert streamcolor.color(path, memory="19MB").num_colors == 8
 
@@ -257,7 +257,7 @@ def test_the_budget_that_a_refusal_advises_will_do(side, width):
         matrix += scipy.sparse.random_array(matrix.shape, density=1e-4, rng=0)
     with pytest.raises(UsageError, match="would do") as caught:
         streamcolor.color(matrix, conflicts=side, memory="100KB")
-    advised = str(caught.value).split()[-3]
+    advised = str(caught.value).split('"')[-2]
     assert streamcolor.color(matrix, conflicts=side, memory=advised).num_colors >= width
 
 

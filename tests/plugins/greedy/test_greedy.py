@@ -133,10 +133,10 @@ def test_a_bad_order_file_is_refused(tmp_path, text, complaint):
     [
         ({"order": "largest_first"}, "Did you mean 'largest-first'"),
         ({"order": {0, 1}}, "sequence"),
-        ({"effort": -1}, "--effort"),
-        ({"seed": "x"}, "--seed"),
-        ({"max_colors": 2.5}, "--max-colors"),
-        ({"greedy_passes": -1}, "--greedy-passes"),
+        ({"effort": -1}, "effort="),
+        ({"seed": "x"}, "seed="),
+        ({"max_colors": 2.5}, "max_colors="),
+        ({"greedy_passes": -1}, "greedy_passes="),
     ],
 )
 def test_bad_options_are_refused(options, complaint):
@@ -157,3 +157,14 @@ def test_the_contract_catches_a_wasted_color(monkeypatch):
     assert_proper(edges, streamcolor.color(edges).colors)
     with pytest.raises(streamcolor.ContractError, match="first-fit is broken at vertex"):
         streamcolor.color(edges, contracts=True)
+
+
+def test_a_large_graph_in_memory_takes_a_few_passes_instead_of_a_second_copy(monkeypatch):
+    edges = random_graph(1000, 100_000)
+    at_once = streamcolor.color(edges)
+    monkeypatch.setattr(streamed, "_ROOM_WORTH_FILLING", 1)
+    in_passes = streamcolor.color(edges)
+    assert np.array_equal(in_passes.colors, at_once.colors)
+    assert at_once.report["passes"] == 1 < in_passes.report["passes"] <= 6
+    assert in_passes.report["stored_edges"] < len(edges) // 3
+    assert streamcolor.color(edges, spool=False).report["passes"] == 1

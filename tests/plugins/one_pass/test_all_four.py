@@ -144,7 +144,7 @@ def test_a_hash_that_leaves_its_range_is_named():
 def least_memory(*arguments, **options):
     with pytest.raises(UsageError, match="would do") as refusal:
         Session(*arguments, memory="1KB", **options)
-    return str(refusal.value).split("--memory ")[-1].split()[0]
+    return str(refusal.value).split('"')[-2]
 
 
 @pytest.mark.parametrize(

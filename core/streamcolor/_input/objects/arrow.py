@@ -95,5 +95,5 @@ def whole_numbers(values: Array, name: str, column: object, first_row: int) -> A
     raise InputError(
         f"{name}, row {first_row + row} (counting from 0): the column {quote(column)} holds "
         f"{values[row]}, which is not an exact whole number. If the ends of the edges are in "
-        "other columns, name them with --columns (columns= in Python)."
+        "other columns, name them with --columns."
     )

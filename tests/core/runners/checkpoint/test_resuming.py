@@ -187,12 +187,12 @@ def test_an_observer_sees_every_pass_from_the_parsed_edges(graph, folder, forbid
 @pytest.mark.parametrize(
     ("change", "named"),
     [
-        ({"algorithm": "greedy"}, "--algorithm"),
-        ({"extra_bits": 1}, "--extra-bits"),
-        ({"memory": "64MB"}, "--memory"),
-        ({"contracts": True}, "--contracts"),
-        ({"precolored": {0: 1}}, "--precolored"),
-        ({"comment": ";"}, "--comment"),
+        ({"algorithm": "greedy"}, "algorithm="),
+        ({"extra_bits": 1}, "extra_bits="),
+        ({"memory": "64MB"}, "memory="),
+        ({"contracts": True}, "contracts="),
+        ({"precolored": {0: 1}}, "precolored="),
+        ({"comment": ";"}, "comment="),
     ],
 )
 def test_other_options_are_refused_by_name(graph, folder, change, named):
@@ -208,7 +208,7 @@ def test_files_are_known_by_their_contents(graph, folder, tmp_path):
     order.write_text("\n".join(map(str, range(300))))
     stop(graph, "Verifying", "greedy", checkpoint=folder, order=order)
     before = contents(folder)
-    for path, named in [(graph, "another input"), (order, "--order")]:
+    for path, named in [(graph, "another input"), (order, "order=")]:
         original, status = path.read_bytes(), path.stat()
         path.write_bytes(original.replace(b"1", b"2", 1))
         os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
@@ -295,3 +295,12 @@ def test_a_failed_output_keeps_the_checkpoint(graph, folder, cli):
     failed = cli("color", graph, "--checkpoint", folder, "-o", "/dev/full")
     assert (failed.status, "No space" in failed.err) == (2, True)
     assert streamcolor.color(graph, checkpoint=folder).report["resumed_passes"] == 1
+
+
+def test_a_released_checkpoint_of_greedy_resumes_from_its_sorted_keys(folder, forbid_parsing):
+    fixture = FIXTURE.with_name("checkpoint-v1-greedy")
+    shutil.copytree(fixture / "folder", folder)
+    forbid_parsing()
+    coloring = streamcolor.color(fixture / "graph.txt", memory="96KB", checkpoint=folder)
+    assert coloring.colors.tolist() == list(map(int, (fixture / "colors.txt").read_text().split()))
+    assert coloring.report["passes"] > coloring.report["resumed_passes"] == 1

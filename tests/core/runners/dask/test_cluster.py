@@ -126,7 +126,7 @@ def test_an_option_need_suit_only_some_of_several_files(client, tmp_path):
     (table := tmp_path / "a.csv").write_text("x,y\n1,2\n")
     (dimacs := tmp_path / "b.col").write_text("p edge 3 1\ne 2 3\n")
     assert assert_as_on_one_machine(client, [table, dimacs], header=True)["edges"] == 2
-    with pytest.raises(UsageError, match="does not take --header"):
+    with pytest.raises(UsageError, match="does not take header="):
         streamcolor.color(dimacs, header=True, client=client)
 
 

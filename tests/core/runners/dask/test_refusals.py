@@ -25,8 +25,8 @@ class Watcher:
         (os.devnull, {}, "a pipe or device cannot run on Dask"),
         (np.array([[0, 1]]), {}, "ndarray cannot run on Dask"),
         (streamcolor.Source(), {}, "Source cannot run on Dask"),
-        ("graph.txt", {"pauli": "commuting"}, "--pauli"),
-        ("graph.txt", {"spool": False}, "--no-spool"),
+        ("graph.txt", {"pauli": "commuting"}, "pauli="),
+        ("graph.txt", {"spool": False}, "spool=False"),
         ("graph.txt", {"observers": [Watcher()]}, "Watcher cannot run on Dask"),
     ],
 )

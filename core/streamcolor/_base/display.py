@@ -1,9 +1,11 @@
-"""A progress bar on a terminal, with a rate and the time left."""
+"""A progress bar in a terminal, with a rate and the time left, or in a notebook."""
 
 import contextlib
 import sys
+import threading
+import time
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from streamcolor._base.progress import Progress
 
@@ -12,6 +14,9 @@ if TYPE_CHECKING:
 
 # In place of a unit, for the line that shows work between passes.
 _STATUS = "status"
+
+
+_SECONDS_BETWEEN_DRAWS = 0.2
 
 
 class _Bar(Progress):
@@ -37,6 +42,47 @@ class _Bar(Progress):
 
     def close(self) -> None:
         self._display.stop()
+
+
+class _NotebookBar(Progress):
+    """One output of the cell, redrawn a few times a second and cleared at the end."""
+
+    def __init__(self, display: Any) -> None:
+        self._output = display({"text/html": "", "text/plain": ""}, raw=True, display_id=True)
+        self._title, self._drawn = "", 0.0
+        self._total: int | None = None
+        self._owner = threading.current_thread()
+
+    def start(self, title: str, total: int | None, unit: str) -> None:
+        self._title, self._total = title, total
+        # A long search makes many passes, which would flood the notebook.
+        self._draw(title, None, always=not title.startswith("Pass"))
+
+    def update(self, done: int, total: int | None = None) -> None:
+        total = total or self._total
+        self._draw(self._title, done / total if total else None)
+
+    def status(self, text: str, fraction: float | None) -> None:
+        self._draw(text, fraction)
+
+    def _draw(self, text: str, fraction: float | None, always: bool = False) -> None:
+        import html
+
+        # A kernel ties output to a cell by the thread that makes it.
+        is_due = always or time.monotonic() - self._drawn > _SECONDS_BETWEEN_DRAWS
+        if is_due and threading.current_thread() is self._owner:
+            self._drawn = time.monotonic()
+            value = "" if fraction is None else f' value="{fraction:.3f}"'
+            bar = f"<progress{value}></progress> {html.escape(text)}"
+            self._output.update({"text/html": bar, "text/plain": text}, raw=True)
+
+    def close(self) -> None:
+        self._output.update({"text/html": "", "text/plain": ""}, raw=True)
+
+
+def _in_a_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
 
 
 def _display() -> "rich.progress.Progress":
@@ -70,9 +116,14 @@ def _display() -> "rich.progress.Progress":
 
 
 @contextlib.contextmanager
-def showing_progress(quiet: bool) -> Iterator[Progress]:
-    if quiet or not sys.stderr.isatty():
+def showing_progress(wanted: bool) -> Iterator[Progress]:
+    if not wanted:
         yield Progress()
-        return
-    with _display() as display:
-        yield _Bar(display)
+    elif _in_a_notebook():
+        from IPython.display import display
+
+        with contextlib.closing(_NotebookBar(display)) as bar:
+            yield bar
+    else:
+        with _display() as terminal:
+            yield _Bar(terminal)
