@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test test-slow lint prove bench
+.PHONY: demo test test-slow lint prove docs bench
 
 demo: .venv/.installed
 	$(BIN)/streamcolor color examples/radio_masts.csv --contracts -o .venv/demo.tsv
@@ -23,6 +23,9 @@ lint: .venv/.installed-dev
 
 prove: .venv/.installed-dev
 	$(BIN)/python -m streamcolor_contracts._prove
+
+docs: .venv/.installed-dev-slow
+	$(BIN)/mkdocs build --strict
 
 bench: .venv/.installed-dev
 	$(BIN)/python benchmarks/baseline.py

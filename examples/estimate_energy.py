@@ -28,8 +28,8 @@ def like_a_molecule() -> dict[str, float]:
 
 
 def matrix(terms: dict[str, float]) -> np.ndarray:
-    products = (functools.reduce(np.kron, map(MATRICES.get, string)) for string in terms)
-    return sum(value * product for value, product in zip(terms.values(), products, strict=True))
+    products = (functools.reduce(np.kron, [MATRICES[c] for c in string]) for string in terms)
+    return np.tensordot(list(terms.values()), list(products), 1)
 
 
 def estimates(groups: list[dict[str, float]], state: np.ndarray) -> np.ndarray:

@@ -19,7 +19,7 @@ STRETCH = scipy.sparse.vstack([chain, tethers], format="csr")
 
 def gradient(x: np.ndarray) -> np.ndarray:
     """Of the energy, which is the sum of cosh(stretch) over the springs."""
-    return STRETCH.T @ np.sinh(STRETCH @ x)
+    return np.asarray(STRETCH.T @ np.sinh(STRETCH @ x))
 
 
 if __name__ == "__main__":

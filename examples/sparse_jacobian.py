@@ -17,7 +17,7 @@ LAPLACIAN = scipy.sparse.kronsum(line, line, format="coo")
 
 def residual(u: np.ndarray) -> np.ndarray:
     """The Bratu equation on a square grid."""
-    return LAPLACIAN @ u - np.exp(u)
+    return np.asarray(LAPLACIAN @ u - np.exp(u))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,39 @@
+site_name: streamcolor
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, content.code.copy]
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+exclude_docs: images/*.py
+markdown_extensions:
+  - tables
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+      toc_depth: 3
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [core, plugins]
+          options:
+            show_root_heading: true
+            show_source: false
+            show_bases: false
+            separate_signature: true
+            merge_init_into_class: true
+            members_order: source
+            filters: ["!^_"]
+nav:
+  - index.md
+  - Start: [tutorial.md, command-line.md, python.md, algorithms.md, glossary.md]
+  - In and out: [inputs.md, objects.md, conflict-graphs.md, outputs.md]
+  - Algorithms: [greedy.md, deterministic.md, lists.md, robust.md]
+  - Large runs: [memory.md, checkpoints.md, dask.md, two-party.md]
+  - Extending: [plugins.md, format-plugins.md, contracts.md, reference.md]
+  - Inside: [architecture.md, paper-deterministic.md, paper-robust.md, benchmarks.md]
