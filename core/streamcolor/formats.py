@@ -15,6 +15,7 @@ from streamcolor._input.matrices import MatrixForm
 from streamcolor._input.names import well_known_columns
 from streamcolor._input.objects.arrow import arrow_edges
 from streamcolor._input.spellings import nonzero_fields, whole_float_ids
+from streamcolor._interface.source import SourceSize
 from streamcolor._labels.codes import encode_integers, encode_labels, spans
 from streamcolor._labels.records import Edges, Lists, Record, VertexRange, Vertices
 from streamcolor._labels.table import LabelTable
@@ -43,6 +44,7 @@ __all__ = [
     "MatrixForm",
     "PlainRows",
     "Record",
+    "SourceSize",
     "StoredEntries",
     "TextRows",
     "VertexRange",

@@ -13,7 +13,7 @@ from streamcolor_plugins.formats.pauli import library_of
 
 __all__ = ["group"]
 
-_OTHER_GOALS = ("lists", "start", "balance", "max_colors", "max_class_size")
+_OTHER_GOALS = ("lists", "start", "balance", "max_colors", "max_class_size", "greedy_passes")
 
 
 def group(operator: Any, relation: str, minimize: str | None = None, **options: Any) -> list[Any]:
@@ -41,7 +41,8 @@ def group(operator: Any, relation: str, minimize: str | None = None, **options: 
     read = operator_of(operator)
     terms = list(read.terms)
     is_greedy = options.get("algorithm", "auto") in ("auto", "greedy")
-    if minimize is None and is_greedy and not any(options.get(name) for name in _OTHER_GOALS):
+    others = [options.get(name) for name in _OTHER_GOALS]
+    if minimize is None and is_greedy and all(one is None or one is False for one in others):
         minimize = None if any(coefficient_of(value) is None for _, value in terms) else "shots"
     if minimize not in (None, "groups") and terms:
         options["minimize"] = minimize

@@ -11,9 +11,31 @@ from streamcolor._engine.verification import Fault, broken_preset, reject
 from streamcolor._interface.algorithm import declared
 from streamcolor._interface.folds import Fold, State
 from streamcolor._interface.graph import Graph
-from streamcolor._labels.sequences import quote
+from streamcolor._labels.sequences import MAX_VERTICES, quote
 from streamcolor._plugins.manager import Plugins
 from streamcolor._store.store import GraphFacts
+
+
+class _EdgeAt(Fold):
+    """The edge from a vertex to its least neighbor, as a clique of two."""
+
+    def __init__(self, vertex: int) -> None:
+        self.vertex = vertex
+
+    def empty(self) -> State:
+        return {"least": np.full(1, MAX_VERTICES, np.int64)}
+
+    def add_edges(self, state: State, edges: Array) -> None:
+        ends = edges.reshape(-1)
+        neighbors = ends[np.flatnonzero(ends == self.vertex) ^ 1]
+        state["least"][0] = neighbors.min(initial=int(state["least"][0]))
+
+    def merge(self, state: State, other: State) -> State:
+        return {"least": np.minimum(state["least"], other["least"])}
+
+    def finish(self, state: State) -> Array:
+        least = int(state["least"][0])
+        return np.array([self.vertex] if least == MAX_VERTICES else sorted([self.vertex, least]))
 
 
 def verify_answer(
@@ -27,7 +49,14 @@ def verify_answer(
     clique = _largest_clique(graph, plugins.algorithm)
     inspection = Inspection(colors, facts, clique)
     subject = f"the answer of {plugins.name}"
-    verdict = inspection.verdict(one_pass(inspection.folds, inspection.title))
+    finders = []
+    # An algorithm that starts from given colors may have seen no edge among the other vertices.
+    if clique is not None and len(clique) < 2 and graph.num_edges and graph.degrees is not None:
+        finders.append(_EdgeAt(int(graph.degrees.argmax())))
+    states = one_pass([*inspection.folds, *finders], inspection.title)
+    for finder in finders:
+        clique = finder.finish(states.pop())
+    verdict = inspection.verdict(states)
     if verdict.edges not in (None, graph.num_edges):
         raise InputError(
             f"{facts.name} had {graph.num_edges:,} edges by its degrees, "

@@ -1,15 +1,19 @@
 """From what the user gave to a runner on this machine."""
 
 import contextlib
+import functools
 import gc
 from collections.abc import Iterator
 from typing import Any
+
+import attrs
 
 from streamcolor._base.errors import UsageError
 from streamcolor._base.heap import return_freed_memory
 from streamcolor._base.scratch import Scratch
 from streamcolor._engine.local import LocalRunner
 from streamcolor._engine.settings import Settings
+from streamcolor._interface.source import SourceSize
 from streamcolor._store.opening import open_store
 from streamcolor._store.store import GraphFacts
 from streamcolor._text.raw import RawFile, files_in
@@ -19,6 +23,7 @@ from streamcolor._text.raw import RawFile, files_in
 def open_locally(source: Any, settings: Settings, embedded_lists: bool) -> Iterator[LocalRunner]:
     with contextlib.closing(Scratch(settings.scratch)) as scratch:
         context, progress = settings.context(embedded_lists), settings.progress
+        context = attrs.evolve(context, run_bytes=functools.partial(_beside_source, settings))
         try:
             store = open_store(source, context, scratch, progress, settings.spool)
         except UsageError as error:
@@ -36,6 +41,12 @@ def open_locally(source: Any, settings: Settings, embedded_lists: bool) -> Itera
     return_freed_memory()
     require_for_input(source, settings, embedded_lists)
     raise UsageError(estimate)
+
+
+def _beside_source(settings: Settings, size: SourceSize) -> int:
+    from streamcolor._engine.sizing import beside_source
+
+    return beside_source(settings, size)
 
 
 def _is_used_up(source: Any) -> bool:

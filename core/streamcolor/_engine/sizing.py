@@ -4,7 +4,6 @@ A user who follows the advice should not be refused again. So the whole input is
 little memory, and every later need is added up: labels, degrees, lists, the algorithm, contracts.
 """
 
-import contextlib
 from typing import Any
 
 import attrs
@@ -19,8 +18,10 @@ from streamcolor._input.opening import open_input
 from streamcolor._input.reader import EdgeReader
 from streamcolor._interface.folds import Fold, State
 from streamcolor._interface.graph import Graph
-from streamcolor._labels.census import Census
+from streamcolor._interface.source import SourceSize
+from streamcolor._labels.census import Census, Counted
 from streamcolor._labels.table import direct_limit
+from streamcolor._store.derived import find_deriver
 
 _COUNTER_BITS = 14
 # Bytes a vertex: its list's owner and offset, and whether it has one.
@@ -45,7 +46,14 @@ class _SketchDegrees(Fold):
         return int(counters.sum()) // 2, int(counters.max() - np.median(counters))
 
 
-def _beside_labels(settings: Settings, count: int, edges: int, excess: int, lists: bool) -> int:
+def _beside_labels(
+    settings: Settings,
+    count: int,
+    edges: int,
+    excess: int,
+    lists: bool,
+    orders: tuple[str, ...] = (),
+) -> int:
     """What a run needs for a graph of this size, whose degrees are known only roughly."""
     mean = -(-2 * edges // max(count, 1))
     graph = Graph(
@@ -54,8 +62,16 @@ def _beside_labels(settings: Settings, count: int, edges: int, excess: int, list
         num_edges=edges,
         degrees=np.broadcast_to(np.int64(mean), count),
         has_list=np.broadcast_to(True, count) if lists else None,
+        orders=orders,
     )
     return settings.needs(graph) + count * (lists + 8 * (settings.precolored is not None))
+
+
+def beside_source(settings: Settings, size: SourceSize) -> int:
+    """What a run needs beside a generated source and its labels."""
+    count, lists = size.num_vertices, settings.options.lists is not None
+    needed = _beside_labels(settings, count, size.num_edges, 0, lists, size.orders)
+    return needed + _FOR_A_LIST * count * lists
 
 
 def require_for_vertices(runner: Runner, settings: Settings, sketch: bool) -> None:
@@ -68,7 +84,7 @@ def require_for_vertices(runner: Runner, settings: Settings, sketch: bool) -> No
         edges, excess = fold.finish(runner.run_pass([fold], 0, None)[0])
     elif facts.degrees is not None:
         excess = int(facts.degrees.max(initial=0))
-    needed = _beside_labels(settings, count, edges, excess, facts.has_lists)
+    needed = _beside_labels(settings, count, edges, excess, facts.has_lists, facts.orders)
     budget.share(runner.nbytes, needed, f"{count:,} vertices")
 
 
@@ -79,32 +95,46 @@ def require_for_input(source: Any, settings: Settings, embedded_lists: bool) -> 
     """
     census, sketch = Census(), _SketchDegrees()
     state, is_whole = sketch.empty(), False
+    deriver, options = find_deriver(settings.options)
     context = attrs.evolve(
         settings.context(),
-        options=attrs.evolve(settings.options, lists=None),
+        options=attrs.evolve(options, lists=None),
         budget=Budget(settings.budget.total, given=True, census=census),
         notice=lambda _message: None,
     )
     settings.progress.start(sketch.title, None, "bytes")
-    with contextlib.suppress(StreamColorError):
+    try:
         reader = open_input(source, context)
         if isinstance(reader, EdgeReader) and reader.rereadable:
             for edges in reader.read():
                 assert isinstance(edges, np.ndarray)
                 sketch.add_edges(state, edges)
             is_whole = True
+    except Counted:
+        is_whole = census.source_size is not None
+    except StreamColorError:
+        return
     if not is_whole or not census.count:
         return
     count, lists = census.count, embedded_lists or settings.options.lists is not None
-    later = _beside_labels(settings, count, *sketch.finish(state), lists)
-    later += _FOR_A_LIST * count * lists
+    num_edges, excess = sketch.finish(state)
+    generated = None if census.source_size is None else census.source_size(count)
+    if hasattr(deriver, "derived_size"):
+        generated = deriver.derived_size(
+            count, num_edges if generated is None else generated.num_edges
+        )
+    if generated is None:
+        building, later = 0, _beside_labels(settings, count, num_edges, excess, lists)
+        later += _FOR_A_LIST * count * lists
+    else:
+        building, later = generated.building, generated.kept + beside_source(settings, generated)
     # A larger budget numbers more integers directly, so the need depends on the budget itself.
     size = settings.budget.total + 1
     while True:
         reading, kept = census.table_bytes(direct_limit(size))
         if not settings.spool:
             kept += reading
-        if size >= max(reading, with_buffers(kept + later)):
+        if size >= max(reading, kept + building, with_buffers(kept + later)):
             break
         size += size // 32 + 1
     settings.budget.require(size, f"about {count:,} vertices and their labels")

@@ -1,14 +1,19 @@
 """The files that a source names, and what a generated format is given."""
 
 import contextlib
-from collections.abc import Generator, Iterator
-from typing import Any
+from collections.abc import Callable, Generator, Iterator
+from typing import TYPE_CHECKING, Any
 
+from streamcolor._base.budget import with_buffers
+from streamcolor._interface.source import SourceSize
 from streamcolor._labels.table import LabelTable
 from streamcolor._text.context import ReadContext
 from streamcolor._text.file import InputFile
 from streamcolor._text.folders import raw_files
 from streamcolor._text.raw import RawFile, files_in
+
+if TYPE_CHECKING:
+    from streamcolor._labels.census import Census
 
 
 class Inputs:
@@ -41,6 +46,25 @@ class Inputs:
     def label_table(self) -> LabelTable:
         """An empty table, for numbering labels as the readers of edges do."""
         return LabelTable(self.budget)
+
+    def census(self) -> "Census":
+        """For counting labels that are too many to hold: `add_objects(labels)`, then `count`."""
+        from streamcolor._labels.census import Census
+
+        return Census()
+
+    def budget_for(self, size: SourceSize, label_bytes: int = 0) -> int:
+        """The budget in which a source can be built and the job can then be done."""
+        running = with_buffers(size.kept + label_bytes + self._context.run_bytes(size))
+        return max(size.building + label_bytes, running)
+
+    def foresee(self, size: Callable[[int], SourceSize]) -> None:
+        """Say what the source will take for so many vertices, before filling a `label_table`.
+
+        If the labels outgrow the budget, the refusal can then name a budget for the whole job.
+        """
+        if self.budget.census is not None:
+            self.budget.census.source_size = size
 
     def _all_raw_files(self) -> list[RawFile]:
         if self._raw_files is None:

@@ -1,10 +1,23 @@
 """Graphs whose edges are generated, not stored."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from streamcolor._base.kernel import Array
 from streamcolor._interface.structure import Structure
+
+
+class SourceSize(NamedTuple):
+    """What a source will take, known before it is built. Its labels are not included."""
+
+    num_vertices: int
+    building: int
+    """The most bytes that it takes while it is built."""
+    kept: int
+    """At least its `nbytes`."""
+    num_edges: int = 0
+    """An estimate."""
+    orders: tuple[str, ...] = ()
 
 
 class Source:

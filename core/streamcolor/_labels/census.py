@@ -5,6 +5,8 @@ hashes are tells how many labels there are, to about a hundredth.
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +20,10 @@ _MARGIN = 1 + 4 / math.sqrt(_SAMPLE)
 _WIDEST_INTEGER = 19
 
 
+class Counted(Exception):
+    """All labels are counted. They were not kept, so nothing can be built from them."""
+
+
 class Census:
     """Takes the place of a `LabelTable`'s contents, while an input is read only to be sized."""
 
@@ -28,6 +34,8 @@ class Census:
         self._lowest, self._highest = 2**63, -1
         self.object_bytes = 0
         """What a label takes while it is read, if the labels are Python objects."""
+        self.source_size: Callable[[int], Any] | None = None
+        """The `SourceSize` for so many labels, if a format generates its graph from them."""
 
     def add(self, codes: Array, hashes: Array) -> None:
         """Take labels, with a uint32 hash of each."""
@@ -43,7 +51,7 @@ class Census:
             if len(self._hashes) == _SAMPLE:
                 self._threshold = int(self._hashes[-1])
 
-    def add_objects(self, labels: list[object], bytes_each: int) -> Array:
+    def add_objects(self, labels: list[object], bytes_each: int = 0) -> Array:
         """Take hashable objects, and return a uint32 hash of each."""
         self.object_bytes = bytes_each
         mixed = np.fromiter(map(hash, zip(labels)), np.int64, len(labels)).view(np.uint64)

@@ -209,6 +209,10 @@ class LabelTable:
 
     def finish(self) -> Labels:
         """Every label, in vertex order: ints if all are plain integers, and else strings."""
+        if self._budget.census is not None:
+            from streamcolor._labels.census import Counted
+
+            raise Counted
         if self._labels is None:
             if len(self) > MAX_VERTICES:
                 raise _too_many(len(self))

@@ -2,7 +2,8 @@
 
 Such a plugin is a format with `derived_by`, the option that selects it, and two methods:
 `derives(value)` says whether that value changes the graph at all, and `derive(graph, inputs)`
-turns the graph that was read, as a `Source`, into the one to color.
+turns the graph that was read, as a `Source`, into the one to color. It may also have
+`derived_size(num_vertices, num_edges)`, the `SourceSize` of what it derives from such a graph.
 """
 
 from collections.abc import Iterator
@@ -55,6 +56,10 @@ def derive(
     deriver: Any, store: EdgeStore, context: ReadContext, scratch: Scratch, progress: Progress
 ) -> EdgeStore:
     progress.start("Deriving the graph", None, "edges")
+    if hasattr(deriver, "derived_size"):
+        size = deriver.derived_size(len(store.facts.labels), store.facts.num_edges or 0)
+        if store.nbytes + size.building > context.budget.total:
+            store.release()
     graph = _StoredGraph(store)
     source = deriver.derive(graph, Inputs(graph, context))
     store.confirm()

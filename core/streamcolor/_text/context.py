@@ -63,6 +63,8 @@ class ReadContext:
     """Whether the store must give the edges in one fixed order, for plugins with plain hooks."""
     beside: str | None = None
     """For a file that goes with a graph and is not one: the encoding to use if it is not UTF-8."""
+    run_bytes: Callable[[Any], int] = lambda _size: 0
+    """What the job needs beside a source of this `SourceSize` and its labels."""
     notice: Callable[[str], None] = lambda _message: None
     progress: Callable[[int, int | None], None] = lambda _done, _total: None
     """Takes the bytes read so far, and those in all, if known."""

@@ -39,7 +39,6 @@ def clique_among_busiest(degrees: Array, fill: Callable[[Array, Array, Array], i
     """A large clique among the vertices of highest degree, as a lower bound on colors.
 
     `fill(vertices, places, rows)` sets, in `rows[i]`, the bit of each neighbor's place.
-
     Other vertices have the place -1. It may stop early, and returns how many rows it filled.
     """
     count = min(len(degrees), BUSIEST)

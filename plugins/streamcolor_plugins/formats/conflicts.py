@@ -69,9 +69,17 @@ class _Pattern:
             )
         self._shape, self.count = shape, shape[self._axis]
         self._mirrored = is_triangle or self._is_hessian
-        size = entries * (1 + self._mirrored) + self.count * self._is_hessian
-        self._memberships.expect(size, self.count, shape[1 - self._axis])
+        self._memberships.expect(self._memberships_for(entries), self.count, shape[1 - self._axis])
         return None
+
+    def _memberships_for(self, entries: int) -> int:
+        return entries * (1 + self._mirrored) + self.count * self._is_hessian
+
+    def require(self, shape: tuple[int, int], entries: int, least: int) -> None:
+        """Ask for a budget of `least` bytes or more, which will do for a run on such a matrix."""
+        if fault := self.begin(shape, entries, False):
+            raise InputError(fault)
+        self._memberships.require(self.count, more=self._memberships_for(entries), least=least)
 
     def add(self, *indices: Array) -> None:
         """Take the rows and the columns of some entries."""
@@ -110,8 +118,20 @@ def _read_files(inputs: Inputs, pattern: _Pattern) -> str:
     return formats[0] if formats else "mtx"
 
 
+class _CopyBudget:
+    """The budget for a matrix that must be copied to be read. A refusal covers the whole run."""
+
+    def __init__(self, inputs: Inputs, pattern: _Pattern) -> None:
+        self._inputs, self._pattern = inputs, pattern
+
+    def require(self, needed: int, _purpose: str) -> None:
+        matrix = self._inputs.source
+        if needed > self._inputs.budget.total:
+            self._pattern.require(matrix.shape, int(matrix.nnz), needed)
+
+
 def _read_matrix(inputs: Inputs, pattern: _Pattern) -> None:
-    shape, count, batches = entries_of(inputs.source, inputs.budget, inputs.notice)
+    shape, count, batches = entries_of(inputs.source, _CopyBudget(inputs, pattern), inputs.notice)
     if fault := pattern.begin(shape, count, False):
         raise InputError(fault)
     for indices in batches:

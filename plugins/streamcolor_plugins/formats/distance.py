@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from streamcolor import Source, UsageError
-from streamcolor.formats import GeneratedFormat, Inputs
+from streamcolor.formats import GeneratedFormat, Inputs, SourceSize
 
 
 class Distance(GeneratedFormat):
@@ -26,6 +26,11 @@ class Distance(GeneratedFormat):
         if not is_whole or distance not in (1, 2):
             raise UsageError(f"--distance takes 1 or 2, not {distance!r}.")
         return bool(distance == 2)
+
+    def derived_size(self, num_vertices: int, num_edges: int) -> SourceSize:
+        from streamcolor_plugins.formats._sets.sizes import size_of_sets
+
+        return size_of_sets(num_vertices + 2 * num_edges, num_vertices, num_vertices)
 
     def derive(self, graph: Source, inputs: Inputs) -> Source:
         from streamcolor_plugins.formats._sets.memberships import Memberships

@@ -24,6 +24,7 @@ class Sets(GeneratedFormat):
 
         table = inputs.label_table()
         memberships = Memberships(inputs, "the sets' members")
+        inputs.foresee(memberships.size)
         done = 0
         for file in inputs.files():
             skip = bool(file.options.header)

@@ -64,9 +64,13 @@ class PauliGraph(Source):
         self.num_parts = max(1, min(_MAX_PARTS, count * count // 2 // _PAIRS_A_PART))
         # Row u has the pairs with earlier strings, so equal areas end at square roots.
         self._bounds = np.rint(count * np.sqrt(np.linspace(0, 1, self.num_parts + 1))).astype(int)
+        self.nbytes = self.bytes_for_arrays(count, qubits) + sum(map(sys.getsizeof, labels))
+
+    @staticmethod
+    def bytes_for_arrays(count: int, qubits: int) -> int:
+        planes, strings = 24 * qubits * -(-count // 64), 16 * count * -(-qubits // 64)
         # First-fit has planes of its own, and the check a basis no larger than the strings.
-        arrays = 2 * (self._planes.nbytes + strings.nbytes)
-        self.nbytes = arrays + 56 * count + sum(map(sys.getsizeof, labels))
+        return 2 * (planes + strings) + 56 * count
 
     def degrees(self) -> Array:
         return self._degrees

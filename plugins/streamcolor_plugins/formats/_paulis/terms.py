@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from streamcolor import Array, InputError
-from streamcolor.formats import InputFile, Inputs
+from streamcolor.formats import InputFile, Inputs, SourceSize
+from streamcolor_plugins.formats._paulis.graph import PauliGraph
 from streamcolor_plugins.formats.pauli import STRING
 
-# A dict's slot, a list's, and the string's share of the graph's arrays and of a run's.
+# A dict's slot, a list's, and the string's share of the graph's arrays.
 _BYTES_A_STRING = 96
-_RUN_BYTES_A_STRING = 96
+_COUNTED_AT_A_TIME = 256
 _BYTES_A_FACTOR = 96
 _WHAT = "the Pauli strings"
 _PARTS = (("re", "real"), ("im", "imag"))
@@ -88,13 +89,15 @@ class Terms:
     """The distinct strings so far, in the order of their first coming, with their coefficients."""
 
     def __init__(self, inputs: Inputs) -> None:
-        self._budget, self._notice = inputs.budget, inputs.notice
+        self._inputs, self._budget, self._notice = inputs, inputs.budget, inputs.notice
         self._sums: dict[Any, complex] = {}
         self._size = self._count = self._repeats = 0
         self._is_sparse: bool | None = None
         self._has_coefficients = False
         self._first_without: str | None = None
         self.qubits = 0
+        # Strings that a given budget has no room for are only counted, a batch at a time.
+        self._census, self._uncounted = inputs.census(), list[object]()
 
     def add(self, string: Any, coefficient: Any, place: str, number: int) -> None:
         """`coefficient` is None if the term has none. `place` and `number` are for messages."""
@@ -120,6 +123,25 @@ class Terms:
         # Past a given budget they are only counted, so that the refusal can say what would do.
         if self._size <= self._budget.total:
             self._sums[string] = value or 0
+            return
+        self._uncounted.append(string)
+        if len(self._uncounted) == _COUNTED_AT_A_TIME:
+            self._count_the_rest()
+
+    def _count_the_rest(self) -> None:
+        self._census.add_objects(self._uncounted)
+        self._uncounted.clear()
+
+    def _require(self, size: int) -> None:
+        """Ask for a budget that will do for the whole run. `size` counts all that were not kept."""
+        self._count_the_rest()
+        count = min(self._count, len(self._sums) + self._census.count)
+        building = max(size * count // self._count, self._budget.total + 1)
+        # A label may begin with a phase, and the engine keeps a pointer to it.
+        label_bytes = sys.getsizeof("-i") + self.qubits + 8
+        kept = PauliGraph.bytes_for_arrays(count, self.qubits) + count * label_bytes
+        graph = SourceSize(count, building, kept, count * (count - 1) // 4, PauliGraph.orders)
+        self._budget.require(self._inputs.budget_for(graph), _WHAT)
 
     def _problem(self, string: Any) -> str | None:
         match = STRING.fullmatch(string) if isinstance(string, str) else None
@@ -144,8 +166,7 @@ class Terms:
         """The labels, and their coefficients if every term had one."""
         size = self._size + (self._count * (49 + self.qubits * 3 // 2) if self._is_sparse else 0)
         if size > self._budget.total:
-            further = self._count * (_RUN_BYTES_A_STRING + self.qubits) + 64 * self.qubits
-            self._budget.require((size + further + (1 << 16)) * 16 // 15, _WHAT)
+            self._require(size)
         if self._repeats:
             self._notice(f"merged repeated Pauli strings: {self._repeats:,}.")
         labels = [one.label(self.qubits) if self._is_sparse else one for one in self._sums]

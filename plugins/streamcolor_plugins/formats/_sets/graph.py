@@ -22,6 +22,10 @@ from streamcolor_plugins.formats._sets.family import SORTED_FROM, Family
 from streamcolor_plugins.formats._sets.first_fit import bytes_for_first_fit
 from streamcolor_plugins.formats._sets.structure import SetStructure
 
+BYTES_AN_ITEM_A_THREAD = 9
+"""The most that a further thread takes, to count degrees or to generate edges."""
+FREE_PARTS = 3
+"""So many parts can be generated at once in the memory that is set aside for first-fit."""
 _BATCH = 1 << 15
 _PAIRS_A_PART = 1 << 21
 _MAX_PARTS = 256
@@ -35,7 +39,13 @@ class SetGraph(Source):
 
     name = "the conflict graph"
 
-    def __init__(self, family: Family, labels: Sequence[Any] | None, workers: int) -> None:
+    def __init__(
+        self,
+        family: Family,
+        labels: Sequence[Any] | None,
+        workers: int,
+        most_parts: int | None = None,
+    ) -> None:
         self._family, self.labels = family, labels
         self.num_vertices = count = family.num_items
         self.structure = SetStructure(family)
@@ -43,9 +53,9 @@ class SetGraph(Source):
         self.clique = self._find_clique()
         # Each part clears a stamp for every item, which must stay a small share of its work.
         pairs = int(self._degrees.sum()) // 2
-        self.num_parts = max(1, min(_MAX_PARTS, pairs // max(_PAIRS_A_PART, count)))
+        self.num_parts = max(1, min(most_parts or _MAX_PARTS, pairs // max(_PAIRS_A_PART, count)))
         stamps = 4 * count * min(workers, self.num_parts)
-        held = family.nbytes + self._degrees.nbytes + getattr(labels, "nbytes", 0)
+        held = family.nbytes + self._degrees.nbytes
         self.nbytes = held + max(stamps, bytes_for_first_fit(family))
 
     @staticmethod

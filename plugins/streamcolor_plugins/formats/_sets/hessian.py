@@ -42,7 +42,7 @@ class HessianGraph(Source):
         self.num_parts = max(1, -(-len(neighbors) // _ENTRIES_A_PART))
         fill = functools.partial(_fill_rows, offsets, neighbors)
         self.clique = clique_among_busiest(self.degrees(), fill)
-        held = columns.nbytes + offsets.nbytes + neighbors.nbytes + getattr(labels, "nbytes", 0)
+        held = columns.nbytes + offsets.nbytes + neighbors.nbytes
         self.nbytes = held + star.BYTES_AN_ENTRY * len(neighbors) + star.BYTES_A_VERTEX * count
 
     def degrees(self) -> Array:

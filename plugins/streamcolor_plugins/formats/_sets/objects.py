@@ -22,6 +22,7 @@ def read_sets(inputs: Inputs) -> Source:
             raise UsageError(f"{option}= is for files, and these sets are in memory.")
     memberships, done = Memberships(inputs, "the sets' members"), 0
     numbers: dict[Any, int] = {}
+    census = None
     for batch in _batches(inputs.source):
         items = list(itertools.chain.from_iterable(batch))
         try:
@@ -31,10 +32,19 @@ def read_sets(inputs: Inputs) -> Source:
         if any(map(_is_missing, fresh)):
             raise InputError("the sets: a missing value cannot be a vertex. Leave it out.")
         numbers.update(zip(fresh, itertools.count(len(numbers))))
-        inputs.budget.require_so_far(_BYTES_A_LABEL * len(numbers), "the sets' labels")
         sets = np.repeat(np.arange(done, done + len(batch)), list(map(len, batch)))
         memberships.add(sets, np.fromiter(map(numbers.__getitem__, items), np.uint32, len(items)))
         done += len(batch)
+        if not inputs.budget.given:
+            inputs.budget.require(_BYTES_A_LABEL * len(numbers), "the sets' labels")
+        elif census is not None or _BYTES_A_LABEL * len(numbers) > inputs.budget.total:
+            # From here on labels are only counted, so that the refusal can say what would do.
+            census = census or inputs.census()
+            census.add_objects(list(numbers))
+            numbers.clear()
+    if census is not None:
+        least = max(_BYTES_A_LABEL * census.count, inputs.budget.total + 1)
+        memberships.require(census.count, 8 * census.count, least=least)
     labels = _in_order(numbers)
     places = np.argsort(np.fromiter(map(numbers.__getitem__, labels), np.int64, len(labels)))
 

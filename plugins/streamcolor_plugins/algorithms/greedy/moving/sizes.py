@@ -53,7 +53,8 @@ class Classes:
             return
         before, pieces = self._classes.copy(), int((-(-self._sizes // cap)).sum())
         needed = max(len(self._sizes), -(-len(before) // cap))
-        # Of the colors that the cap alone calls for, most can be filled straight from one class.
+        # The cap alone calls for some new classes. Most can be cut whole from a large class,
+        # with no look at an edge.
         whole = (self._sizes // cap - 1).clip(0)
         self._split_off(cap, np.diff(whole.cumsum().clip(0, needed - len(whole)), prepend=0))
         count = needed

@@ -59,10 +59,13 @@ class Search:
         self._palette = Palette(self._graph.precolored)
         self._region: _Region | None = None
         self._team: team.Team | None = None
+        # For each method, the work spent on the counts that it won. The leader gets more work.
         self._credit = dict.fromkeys(team.METHODS, 0)
+        # Work done beyond the share of the rounds so far, which the next round makes up for.
         self._debt = 0
         self._gave_up = False
-        # Beats last milliseconds, too short for a new thread to be moved to a core of its own.
+        # The threads are kept, since a call of `Team.beat` lasts only milliseconds. That is too
+        # short for the system to move a new thread to a core of its own.
         self._threads = ThreadPoolExecutor(max(1, run.workers - 1))
 
     def close(self) -> None:
@@ -124,7 +127,7 @@ class Search:
             self._debt += self._team.beat(favorite, work, self._threads, self._run.workers)
             if (winner := self._team.winner()) is not None:
                 method, of_core = winner
-                # The hardest counts, which come last, say the most about the next.
+                # Earlier wins fade, since the latest say the most about which method wins next.
                 self._credit = {name: credit // 2 for name, credit in self._credit.items()}
                 self._credit[method] += self._team.spent
                 partial = np.full(region.rows.num_rows, -1, np.int64)
