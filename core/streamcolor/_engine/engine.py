@@ -18,6 +18,7 @@ from streamcolor._engine.settings import Settings
 from streamcolor._engine.survey import survey
 from streamcolor._engine.verification import (
     FOR_THE_ANSWER,
+    bytes_for_clique,
 )
 from streamcolor._interface.algorithm import declared
 from streamcolor._interface.coloring import Coloring, Interrupted
@@ -125,6 +126,7 @@ class Engine:
         algorithm, contracts = self._plugins.memory_needed(graph)
         arrays = (graph.degrees, graph.precolored, graph.has_list)
         held = contracts + sum(array.nbytes for array in arrays if array is not None)
+        held += 0 if graph.clique is None else bytes_for_clique(len(graph.clique))
         least = max(algorithm, FOR_THE_ANSWER * graph.num_vertices)
         purpose = f"{self._plugins.name} on {graph.num_vertices:,} vertices"
         if (option := declared(self._algorithm, "holds_graph_for")) is not None:

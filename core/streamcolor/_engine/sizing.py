@@ -14,6 +14,7 @@ from streamcolor._base.errors import StreamColorError
 from streamcolor._base.kernel import Array
 from streamcolor._engine.runner import Runner
 from streamcolor._engine.settings import Settings
+from streamcolor._engine.verification import bytes_for_clique
 from streamcolor._input.opening import open_input
 from streamcolor._input.reader import EdgeReader
 from streamcolor._interface.folds import Fold, State
@@ -71,7 +72,7 @@ def beside_source(settings: Settings, size: SourceSize) -> int:
     """What a run needs beside a generated source and its labels."""
     count, lists = size.num_vertices, settings.options.lists is not None
     needed = _beside_labels(settings, count, size.num_edges, 0, lists, size.orders)
-    return needed + _FOR_A_LIST * count * lists
+    return needed + _FOR_A_LIST * count * lists + bytes_for_clique(size.clique)
 
 
 def require_for_vertices(runner: Runner, settings: Settings, sketch: bool) -> None:
@@ -85,6 +86,7 @@ def require_for_vertices(runner: Runner, settings: Settings, sketch: bool) -> No
     elif facts.degrees is not None:
         excess = int(facts.degrees.max(initial=0))
     needed = _beside_labels(settings, count, edges, excess, facts.has_lists, facts.orders)
+    needed += 0 if facts.clique is None else bytes_for_clique(len(facts.clique))
     budget.share(runner.nbytes, needed, f"{count:,} vertices")
 
 
@@ -120,9 +122,8 @@ def require_for_input(source: Any, settings: Settings, embedded_lists: bool) -> 
     num_edges, excess = sketch.finish(state)
     generated = None if census.source_size is None else census.source_size(count)
     if hasattr(deriver, "derived_size"):
-        generated = deriver.derived_size(
-            count, num_edges if generated is None else generated.num_edges
-        )
+        num_edges = num_edges if generated is None else generated.num_edges
+        generated = deriver.derived_size(count, num_edges, 4 * num_edges // count + excess)
     if generated is None:
         building, later = 0, _beside_labels(settings, count, num_edges, excess, lists)
         later += _FOR_A_LIST * count * lists

@@ -14,6 +14,12 @@ FOR_THE_ANSWER = 26
 """Bytes a vertex while an answer is checked: the algorithm's colors, our copy and a sorted one."""
 _NONE = np.iinfo(np.int64).max
 _IN_CLIQUE = 128
+_FOR_A_CLIQUES_VERTEX, _SMALL_CLIQUE = 56, 1 << 13
+
+
+def bytes_for_clique(size: int) -> int:
+    """To check a source's clique and to name it in the report. A small one is not counted."""
+    return _FOR_A_CLIQUES_VERTEX * max(0, size - _SMALL_CLIQUE)
 
 
 class Fault(NamedTuple):

@@ -18,6 +18,8 @@ class SourceSize(NamedTuple):
     num_edges: int = 0
     """An estimate."""
     orders: tuple[str, ...] = ()
+    clique: int = 0
+    """The most vertices that its `clique` may have."""
 
 
 class Source:

@@ -3,7 +3,8 @@
 Such a plugin is a format with `derived_by`, the option that selects it, and two methods:
 `derives(value)` says whether that value changes the graph at all, and `derive(graph, inputs)`
 turns the graph that was read, as a `Source`, into the one to color. It may also have
-`derived_size(num_vertices, num_edges)`, the `SourceSize` of what it derives from such a graph.
+`derived_size(num_vertices, num_edges, max_degree)`, the `SourceSize` of what it derives from
+such a graph.
 """
 
 from collections.abc import Iterator
@@ -57,7 +58,9 @@ def derive(
 ) -> EdgeStore:
     progress.start("Deriving the graph", None, "edges")
     if hasattr(deriver, "derived_size"):
-        size = deriver.derived_size(len(store.facts.labels), store.facts.num_edges or 0)
+        facts = store.facts
+        max_degree = 0 if facts.degrees is None else int(facts.degrees.max(initial=0))
+        size = deriver.derived_size(len(facts.labels), facts.num_edges or 0, max_degree)
         if store.nbytes + size.building > context.budget.total:
             store.release()
     graph = _StoredGraph(store)

@@ -27,10 +27,12 @@ class Distance(GeneratedFormat):
             raise UsageError(f"--distance takes 1 or 2, not {distance!r}.")
         return bool(distance == 2)
 
-    def derived_size(self, num_vertices: int, num_edges: int) -> SourceSize:
+    def derived_size(self, num_vertices: int, num_edges: int, max_degree: int) -> SourceSize:
         from streamcolor_plugins.formats._sets.sizes import size_of_sets
 
-        return size_of_sets(num_vertices + 2 * num_edges, num_vertices, num_vertices)
+        return size_of_sets(
+            num_vertices + 2 * num_edges, num_vertices, num_vertices, max_degree + 1
+        )
 
     def derive(self, graph: Source, inputs: Inputs) -> Source:
         from streamcolor_plugins.formats._sets.memberships import Memberships

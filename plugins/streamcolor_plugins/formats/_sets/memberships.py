@@ -12,6 +12,7 @@ from streamcolor_plugins.formats._sets import sizes
 MAX_ITEMS = 2**31 - 1
 MAX_SETS = 2**32 - 1
 _BATCH = 1 << 16
+_COUNTERS = 1021
 
 
 class Memberships:
@@ -23,12 +24,16 @@ class Memberships:
         # A row for each membership: its item, and then its set.
         self._rows = np.empty((0, 2), "<u4")
         self._size = self._sets = self._on_diagonal = 0
+        # Sets share these counters of their members, so no set is larger than the highest.
+        self._set_sizes = np.zeros(_COUNTERS, np.int64)
 
     def size(self, items: int, more: int = 0) -> SourceSize:
         """What the graph will take, with the memberships so far and `more` of them."""
         if self._is_hessian:
             return sizes.size_of_hessian(self._size + more, self._on_diagonal, items)
-        return sizes.size_of_sets(self._size + more, items, self._sets)
+        return sizes.size_of_sets(
+            self._size + more, items, self._sets, int(self._set_sizes.max()) + 1
+        )
 
     def require(self, items: int, label_bytes: int = 0, more: int = 0, least: int = 0) -> None:
         """Refuse, or grow, a budget in which the graph cannot be built, or that is under `least`.
@@ -67,6 +72,8 @@ class Memberships:
         self._check_limits(0, int(sets.max(initial=0)) + 1)
         if self._is_hessian:
             self._on_diagonal += int(np.count_nonzero(sets == items))
+        elif self._budget.given:
+            self._set_sizes += np.bincount((sets % _COUNTERS).astype(np.intp), minlength=_COUNTERS)
         if self._only_counts(0):
             self._rows = self._rows[:0].copy()
             return

@@ -21,7 +21,7 @@ def _family_bytes(memberships: int, items: int, sets: int) -> int:
     return 8 * (memberships + sets + items) + _FOR_ANY_GRAPH
 
 
-def size_of_sets(memberships: int, items: int, sets: int) -> SourceSize:
+def size_of_sets(memberships: int, items: int, sets: int, largest_set: int) -> SourceSize:
     """It follows `SetGraph`: its `bytes_to_build`, and its `nbytes`."""
     sets = min(sets, memberships // 2)
     held = _family_bytes(memberships, items, sets) + 8 * items
@@ -34,6 +34,7 @@ def size_of_sets(memberships: int, items: int, sets: int) -> SourceSize:
         max(bytes_to_gather(memberships, items), held + for_degrees),
         held + for_first_fit,
         min(pairs, items * (items - 1) // 2),
+        clique=min(largest_set, items),
     )
 
 
