@@ -1,6 +1,7 @@
 """Scratch files, which have no name: the system removes them however the process ends."""
 
 import contextlib
+import itertools
 import os
 import threading
 from collections.abc import Iterator
@@ -9,9 +10,13 @@ from typing import IO
 from streamcolor._base.errors import StorageError
 from streamcolor._base.files import StrPath
 from streamcolor._base.kernel import Array
+from streamcolor._base.threads import each_on_a_thread
 
 # macOS and Windows refuse to move 2 GiB or more in one call, and Ctrl-C waits for each call.
 _LONGEST_TRANSFER = 1 << 27
+WORDS_IN_A_STRIPE = 1 << 17
+"""File systems rewrite aligned pieces of this size quickly, and small ones very slowly."""
+_MOST_STRIPES = 4
 _ADVICE = "Name another folder with --scratch, or raise --memory."
 
 
@@ -26,8 +31,10 @@ class Scratch:
         if folder is not None and not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
             raise StorageError(f"{folder}: --scratch needs a folder that exists and is writable.")
 
-    def create(self) -> "WordFile":
-        self._files.append(WordFile(self.open(), self))
+    def create(self, writers: int = 1) -> "WordFile":
+        """A file of words, whose long writes are shared among that many threads."""
+        streams = [self.open() for _ in range(min(writers, _MOST_STRIPES))]
+        self._files.append(WordFile(streams, self))
         return self._files[-1]
 
     def open(self) -> IO[bytes]:
@@ -56,10 +63,14 @@ class Scratch:
 
 
 class WordFile:
-    """A file of 8-byte words, which several threads may read and write at once."""
+    """A file of 8-byte words, which several threads may read and write at once.
 
-    def __init__(self, stream: IO[bytes], scratch: Scratch, length: int = 0) -> None:
-        self._stream, self._scratch, self.length = stream, scratch, length
+    File systems let one thread at a time write to a file. So the words are dealt out in stripes
+    to several real files, if it is given several.
+    """
+
+    def __init__(self, streams: list[IO[bytes]], scratch: Scratch) -> None:
+        self._streams, self._scratch, self.length = streams, scratch, 0
         self._lock = threading.Lock()
 
     def reserve(self, count: int) -> int:
@@ -71,7 +82,18 @@ class WordFile:
 
     def append(self, words: Array) -> int:
         start = self.reserve(len(words))
-        self.write(start, words)
+        writers = len(self._streams)
+        if writers == 1 or len(words) < 4 * WORDS_IN_A_STRIPE:
+            self.write(start, words)
+            return start
+        cuts = [start, *range(start - start % -WORDS_IN_A_STRIPE, self.length, WORDS_IN_A_STRIPE)]
+        pieces = list(itertools.pairwise([*cuts, self.length]))
+
+        def write_stripes(writer: int) -> None:
+            for first, past in pieces[writer::writers]:
+                self.write(first, words[first - start : past - start])
+
+        each_on_a_thread(write_stripes, range(writers))
         return start
 
     def write(self, start: int, words: Array) -> None:
@@ -94,15 +116,21 @@ class WordFile:
                 raise
 
     def _transfer_some(self, data: memoryview, offset: int, writing: bool) -> int:
+        stream = self._streams[0]
+        if (files := len(self._streams)) > 1:
+            stripe, inside = divmod(offset, 8 * WORDS_IN_A_STRIPE)
+            stream, data = self._streams[stripe % files], data[: 8 * WORDS_IN_A_STRIPE - inside]
+            offset = stripe // files * 8 * WORDS_IN_A_STRIPE + inside
         if hasattr(os, "preadv"):
             if writing:
-                return os.pwrite(self._stream.fileno(), data, offset)
-            return os.preadv(self._stream.fileno(), [data], offset)
+                return os.pwrite(stream.fileno(), data, offset)
+            return os.preadv(stream.fileno(), [data], offset)
         with self._lock:
-            self._stream.seek(offset)
-            return self._stream.write(data) if writing else int(self._stream.readinto(data))  # type: ignore[attr-defined]
+            stream.seek(offset)
+            return stream.write(data) if writing else int(stream.readinto(data))  # type: ignore[attr-defined]
 
     def close(self) -> None:
-        self._stream.close()
+        for stream in self._streams:
+            stream.close()
         self._scratch.used -= 8 * self.length
         self.length = 0

@@ -55,8 +55,8 @@ class _Load(NamedTuple):
 class Buckets:
     """`length` keys. They are in memory until `spill` moves them to a scratch file."""
 
-    def __init__(self, scratch: Scratch, capacity: int) -> None:
-        self._scratch = scratch
+    def __init__(self, scratch: Scratch, capacity: int, workers: int) -> None:
+        self._scratch, self._workers = scratch, workers
         # Pages count as memory once they are written, so a small graph pays for few.
         self.words: Array | WordFile = _reserve(capacity)
         self.length = 0
@@ -79,7 +79,7 @@ class Buckets:
 
     def spill(self) -> None:
         if not isinstance(self.words, WordFile):
-            file = self._scratch.create()
+            file = self._scratch.create(self._workers)
             file.append(self.words[: self.length])
             self.words = file
 

@@ -65,7 +65,7 @@ class EdgeMerger:
         words, edges = max(room // 8, _LEAST_WORDS), frozen(edges)
         self.arrivals += len(edges)
         if self._buckets is None:
-            self._buckets = Buckets(self._scratch, _resident(words))
+            self._buckets = Buckets(self._scratch, _resident(words), self._workers)
         while len(edges):
             if self._count == len(self._load) or words < self._words:
                 self._change_loads(self._buckets, words)
@@ -86,7 +86,7 @@ class EdgeMerger:
         if not buckets.in_memory:
             # Loads grow with the graph, so that a large one is read back in long segments.
             size = min(
-                max(2 * _KEYS_IN_A_LOAD, 1 << (buckets.length >> 5).bit_length()), words // 4
+                max(4 * _KEYS_IN_A_LOAD, 1 << (buckets.length >> 5).bit_length()), words // 4
             )
         if self._workers > 1 and self._count >= _LEAST_FOR_A_THREAD and words >= self._words:
             self._pool = self._pool or ThreadPoolExecutor(1)

@@ -27,8 +27,8 @@ class Plan(NamedTuple):
 
 def plan(context: ReadContext) -> Plan:
     """The caller's thread reads, numbers and stores, and cannot keep more than three busy."""
-    room = min(context.budget.total // 5, 24 * MB)
+    room = min(context.budget.total // 5, 40 * MB)
     threads = max(min(context.workers - 1, 3, room // (2 * MB)), 0)
     depth = threads + 2 if threads else 1
-    size = min(max(room // (_IN_PARSER * depth + _DOWNSTREAM), 1 << 12), MB // 2)
+    size = min(max(room // (_IN_PARSER * depth + _DOWNSTREAM), 1 << 12), MB)
     return Plan(_block_size or size, threads, depth)

@@ -130,7 +130,7 @@ def _no_relation(source: Any, relation: Any, holds_strings: bool) -> Exception:
         listed = "" if first is not source else " in a list"
         return InputError(
             f"{first}: there is no such file. If it is a Pauli string, pass it{listed} with "
-            "pauli=: qubitwise, commuting, anticommuting."
+            "--pauli qubitwise, --pauli commuting or --pauli anticommuting."
         )
     problem = "these are Pauli strings" if relation is None else f"{relation!r} is unknown"
     otherwise = ""

@@ -114,6 +114,17 @@ def test_no_single_transfer_is_longer_than_every_system_allows(monkeypatch):
     file.close()
 
 
+@pytest.mark.parametrize("before", [0, 5, 8])
+def test_a_file_in_stripes_gives_back_what_several_threads_wrote(monkeypatch, before):
+    monkeypatch.setattr(scratch_files, "WORDS_IN_A_STRIPE", 8)
+    file, words = Scratch(None).create(writers=3), np.arange(100, dtype=np.uint64)
+    file.append(words[:before])
+    file.append(words[before:])
+    assert file.read(3, np.empty(97, np.uint64)).tolist() == words[3:].tolist()
+    assert all(stream.seek(0, 2) > 200 for stream in file._streams)
+    file.close()
+
+
 def test_keys_outside_their_groups_are_refused():
     keys, grouped = np.array([5 << 8, 3 << 8, 5 << 8 | 1], np.uint64), np.empty(3, np.uint64)
     assert streamcolor.group_keys(keys, 8, 3, 3, grouped).tolist() == [0, 1, 1, 3]

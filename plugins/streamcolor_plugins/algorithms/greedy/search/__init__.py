@@ -91,7 +91,7 @@ class Search:
             return
         self._gave_up = True
         self._run.notice(
-            f"a search for {sought:,} colors does not fit in --memory: {peeling.num_vertices:,} "
+            f"a search for {sought:,} colors does not fit the budget: {peeling.num_vertices:,} "
             f"vertices and {peeling.num_edges:,} edges are left after peeling. "
             "The rounds go on with iterated greedy alone."
         )
