@@ -9,11 +9,9 @@ from collections.abc import Sequence
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command, and return its exit status."""
-    from streamcolor._base.wording import naming_flags
     from streamcolor._cli.commands import dispatch
 
-    with naming_flags():
-        return dispatch(arguments)
+    return dispatch(arguments)
 
 
 def main() -> None:

@@ -10,6 +10,7 @@ import click
 
 from streamcolor._base.errors import StreamColorError, suggest
 from streamcolor._base.signals import plain_interruptions
+from streamcolor._base.wording import naming_flags
 from streamcolor._cli.console import say, spell_out_on
 
 INTERRUPTED = 128 + signal.SIGINT
@@ -51,6 +52,7 @@ def cli() -> None:
     """Color graphs whose edges do not fit in memory."""
 
 
+@naming_flags()
 def dispatch(arguments: Sequence[str]) -> int:
     """Run one command, and return its exit status. A command may return its own."""
     debug = "--debug" in arguments
