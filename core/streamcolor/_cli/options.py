@@ -10,7 +10,7 @@ from typing import IO, Any, TypeVar
 import click
 from click.shell_completion import CompletionItem
 
-from streamcolor._base.errors import UsageError
+from streamcolor._base.errors import InputError, UsageError
 from streamcolor._base.files import Writer, check_writable, is_stream
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -155,6 +155,7 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -
     """Refuse, before any work, outputs that are unwritable or would replace another file."""
     paths = [path for path in outputs if path is not None]
     sources = [sys.stdin if path == "-" else path for path in inputs if path is not None]
+    sources += [part for source in sources for part in _parts_of(source)]
     for index, path in enumerate(paths):
         if path == "-":
             continue
@@ -166,6 +167,18 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -
             both_add = is_stream(path) and (other == "-" or is_stream(other))
             if not both_add and _same_file(path, sys.stdout if other == "-" else other):
                 raise UsageError(f"{path}: this is also another output. Choose another name.")
+
+
+def _parts_of(source: object) -> list[str]:
+    """The files that would be read from an input that is a folder."""
+    if not (isinstance(source, str) and os.path.isdir(source)):
+        return []
+    from streamcolor._text.folders import parts_of
+
+    try:
+        return [part.location for part in parts_of(source)]
+    except InputError:
+        return []  # Reading reports it, and Dask's workers may see other files there.
 
 
 def _same_file(path: str, other: str | IO[str]) -> bool:

@@ -14,7 +14,7 @@ from streamcolor._text.file import InputFile
 
 
 @contextlib.contextmanager
-def _blaming_archive(file: InputFile) -> Iterator[None]:
+def blaming_archive(file: InputFile) -> Iterator[None]:
     """The first file of a tar archive may be no graph only because a later one is the graph."""
     try:
         yield
@@ -50,7 +50,7 @@ class FileReader(RecordReader):
         for index, raw_file in enumerate(streams):
             if any(raw_file.same_file(earlier) for earlier in streams[:index]):
                 raise UsageError(f"{raw_file.name} is given twice, and can be read only once.")
-        with inputs._first() as file, _blaming_archive(file):
+        with inputs._first() as file, blaming_archive(file):
             self.first = self._choose(0, file)
 
     def _choose(self, index: int, file: InputFile) -> Chosen:
@@ -69,7 +69,7 @@ class FileReader(RecordReader):
         with contextlib.closing(self._inputs._files(self._context)) as files:
             for index, file in enumerate(files):
                 self._place, self._range = file.name, None
-                with _blaming_archive(file):
+                with blaming_archive(file):
                     yield from self._choose(index, file).plugin.read(file)
                 all_declared &= self._range is not None
         self.declares_order = all_declared

@@ -21,14 +21,13 @@ _NOT_JUST_PARTS = {
 }
 
 
-class _Found(NamedTuple):
+class Found(NamedTuple):
     location: Any
     folders: tuple[str, ...] = ()
-    in_folder: bool = True
 
     def raw_file(self) -> RawFile:
         file = RawFile(self.location)
-        file.folders, file.in_folder = self.folders, self.in_folder
+        file.folders = self.folders
         return file
 
 
@@ -41,7 +40,7 @@ def _expand(given: Any) -> list[RawFile]:
     try:
         return [RawFile(given)]
     except FolderError:
-        found = _parts(given)
+        found = parts_of(given)
     except InputError:
         # A name is a pattern only if no file has it.
         if not (is_url(given) and _WILDCARD.search(Url.of(given).place.partition("/")[2])):
@@ -52,7 +51,7 @@ def _expand(given: Any) -> list[RawFile]:
     from concurrent.futures import ThreadPoolExecutor
 
     with ThreadPoolExecutor(_LOOKUPS_AT_ONCE) as pool:
-        return list(pool.map(_Found.raw_file, found))
+        return list(pool.map(Found.raw_file, found))
 
 
 def _children(folder: Any) -> list[tuple[str, Any, bool]]:
@@ -74,7 +73,7 @@ def _is_hidden(name: str) -> bool:
     return name[0] == "." or (name[0] == "_" and "=" not in name) or name.endswith("_$folder$")
 
 
-def _walk(folder: Any, above: tuple[str, ...] = ()) -> Iterator[tuple[str, _Found]]:
+def _walk(folder: Any, above: tuple[str, ...] = ()) -> Iterator[tuple[str, Found]]:
     if len(above) > _DEEPEST:
         raise InputError(f"{shown(folder)}: folders are nested more than {_DEEPEST} deep here.")
     for name, location, is_folder in _children(folder):
@@ -85,12 +84,12 @@ def _walk(folder: Any, above: tuple[str, ...] = ()) -> Iterator[tuple[str, _Foun
         if is_folder:
             yield from _walk(location, (*above, name))
         else:
-            yield name, _Found(location, above)
+            yield name, Found(location, above)
 
 
-def _parts(folder: Any) -> list[_Found]:
+def parts_of(folder: Any) -> list[Found]:
     """The parts of one table. Files such as nodes.csv and edges.csv are not taken for those."""
-    parts: list[_Found] = []
+    parts: list[Found] = []
     first = None
     for name, found in _walk(folder):
         # Folders such as "year=2024" partition a table. Others may each hold a table of its own.
@@ -108,7 +107,7 @@ def _parts(folder: Any) -> list[_Found]:
     return parts
 
 
-def _matches(pattern: str) -> list[_Found]:
+def _matches(pattern: str) -> list[Found]:
     url = Url.of(pattern)
     steps = url.place.rstrip("/").split("/")
     fixed = next(at for at, step in enumerate(steps) if at and _WILDCARD.search(step))
@@ -123,7 +122,7 @@ def _matches(pattern: str) -> list[_Found]:
     return list(found.values())
 
 
-def _match(folder: str, steps: list[str], above: tuple[str, ...]) -> Iterator[_Found]:
+def _match(folder: str, steps: list[str], above: tuple[str, ...]) -> Iterator[Found]:
     step, rest = steps[0], steps[1:]
     if len(above) > _DEEPEST:
         raise InputError(f"{shown(folder)}: folders are nested more than {_DEEPEST} deep here.")
@@ -134,9 +133,9 @@ def _match(folder: str, steps: list[str], above: tuple[str, ...]) -> Iterator[_F
             continue
         if not is_folder:
             if not rest:
-                yield _Found(location, above)
+                yield Found(location, above)
         elif rest or step == "**":
             yield from _match(location, steps if step == "**" else rest, (*above, name))
         else:
-            for part in _parts(location):
+            for part in parts_of(location):
                 yield part._replace(folders=(*above, name, *part.folders))

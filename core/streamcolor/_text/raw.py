@@ -83,8 +83,6 @@ class RawFile:
         self.rereadable = False
         self.folders: tuple[str, ...] = ()
         """Those between the folder that the user named and this file."""
-        self.in_folder = False
-        """Whether the user named a folder or a pattern, and not this file."""
         self._status: os.stat_result | None = None
         self._remote: tuple[Remote, Status] | None = None
         if isinstance(source, RawFile):

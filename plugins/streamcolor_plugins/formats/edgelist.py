@@ -1,6 +1,6 @@
 """Edge lists and CSV: a row for each edge, with the labels of its ends in two columns.
 
-`_layout` settles the shape from the first rows. Every later row is held to that shape here,
+`tables.layout` settles the shape from the first rows. Every later row is held to that shape here,
 since a row that is out of it would otherwise turn into some edge that nobody meant.
 """
 
@@ -25,6 +25,7 @@ from streamcolor_plugins.formats import _numbered
 from streamcolor_plugins.formats._sniffing import SPACE, CommentCount, is_integer
 from streamcolor_plugins.formats.tables import brackets
 from streamcolor_plugins.formats.tables.layout import Layout, find_layout
+from streamcolor_plugins.formats.tables.partitions import refuse_end_in_folder
 
 _LONGEST_LABEL = 1 << 16
 _SNAP_COUNTS = re.compile(r"# Nodes: \d+\s+Edges: ([0-9]{1,19})")
@@ -40,7 +41,9 @@ class EdgeList(Format):
     def read(self, file: InputFile) -> Iterator[Record]:
         if mark := _tuple_delimiter(file):
             return brackets.read_tuples(file, mark, as_edges=True)
-        return _Table(file, find_layout(file, self._is_csv)).read()
+        layout = find_layout(file, self._is_csv)
+        refuse_end_in_folder(file, layout.header)
+        return _Table(file, layout).read()
 
     def cut_at(self, file: InputFile) -> Literal["lines"] | None:
         is_plain = not _tuple_delimiter(file) and find_layout(file, self._is_csv).body

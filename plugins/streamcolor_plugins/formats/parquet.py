@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from streamcolor import UsageError
 from streamcolor.formats import Format, InputFile, Record
+from streamcolor_plugins.formats.tables.partitions import partitions
 
 if TYPE_CHECKING:
     from streamcolor.formats import ArrowTable
@@ -66,8 +67,7 @@ class _ArrowFormat(Format):
         def notice(message: str) -> None:
             file.notice(message.removeprefix(f"{file.name}: "))
 
-        # A file that was named by itself may lie in a partition too.
-        folders = file.folders or file.name.replace("\\", "/").split("/")[:-1]
+        folders = partitions(file)
         table = ArrowTable(schema, lambda places: batches(places, None), file.name, folders)
         options, first = self._first_part or (None, None)
         if options is not file.options or first is None or not table.follow(first):

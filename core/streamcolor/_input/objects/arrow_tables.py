@@ -120,14 +120,16 @@ class ArrowTable:
 
     @property
     def types(self) -> list[Any]:
-        """The types of the two ends."""
+        """The types of the two ends. A matrix has none."""
         import pyarrow
 
+        if isinstance(self.ends, MatrixForm):
+            return []
         kinds = [*self._schema.types]
         for name in self.names[len(kinds) :]:
             is_range = isinstance(self._outside[name], range)
             kinds.append(pyarrow.int64() if is_range else pyarrow.string())
-        chosen = [kinds[at] for at in self.ends[:2]]
+        chosen = [kinds[at] for at in self.ends]
         return [kind.value_type if pyarrow.types.is_dictionary(kind) else kind for kind in chosen]
 
     def select(self, batches: _Batches, places: Sequence[int], first_row: int = 0) -> Iterator[Any]:

@@ -204,10 +204,15 @@ def _arrow_reader(
     from pyarrow import types
 
     def batches(places: list[int], source: Iterable[Any] | None = None) -> Iterator[Any]:
+        count = 0
         for whole in wholes() if source is None else source:
             chosen = whole.select(places)
+            count += len(chosen)
             for start in range(0, len(chosen), _BATCH):
                 yield chosen.slice(start, _BATCH)
+        # The length of a stream is known only once it has been read.
+        if source is None and head is not None:
+            table.check_rows(count)
 
     table = ArrowTable(schema, lambda places: batches(places, head), _NAME)
     table.settle(context.options, context.notice, context.options.format == "matrix")

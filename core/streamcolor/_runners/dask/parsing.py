@@ -13,7 +13,7 @@ from streamcolor._base.budget import Budget
 from streamcolor._base.errors import InputError, StreamColorError
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._input.detection import Chosen
-from streamcolor._input.file_reader import _blaming_archive
+from streamcolor._input.file_reader import blaming_archive
 from streamcolor._input.opening import open_input
 from streamcolor._input.reader import EdgeReader, ListBatch
 from streamcolor._input.record_reader import RecordReader
@@ -140,7 +140,7 @@ def _shards(piece: Piece, how: Parsing) -> Generator[Shard, None, None]:
     notices: list[str] = []
     context = how.context(notices)
     most = max(1, how.piece_size // cutting.BYTES_AN_EDGE)
-    with PieceFile(piece, context) as file, _blaming_archive(file):
+    with PieceFile(piece, context) as file, blaming_archive(file):
         chosen = cutting.choose_format(file, context)
         if chosen.generates:
             raise refuse_generated(f"the format {chosen.name}")

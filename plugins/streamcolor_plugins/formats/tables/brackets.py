@@ -7,7 +7,15 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from streamcolor.formats import Edges, InputFile, Record, Vertices, encode_labels, find_delimiters
+from streamcolor.formats import (
+    Edges,
+    InputFile,
+    Record,
+    Vertices,
+    encode_labels,
+    find_delimiters,
+    well_known_columns,
+)
 
 _BATCH = 1 << 12
 _LONGEST_BATCH = 1 << 16
@@ -46,10 +54,24 @@ def _fields(line: str, mark: str) -> list[str]:
     return [field.strip() for field in found if field.strip()]
 
 
+def _is_header(file: InputFile, line: str, fields: list[str]) -> bool:
+    """Whether the first row names the columns, where the user has not said."""
+    if file.options.header is not None or "(" in line:
+        return False
+    if well_known_columns(fields, surely=True):
+        return True
+    shown = file.quote(line)
+    if well_known_columns(fields):
+        file.notice(f"took {shown} for a header. If it is an edge, pass --no-header.", file.line)
+        return True
+    file.notice(f"took {shown} for an edge. If it names the columns, pass --header.", file.line)
+    return False
+
+
 def read_tuples(file: InputFile, mark: str, as_edges: bool) -> Iterator[Record]:
     """Each row is an edge and its data, or else a vertex and its neighbors."""
     marks = file.comment_marks("#", "%")
-    skip = bool(file.options.header)
+    is_first, columns = True, (0, 1)
     vertices: list[str] = []
     ends: list[str] = []
 
@@ -63,10 +85,14 @@ def read_tuples(file: InputFile, mark: str, as_edges: bool) -> Iterator[Record]:
     for line in file.lines():
         fields = _fields(line, mark)
         fields = list(itertools.takewhile(lambda field: not field.startswith(marks), fields))
-        if not fields or skip:
-            skip = skip and not fields
+        if not fields:
             continue
-        labels = fields[:2] if as_edges else fields
+        if is_first:
+            is_first = False
+            if file.options.header or (as_edges and _is_header(file, line, fields)):
+                columns = well_known_columns(fields) or columns
+                continue
+        labels = [fields[at] for at in columns if at < len(fields)] if as_edges else fields
         bare = (re.sub(_STRING, "", label) for label in labels)
         if len(labels) <= as_edges or any(one.count("(") != one.count(")") for one in bare):
             raise file.error(

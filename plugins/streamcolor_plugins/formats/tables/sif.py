@@ -26,7 +26,7 @@ def _delimiter(file: InputFile) -> str:
 
 
 def _first_rows(file: InputFile) -> list[list[str]]:
-    """None if the options or a header say that it is a table."""
+    """The rows of the sample, or no rows if the options or a header say that it is a table."""
     if file.options.columns is not None or file.options.header is not None:
         return []
     rows = [row.fields for row in split(file.sample, _delimiter(file), ("#",))]
