@@ -11,13 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from streamcolor._base.budget import physical_memory
+from streamcolor._base.edges import slices
 from streamcolor._base.grouping import group_keys
 from streamcolor._base.kernel import Array
 from streamcolor._base.scratch import Scratch, WordFile
+from streamcolor._base.threads import each_on_a_thread
 
 # A scatter into more buckets than this keeps missing the processor's cache.
 _MOST_BUCKETS = 512
 _FEWEST_BUCKETS = 4
+_LEAST_FOR_A_THREAD = 1 << 21
 _BYTES_BESIDE_BOUNDS = 400
 
 
@@ -90,11 +93,17 @@ class Buckets:
             if not len(keys) <= len(self._staging) <= 2 * len(keys):
                 self._staging = np.empty(0, np.uint64)
                 self._staging = np.empty(len(keys), np.uint64)
-            bounds = group_keys(keys, *grid, self._staging)
+            bounds = [group_keys(keys, *grid, self._staging) + self.length]
             self.words.append(self._staging[: len(keys)])
         else:
-            bounds = group_keys(keys, *grid, self.words[self.length :])
-        self._loads.append(_Load(lowest, highest, grid, bounds + self.length))
+            # Most of the time goes to the first touch of each page, which threads can share.
+            free, start = self.words[self.length :], self.length
+            shares = max(1, min(self._workers, len(keys) // _LEAST_FOR_A_THREAD))
+            bounds = each_on_a_thread(
+                lambda part: group_keys(keys[part], *grid, free[part]) + (start + part.start),
+                slices(len(keys), -(-len(keys) // shares)),
+            )
+        self._loads += [_Load(lowest, highest, grid, some) for some in bounds]
         self.length += len(keys)
         self.index_bytes = len(self._loads) * (8 * self._most_buckets + _BYTES_BESIDE_BOUNDS)
         if self.index_bytes > index_room and self._most_buckets > _FEWEST_BUCKETS:

@@ -82,7 +82,9 @@ class EdgeMerger:
         if buckets.in_memory and not buckets.fits(self._count, _resident(words)):
             spare = self._load = np.empty(0, np.uint64)
             self._make_room(buckets, words)
-        size = min(_KEYS_IN_A_LOAD, words // 32)
+        size = min(
+            _KEYS_IN_A_LOAD * (4 if buckets.length > 16 * _KEYS_IN_A_LOAD else 1), words // 32
+        )
         if not buckets.in_memory:
             # Loads grow with the graph, so that a large one is read back in long segments.
             size = min(
@@ -151,7 +153,7 @@ class EdgeMerger:
 
 def _resident(words: int) -> int:
     """The keys that may stay in memory. The rest of the room is for merging them."""
-    return words - min(words // 4, 3 * _KEYS_IN_A_LOAD)
+    return words - min(words // 4, max(3 * _KEYS_IN_A_LOAD, min(words // 8, 12 * _KEYS_IN_A_LOAD)))
 
 
 def _scatter(buckets: Buckets, keys: Array, words: int) -> None:

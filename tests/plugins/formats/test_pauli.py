@@ -155,7 +155,7 @@ def test_bad_objects_and_options_are_refused():
         streamcolor.color(["terms.json"], pauli="commuting")
     with pytest.raises(UsageError, match="'qwc' is unknown"):
         streamcolor.color(STRINGS, pauli="qwc")
-    with pytest.raises(UsageError, match=r'too small for the Pauli strings\. memory="2MB"'):
+    with pytest.raises(UsageError, match=r'too small for the Pauli strings\. memory="9\d\dKB"'):
         streamcolor.color(random_strings(3000, 40), pauli="commuting", memory="100KB")
     assert streamcolor.color(random_strings(3000, 40), pauli="commuting", memory="2MB").num_colors
 
