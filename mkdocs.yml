@@ -14,7 +14,7 @@ markdown_extensions:
   - pymdownx.superfences
   - toc:
       permalink: true
-      toc_depth: 3
+      toc_depth: 2
 plugins:
   - search
   - mkdocstrings:
@@ -30,7 +30,7 @@ plugins:
             members_order: source
             filters: ["!^_"]
 nav:
-  - index.md
+  - Home: index.md
   - Start: [tutorial.md, command-line.md, python.md, algorithms.md, glossary.md]
   - In and out: [inputs.md, objects.md, conflict-graphs.md, outputs.md]
   - Algorithms: [greedy.md, deterministic.md, lists.md, robust.md]

@@ -41,11 +41,11 @@ def rows(path: Path, peers: list[str], repeats: int) -> Iterator[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("graphs", nargs="*", default=list(GRAPHS), help=", ".join(GRAPHS))
-    parser.add_argument("--repeats", type=int, help="default: 3; 1 for NetworkX and on large")
+    parser.add_argument("--repeats", type=int, help="default: 3; 1 for NetworkX, and on large")
     arguments = parser.parse_args()
     for name in arguments.graphs:
         title, make = GRAPHS[name]
-        peers = ["rustworkx", "igraph"] + ["networkx"] * (name != "large")
+        peers = ["rustworkx"] + ["igraph", "networkx"] * (name == "uniform")
         repeats = arguments.repeats or (1 if name == "large" else 3)
         print(f"{title}\n")
         header = ["", "time", "of the fastest library", "peak memory", "of the smallest library"]

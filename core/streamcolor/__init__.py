@@ -1,8 +1,9 @@
 """Color graphs whose edges do not fit in memory.
 
->>> import streamcolor
->>> streamcolor.color([("a", "b"), ("b", "c")]).num_colors
-2
+Examples:
+    >>> import streamcolor
+    >>> streamcolor.color([("a", "b"), ("b", "c")]).num_colors
+    2
 """
 
 import importlib

@@ -1,12 +1,13 @@
 """A sparse Jacobian or Hessian from a few products with it, such as finite differences give.
 
->>> import numpy as np
->>> matrix = np.array([[1.0, 0, 0], [0, 2, 0], [0, 3, 4]])
->>> plan = jacobian(matrix)
->>> plan.seeds.shape
-(3, 2)
->>> bool((plan.recover(matrix @ plan.seeds).toarray() == matrix).all())
-True
+Examples:
+    >>> import numpy as np
+    >>> matrix = np.array([[1.0, 0, 0], [0, 2, 0], [0, 3, 4]])
+    >>> plan = jacobian(matrix)
+    >>> plan.seeds.shape
+    (3, 2)
+    >>> bool((plan.recover(matrix @ plan.seeds).toarray() == matrix).all())
+    True
 """
 
 import contextlib

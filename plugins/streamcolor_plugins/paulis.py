@@ -25,8 +25,9 @@ def group(operator: Any, relation: str, minimize: str | None = None, **options: 
     there are coefficients, unless an option such as `algorithm` or `max_colors` rules that out.
     Further options go to `streamcolor.color`.
 
-    >>> group({"XX": 0.5, "ZI": -1.0, "YY": 0.5}, "commuting")
-    [{'ZI': -1.0}, {'XX': 0.5, 'YY': 0.5}]
+    Examples:
+        >>> group({"XX": 0.5, "ZI": -1.0, "YY": 0.5}, "commuting")
+        [{'ZI': -1.0}, {'XX': 0.5, 'YY': 0.5}]
     """
     if isinstance(operator, str | os.PathLike):
         raise streamcolor.UsageError(
