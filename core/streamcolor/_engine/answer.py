@@ -51,7 +51,9 @@ def verify_answer(
     subject = f"the answer of {plugins.name}"
     finders = []
     # An algorithm that starts from given colors may have seen no edge among the other vertices.
-    if clique is not None and len(clique) < 2 and graph.num_edges and graph.degrees is not None:
+    # One is looked for only if this pass reads the edges anyway.
+    lacks_edge = clique is not None and len(clique) < 2 and inspection.folds[0].reads_edges
+    if lacks_edge and graph.num_edges and graph.degrees is not None:
         finders.append(_EdgeAt(int(graph.degrees.argmax())))
     states = one_pass([*inspection.folds, *finders], inspection.title)
     for finder in finders:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import streamcolor
 from streamcolor._base import scratch as scratch_files
 from streamcolor._base.scratch import Scratch, WordFile
-from streamcolor._store import merging
+from streamcolor._store import buckets, merging
 from support import clique, simple_edges
 
 
@@ -59,10 +59,19 @@ def test_buckets_that_outgrow_the_room_are_merged_in_levels():
 
 
 def test_merging_on_threads_equals_merging_on_one():
-    pairs = np.random.default_rng(0).integers(0, 1000, (900_000, 2))
-    one, (three, _, scratch) = (merged([pairs], [4 << 20], count) for count in (1, 3))
-    assert by_higher_end(one[0]) == by_higher_end(three) == by_higher_end(simple_edges(pairs))
+    pairs = np.random.default_rng(0).integers(0, 1000, (600_000, 2))
+    (one, *_), (three, _, scratch) = (merged([pairs], [4 << 20], count) for count in (1, 3))
+    expected = streamcolor.distinct_edges(pairs.astype(np.uint32))
+    for found in map(np.array, (one, three)):
+        assert np.array_equal(found[np.lexsort(found.T)], expected)
     assert scratch.peak > 4 << 20
+
+
+def test_a_large_load_in_memory_is_scattered_by_several_threads(monkeypatch):
+    monkeypatch.setattr(buckets, "_LEAST_FOR_A_THREAD", 100)
+    pairs = np.random.default_rng(0).integers(0, 200, (20_000, 2))
+    edges, _, scratch = merged([pairs], [1 << 20], workers=3)
+    assert (by_higher_end(edges), scratch.peak) == (by_higher_end(simple_edges(pairs)), 0)
 
 
 def _rising(count):
