@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from streamcolor._base.files import StrPath
+from streamcolor._base.storage.files import StrPath
 from streamcolor._base.wording import naming_keywords
 from streamcolor._interface.arguments import NOT_GIVEN, Colors, Graphlike, Lists, given_in
 from streamcolor._interface.coloring import Coloring

@@ -88,7 +88,8 @@ def test_errors_and_notices_name_keywords_in_python_and_flags_in_a_command(tmp_p
     assert "pass header=True." in caplog.text
     assert "error: --effort takes" in cli("color", graph, "--effort", "-1").err
     assert "pass --header." in cli("color", graph).err
-    assert "--num-vertices" not in cli("live", "--vertices", "9", "--max-degree", "9" * 11).err
+    refused = cli("color", graph, "--algorithm", "robust", "--max-class-size", "3").err
+    assert "the option --max-class-size. It takes: --beta, --seed" in refused
 
 
 def test_a_coloring_is_a_series_and_shows_itself_safely():

@@ -73,6 +73,13 @@ def _keyword(match: re.Match[str]) -> tuple[str, int] | None:
     return (f"{keyword}=", match.end()) if is_known else None
 
 
+def option_named(keyword: str) -> str:
+    """An option, perhaps a plugin's own, as the caller would write it."""
+    flag = keyword.replace("_", "-")
+    is_flag = flag in (*_TEXT_VALUES, *_SWITCHES, *_TAKE_NUMBERS.split(), *_OTHERS.split())
+    return f"--{flag}" if is_flag and _on_the_command_line else repr(keyword)
+
+
 def give_notice(message: str) -> None:
     """Tell the user something that is not an error."""
     logging.getLogger("streamcolor").warning("%s", in_callers_words(message))

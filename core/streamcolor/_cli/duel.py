@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from streamcolor._base.errors import UsageError
-from streamcolor._base.files import write_whole
+from streamcolor._base.storage.files import write_whole
 from streamcolor._cli import options
 from streamcolor._cli.console import count, print_contracts, printable, say, showing_notices
 from streamcolor._cli.live import session_flags

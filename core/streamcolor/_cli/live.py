@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from streamcolor._base.errors import UsageError
-from streamcolor._base.files import is_stream
+from streamcolor._base.storage.files import is_stream
 from streamcolor._cli import options
 from streamcolor._cli.console import count, print_contracts, say, showing_notices
 from streamcolor._cli.options import FILE, Decorator, option, together

@@ -11,7 +11,7 @@ import click
 from click.shell_completion import CompletionItem
 
 from streamcolor._base.errors import InputError, UsageError
-from streamcolor._base.files import Writer, check_writable, is_stream
+from streamcolor._base.storage.files import Writer, check_writable, is_stream
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 Decorator = Callable[[_Function], _Function]

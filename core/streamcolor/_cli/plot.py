@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from streamcolor._base.errors import UsageError, import_extra
-from streamcolor._base.files import write_whole
+from streamcolor._base.storage.files import write_whole
 from streamcolor._base.wording import give_notice
 from streamcolor._cli import inputs, options
 from streamcolor._cli.console import showing_notices

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from streamcolor._base.errors import UsageError
-from streamcolor._base.files import StrPath, Writer, is_stream, write_whole
 from streamcolor._base.signals import uninterrupted
+from streamcolor._base.storage.files import StrPath, Writer, is_stream, write_whole
 from streamcolor._base.wording import give_notice
 from streamcolor._cli import options
 from streamcolor._cli.console import count, print_contracts, say

@@ -10,8 +10,8 @@ from typing import IO, Any
 import numpy as np
 
 from streamcolor._base.errors import import_extra
-from streamcolor._base.files import StrPath, Writer
 from streamcolor._base.kernel import Array
+from streamcolor._base.storage.files import StrPath, Writer
 from streamcolor._colorfiles.digits import format_rows
 from streamcolor._colorfiles.formulas import needs_escape
 from streamcolor._interface.coloring import Coloring

@@ -10,7 +10,7 @@ import attrs
 
 from streamcolor._base.errors import UsageError
 from streamcolor._base.heap import return_freed_memory
-from streamcolor._base.scratch import Scratch
+from streamcolor._base.storage.scratch import Scratch
 from streamcolor._engine.local import LocalRunner
 from streamcolor._engine.settings import Settings
 from streamcolor._interface.source import SourceSize

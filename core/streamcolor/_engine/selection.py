@@ -7,6 +7,7 @@ import attrs
 
 from streamcolor._base.errors import UsageError
 from streamcolor._base.progress import Progress
+from streamcolor._base.wording import option_named
 from streamcolor._engine.settings import OPTION_NAMES, Settings, make_settings
 from streamcolor._input.detection import format_options
 from streamcolor._interface.algorithm import declared
@@ -43,7 +44,9 @@ def set_up(
     plugins = Plugins(algorithm, own, contracts, settings.observers, settings.notice, known)
     for option in ("lists", "precolored"):
         if options.get(option) is not None and not declared(plugins.algorithm, f"takes_{option}"):
-            raise UsageError(f"the algorithm {plugins.name} does not take the option {option!r}.")
+            raise UsageError(
+                f"the algorithm {plugins.name} does not take the option {option_named(option)}."
+            )
     # The answer of a one-pass algorithm depends on the order of the edges, so that order is fixed.
     sorted_edges = has_plain_hooks(plugins.algorithm)
     to_verify = settings.needs

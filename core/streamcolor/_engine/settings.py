@@ -9,8 +9,8 @@ import numpy as np
 
 from streamcolor._base.budget import Budget
 from streamcolor._base.errors import UsageError
-from streamcolor._base.files import StrPath
 from streamcolor._base.progress import Progress
+from streamcolor._base.storage.files import StrPath
 from streamcolor._base.threads import usable_cores
 from streamcolor._base.wording import give_notice
 from streamcolor._interface.graph import Graph

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Protocol, TypeAlias
 
-from streamcolor._base.files import StrPath
+from streamcolor._base.storage.files import StrPath
 from streamcolor._interface.coloring import Coloring
 from streamcolor._interface.source import Source
 

@@ -8,7 +8,7 @@ from typing import IO, Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from streamcolor._base.files import Writer
+from streamcolor._base.storage.files import Writer
 
 INK, PALE, BLUE, ORANGE, RED = "#23272f", "#c5cad3", "#2b6cb0", "#dd7a1c", "#d7191c"
 _FIRST_COLORS = (

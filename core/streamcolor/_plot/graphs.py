@@ -13,7 +13,7 @@ from streamcolor._base.edges import distinct_edges
 from streamcolor._base.errors import InputError
 from streamcolor._base.kernel import Array
 from streamcolor._base.progress import Progress
-from streamcolor._base.scratch import Scratch
+from streamcolor._base.storage.scratch import Scratch
 from streamcolor._colorfiles.read import read_coloring
 from streamcolor._engine.verification import CheckColors
 from streamcolor._input.reader import EdgeReader, ReaderWrapper

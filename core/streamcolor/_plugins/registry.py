@@ -9,6 +9,7 @@ from importlib import metadata
 from typing import Any, NamedTuple
 
 from streamcolor._base.errors import PluginError, UsageError, suggest
+from streamcolor._base.wording import option_named
 
 KINDS = {
     "algorithms": "algorithm",
@@ -157,10 +158,9 @@ def build_plugin(
     for option in options:
         if option not in named and not takes_any:
             near = difflib.get_close_matches(option, [*named, *other_options], 1, cutoff=0.75)
-            hint = (
-                f"Did you mean {near[0]!r}?" if near else f"It takes: {', '.join(named) or 'none'}."
-            )
-            raise UsageError(f"{described} does not take the option {option!r}. {hint}")
+            taken = ", ".join(option_named(name).strip("'") for name in named) or "none"
+            hint = f"Did you mean {option_named(near[0])}?" if near else f"It takes: {taken}."
+            raise UsageError(f"{described} does not take the option {option_named(option)}. {hint}")
     try:
         inspect.signature(target).bind(**options)
     except TypeError as error:

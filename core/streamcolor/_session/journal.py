@@ -13,9 +13,9 @@ from typing import IO
 
 import numpy as np
 
-from streamcolor._base.files import reporting_writes
 from streamcolor._base.kernel import Array
 from streamcolor._base.signals import uninterrupted
+from streamcolor._base.storage.files import reporting_writes
 from streamcolor._session import saved
 from streamcolor._session.session import Session
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from streamcolor._base.edges import as_edges, slices
 from streamcolor._base.kernel import Array
-from streamcolor._base.scratch import Scratch, WordFile
+from streamcolor._base.storage.scratch import Scratch, WordFile
 from streamcolor._session.batches import PIECE
 
 _ADVICE = "Contracts keep the edges there. Set TMPDIR to a folder with room, or turn them off."

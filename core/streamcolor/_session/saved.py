@@ -17,11 +17,17 @@ from typing import IO, Any
 
 import numpy as np
 
-from streamcolor._base.envelope import MAGIC, CutOffError, Envelope, read_envelope, write_envelope
 from streamcolor._base.errors import StorageError, StreamColorError, UsageError
-from streamcolor._base.files import StrPath, reporting_writes, write_whole
 from streamcolor._base.kernel import Array
-from streamcolor._base.lock import FileLock
+from streamcolor._base.storage.envelope import (
+    MAGIC,
+    CutOffError,
+    Envelope,
+    read_envelope,
+    write_envelope,
+)
+from streamcolor._base.storage.files import StrPath, reporting_writes, write_whole
+from streamcolor._base.storage.lock import FileLock
 from streamcolor._labels.sequences import quote
 
 FORMAT_VERSION = 1

@@ -14,9 +14,9 @@ import numpy as np
 
 from streamcolor._base.budget import MB, Budget
 from streamcolor._base.errors import AlgorithmError, ImproperColoringError, UsageError
-from streamcolor._base.files import StrPath
 from streamcolor._base.kernel import Array
 from streamcolor._base.signals import uninterrupted
+from streamcolor._base.storage.files import StrPath
 from streamcolor._base.wording import give_notice, naming_keywords
 from streamcolor._engine.verification import CheckColors
 from streamcolor._interface.algorithm import Savable, declared

@@ -14,7 +14,7 @@ from streamcolor._base.budget import physical_memory
 from streamcolor._base.edges import slices
 from streamcolor._base.grouping import group_keys
 from streamcolor._base.kernel import Array
-from streamcolor._base.scratch import Scratch, WordFile
+from streamcolor._base.storage.scratch import Scratch, WordFile
 from streamcolor._base.threads import each_on_a_thread
 
 # A scatter into more buckets than this keeps missing the processor's cache.

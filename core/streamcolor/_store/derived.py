@@ -14,7 +14,7 @@ import attrs
 
 from streamcolor._base.kernel import Array
 from streamcolor._base.progress import Progress
-from streamcolor._base.scratch import Scratch
+from streamcolor._base.storage.scratch import Scratch
 from streamcolor._input.detection import installed_formats
 from streamcolor._input.inputs import Inputs
 from streamcolor._input.reader import ListBatch

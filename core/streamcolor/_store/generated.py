@@ -8,7 +8,7 @@ import numpy as np
 
 from streamcolor._base.errors import InputError, PluginError
 from streamcolor._base.kernel import Array, frozen
-from streamcolor._base.scratch import Scratch
+from streamcolor._base.storage.scratch import Scratch
 from streamcolor._interface.source import Source
 from streamcolor._interface.structure import Structure
 from streamcolor._labels.sequences import MAX_VERTICES, Labels, ObjectLabels, RangeLabels, quote

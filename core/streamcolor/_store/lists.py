@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from streamcolor._base.kernel import Array, frozen
-from streamcolor._base.scratch import Scratch, WordFile
+from streamcolor._base.storage.scratch import Scratch, WordFile
 from streamcolor._input.reader import ListBatch
 
 _COLORS_IN_A_BATCH = 1 << 16

@@ -18,7 +18,7 @@ import numpy as np
 
 from streamcolor._base.edges import slices
 from streamcolor._base.kernel import Array, frozen
-from streamcolor._base.scratch import Scratch, WordFile
+from streamcolor._base.storage.scratch import Scratch, WordFile
 from streamcolor._base.threads import each_on_a_thread
 from streamcolor._store.buckets import Buckets, read_words
 from streamcolor._store.keys import drop_repeats, pack

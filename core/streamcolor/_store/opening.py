@@ -7,7 +7,7 @@ import attrs
 
 from streamcolor._base.errors import UsageError
 from streamcolor._base.progress import Progress
-from streamcolor._base.scratch import Scratch
+from streamcolor._base.storage.scratch import Scratch
 from streamcolor._input.opening import open_input
 from streamcolor._input.reader import EdgeReader
 from streamcolor._interface.source import Source

@@ -3,7 +3,7 @@
 import array
 
 from streamcolor._base.kernel import Array
-from streamcolor._base.scratch import WORDS_IN_A_STRIPE, WordFile
+from streamcolor._base.storage.scratch import WORDS_IN_A_STRIPE, WordFile
 
 
 class RecycledFile(WordFile):

@@ -9,7 +9,7 @@ import numpy as np
 from streamcolor._base.edges import as_edges, slices
 from streamcolor._base.kernel import Array
 from streamcolor._base.progress import Progress
-from streamcolor._base.scratch import Scratch, WordFile
+from streamcolor._base.storage.scratch import Scratch, WordFile
 from streamcolor._input.reader import EdgeReader, ListBatch
 from streamcolor._store.lists import ListStore
 from streamcolor._store.merging import EdgeMerger

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from streamcolor._base.budget import Budget
-from streamcolor._base.files import StrPath
+from streamcolor._base.storage.files import StrPath
 
 
 @attrs.frozen(kw_only=True)

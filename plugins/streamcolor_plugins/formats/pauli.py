@@ -127,7 +127,7 @@ def _no_relation(source: Any, relation: Any, holds_strings: bool) -> Exception:
     first = source[0] if isinstance(source, list | tuple) and source else source
     is_string = isinstance(first, str) and STRING.fullmatch(first) and not os.path.exists(first)
     if relation is None and is_string:
-        listed = "" if first is not source else " in a list"
+        listed = "" if first is not source else " in a list or a file"
         return InputError(
             f"{first}: there is no such file. If it is a Pauli string, pass it{listed} with "
             "--pauli qubitwise, --pauli commuting or --pauli anticommuting."

@@ -73,7 +73,7 @@ def test_verify_accepts_a_result_and_rejects_it_once_changed(cli, tmp_path):
         (["color", "missing.txt"], "missing.txt"),
         (["color", "graph.txt", "--algoritm", "x"], "--algorithm"),
         (["color", "graph.txt", "--algorithm", "determinstic"], "Did you mean 'deterministic'"),
-        (["color", "graph.txt", "--beta", "1/2"], "does not take the option 'beta'"),
+        (["color", "graph.txt", "--beta", "1/2"], "does not take the option --beta"),
         (["color", "graph.txt", "--option", "effort"], "NAME=VALUE"),
         (["color", "graph.txt", "-o", "graph.txt"], "also an input"),
         (["color", "graph.txt", "-o", "a.tsv", "--report", "a.tsv"], "also another output"),

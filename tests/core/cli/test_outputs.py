@@ -8,7 +8,7 @@ import tomllib
 import pytest
 from packaging.requirements import Requirement
 
-from streamcolor._base.files import write_whole
+from streamcolor._base.storage.files import write_whole
 from streamcolor._cli import options
 from streamcolor._cli.commands import cli as commands
 from support import COMMAND, ROOT, write_edges

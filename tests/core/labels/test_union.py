@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import streamcolor
 from streamcolor._base.budget import Budget
-from streamcolor._base.digests import digest_of
+from streamcolor._base.storage.digests import digest_of
 from streamcolor._labels.packing import pack_labels, unpack_labels
 from streamcolor._labels.union import places_in, unite
 

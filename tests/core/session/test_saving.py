@@ -9,7 +9,7 @@ import pytest
 
 from one_pass_support import SKETCHING, ConstantHash, PlainHash, StoreAll, matchings
 from streamcolor import AlgorithmError, Session, StorageError, UsageError
-from streamcolor._base.envelope import read_envelope, write_envelope
+from streamcolor._base.storage.envelope import read_envelope, write_envelope
 from streamcolor_plugins.algorithms.robust import Robust
 from support import ROOT, assert_proper
 

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import streamcolor
-from streamcolor._base import scratch as scratch_files
-from streamcolor._base.scratch import Scratch, WordFile
+from streamcolor._base.storage import scratch as scratch_files
+from streamcolor._base.storage.scratch import Scratch, WordFile
 from streamcolor._store import buckets, merging
 from support import clique, simple_edges
 

@@ -21,9 +21,9 @@ from numba.misc.appdirs import AppDirs
 
 from streamcolor._base.compiling.fingerprint import captured, fingerprint
 from streamcolor._base.compiling.loading import as_bytes, from_bytes
-from streamcolor._base.envelope import read_envelope, write_envelope
 from streamcolor._base.errors import StorageError
-from streamcolor._base.files import write_whole
+from streamcolor._base.storage.envelope import read_envelope, write_envelope
+from streamcolor._base.storage.files import write_whole
 
 _KIND = "compiled kernel"
 _VERSION = 1

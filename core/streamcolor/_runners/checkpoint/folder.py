@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
-from streamcolor._base.envelope import Envelope, read_envelope, write_envelope
 from streamcolor._base.errors import StorageError, UsageError
-from streamcolor._base.files import StrPath, Writer, require_local, write_whole
 from streamcolor._base.kernel import Array
-from streamcolor._base.lock import FileLock
+from streamcolor._base.storage.envelope import Envelope, read_envelope, write_envelope
+from streamcolor._base.storage.files import StrPath, Writer, require_local, write_whole
+from streamcolor._base.storage.lock import FileLock
 
 VERSION = 1
 GRAPH = "streamcolor-graph"

@@ -6,7 +6,7 @@ import numpy as np
 
 from streamcolor._base.edges import slices
 from streamcolor._base.kernel import Array
-from streamcolor._base.scratch import Scratch, WordFile
+from streamcolor._base.storage.scratch import Scratch, WordFile
 from streamcolor._input.reader import ListBatch
 from streamcolor._labels.packing import pack_labels, unpack_labels
 from streamcolor._runners.checkpoint.folder import read, write

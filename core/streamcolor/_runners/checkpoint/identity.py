@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from streamcolor._base.digests import digest_of
 from streamcolor._base.kernel import Array, frozen
+from streamcolor._base.storage.digests import digest_of
 from streamcolor._engine.runner import Runner
 from streamcolor._engine.settings import Settings
 from streamcolor._interface.algorithm import declared

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import IO, Any
 
 from streamcolor._base.errors import InputError, UsageError
-from streamcolor._base.scratch import Scratch
+from streamcolor._base.storage.scratch import Scratch
 from streamcolor._engine.local import LocalRunner
 from streamcolor._engine.opening import give_notices
 from streamcolor._engine.runner import Runner

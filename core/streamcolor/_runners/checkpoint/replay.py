@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from streamcolor._base.digests import digest_of
+from streamcolor._base.storage.digests import digest_of
 from streamcolor._engine.runner import Listener, Runner
 from streamcolor._interface.folds import Fold, State, pending_fold
 from streamcolor._runners.checkpoint.folder import Folder, pass_name, read, write

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from streamcolor._base.errors import UsageError, import_extra
-from streamcolor._base.files import StrPath
+from streamcolor._base.storage.files import StrPath
 from streamcolor._engine.settings import Settings
 from streamcolor._runners.dask.cluster import Cluster
 

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from streamcolor._base.errors import InputError
-from streamcolor._base.scratch import Scratch
+from streamcolor._base.storage.scratch import Scratch
 from streamcolor._engine.settings import Settings
 from streamcolor._input.record_reader import RecordReader
 from streamcolor._labels.codes import encode_labels

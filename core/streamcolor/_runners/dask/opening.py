@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from streamcolor._base.errors import UsageError
-from streamcolor._base.scratch import Scratch
+from streamcolor._base.storage.scratch import Scratch
 from streamcolor._engine.runner import Runner
 from streamcolor._engine.settings import Settings
 from streamcolor._interface.folds import has_plain_hooks

@@ -18,7 +18,7 @@ from streamcolor._base.edges import as_edges
 from streamcolor._base.errors import InputError
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._base.progress import Progress
-from streamcolor._base.scratch import Scratch
+from streamcolor._base.storage.scratch import Scratch
 from streamcolor._labels.sequences import Labels
 from streamcolor._labels.union import places_in
 from streamcolor._runners.dask.cluster import Cluster, share_out, watching

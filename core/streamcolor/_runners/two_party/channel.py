@@ -5,9 +5,9 @@ import io
 from collections.abc import Iterator, Mapping
 from typing import IO, Any, cast
 
-from streamcolor._base.envelope import Envelope, read_envelope, write_envelope
 from streamcolor._base.errors import InputError, StorageError, StreamColorError, UsageError
 from streamcolor._base.kernel import Array
+from streamcolor._base.storage.envelope import Envelope, read_envelope, write_envelope
 from streamcolor._runners.two_party.packing import Oversized, most_packed, pack, unpack
 from streamcolor._runners.two_party.pipes import Pipes
 

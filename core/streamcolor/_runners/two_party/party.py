@@ -6,7 +6,7 @@ from typing import Any
 
 from streamcolor._base.errors import UsageError
 from streamcolor._base.progress import Progress
-from streamcolor._base.scratch import Scratch
+from streamcolor._base.storage.scratch import Scratch
 from streamcolor._engine.engine import Engine
 from streamcolor._engine.local import LocalRunner
 from streamcolor._engine.opening import give_notices

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from streamcolor._base.digests import digest_of
 from streamcolor._base.errors import StorageError
 from streamcolor._base.kernel import Array, frozen
+from streamcolor._base.storage.digests import digest_of
 from streamcolor._engine.runner import Listener, Runner
 from streamcolor._engine.survey import CountDegrees
 from streamcolor._engine.verification import CheckColors

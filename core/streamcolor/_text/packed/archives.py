@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from typing import IO, Any
 
 from streamcolor._base.errors import InputError, StreamColorError, UsageError
-from streamcolor._base.files import StrPath
-from streamcolor._base.scratch import Scratch
+from streamcolor._base.storage.files import StrPath
+from streamcolor._base.storage.scratch import Scratch
 from streamcolor._text.context import ReadContext
 from streamcolor._text.packed.compression import CHUNK, compression_of, decompress
 from streamcolor._text.raw import Bytes, RawFile

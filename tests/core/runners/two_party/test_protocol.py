@@ -16,7 +16,7 @@ from hypothesis.extra import numpy as arrays
 
 import streamcolor
 from streamcolor import ImproperColoringError, StorageError, StreamColorError, hookimpl
-from streamcolor._base.envelope import write_envelope
+from streamcolor._base.storage.envelope import write_envelope
 from streamcolor._labels.packing import unpack_labels
 from streamcolor._runners.two_party.channel import Channel, PeerGone, encode
 from streamcolor._runners.two_party.options import check_shared

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from streamcolor import StorageError
-from streamcolor._base.envelope import read_envelope, write_envelope
+from streamcolor._base.storage.envelope import read_envelope, write_envelope
 
 ARRAYS = {"table": np.arange(6, dtype=">i4").reshape(2, 3), "none": np.empty(0, np.uint64)}
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from typing import IO
 
 from streamcolor._base.errors import StorageError
-from streamcolor._base.files import StrPath
 from streamcolor._base.kernel import Array
+from streamcolor._base.storage.files import StrPath
 from streamcolor._base.threads import each_on_a_thread
 
 # macOS and Windows refuse to move 2 GiB or more in one call, and Ctrl-C waits for each call.

@@ -1,0 +1,1 @@
+"""Files of our own: whole-file writes, scratch files, locks, the envelope and digests."""
