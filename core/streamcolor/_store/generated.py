@@ -132,7 +132,7 @@ class GeneratedStore(EdgeStore):
         self._sums = [] if edges else None
         numbers = range(self._source.num_parts if edges else 0)
         parts: list[Part] = [functools.partial(self._generate, number) for number in numbers]
-        return [*(self._lists.parts() if lists else []), *parts]
+        return self.in_order(parts, self._lists.parts() if lists else [])
 
     def _generate(self, part: int) -> Iterator[Array]:
         total = 0

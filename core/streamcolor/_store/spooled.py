@@ -52,7 +52,7 @@ class SpooledStore(EdgeStore):
         length = self.keys.length if isinstance(self.keys, WordFile) else len(self.keys)
         pieces = slices(length, _BATCHES_IN_A_PART * batch_size) if edges else []
         parts: list[Part] = [functools.partial(self._read, p, batch_size) for p in pieces]
-        return [*(self.lists.parts() if lists else []), *parts]
+        return self.in_order(parts, self.lists.parts() if lists else [])
 
     def _read(self, piece: slice, batch_size: int) -> Iterator[Array]:
         batches = slices(piece.stop - piece.start, batch_size)

@@ -42,6 +42,9 @@ class EdgeStore:
         """Begin a pass over the edges, the lists or both."""
         raise NotImplementedError
 
+    def in_order(self, of_edges: Iterable[Part], of_lists: Iterable[Part]) -> list[Part]:
+        return [*of_lists, *of_edges] if self.lists_first else [*of_edges, *of_lists]
+
     def end_pass(self) -> None:
         """All parts have been read. Raise if they were not what they had been."""
 

@@ -119,7 +119,7 @@ def test_options_are_refused_before_anything_is_read(halves, cli):
 DIES_IN_PASS_THREE = """
 import os, signal, sys
 from streamcolor._cli import main
-from streamcolor._two_party.channel import Channel
+from streamcolor._runners.two_party.channel import Channel
 
 def send(self, *arguments, send=Channel.send):
     if self.rounds == 6:
