@@ -16,16 +16,17 @@ _KEYS_AT_A_TIME = 1 << 20
 # A stretch of this many keys stays in the cache between being grouped and being colored.
 _KEYS_IN_THE_CACHE = 1 << 17
 _MOST_HELPERS = 3
-_ROOM_WORTH_FILLING = 1 << 28
+_ROOM_WORTH_FILLING = 1 << 27
 
 
 def room_for_cheap_passes(graph: Graph) -> int:
     """The most room worth using where the edges are in memory already.
 
     A few passes over a large graph there take less time than making a second copy of it, since
-    most edges then only set a bit.
+    most edges then only set a bit. This much room makes three passes of a uniform graph, which
+    measured faster than two or five.
     """
-    return max(_ROOM_WORTH_FILLING, 2 * (graph.num_edges or 0), 64 * graph.num_vertices)
+    return max(_ROOM_WORTH_FILLING, 4 * (graph.num_edges or 0) // 3, 64 * graph.num_vertices)
 
 
 class StreamedFirstFit:
