@@ -37,5 +37,4 @@ def open_on_cluster(source: Any, settings: Settings, embedded_lists: bool) -> It
 
 def refuse_plain_hooks(plugins: Iterable[object]) -> None:
     """Refuse before the shards are parsed what the first pass would refuse after it."""
-
     refuse_listeners([type(plugin).__name__ for plugin in plugins if has_plain_hooks(plugin)])

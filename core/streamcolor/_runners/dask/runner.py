@@ -35,6 +35,7 @@ def refuse_listeners(names: Sequence[str]) -> None:
 class ClusterRunner(Runner):
     def __init__(self, cluster: Cluster, graph: Loaded, settings: Settings) -> None:
         self._cluster, self._progress = cluster, settings.progress
+        # Dask forgets a result once its future is dropped, and a lost worker needs the shards.
         self._edges = graph.edges
         self._partitions, self._sizes = graph.edges.partitions, graph.edges.sizes
         self._lists = LocalRunner(graph.here, settings.budget, settings.workers, Progress())

@@ -7,12 +7,12 @@ search if that is small enough, and otherwise the parity search. Neither can fai
 
 import hashlib
 from collections.abc import Sequence
-from typing import Any, TypeVar
 
 import attrs
 import numpy as np
 
 from streamcolor import AlgorithmError, Array, HashFamily, Passes, UsageError
+from streamcolor_plugins.algorithms._watching import watched
 from streamcolor_plugins.algorithms.deterministic import arithmetic
 from streamcolor_plugins.algorithms.deterministic.choices import CANDIDATES, Choices
 from streamcolor_plugins.algorithms.deterministic.folds import ScoreCandidates
@@ -25,7 +25,6 @@ FALLBACK_WORK = 1 << 32
 """The most steps a pass for which it is. Both are constants, so no budget changes a coloring."""
 SELECTED_WORK = 1 << 40
 """The most steps a pass when the user asks for the paper's search."""
-_Result = TypeVar("_Result")
 
 
 @attrs.frozen(eq=False)
@@ -81,12 +80,11 @@ class HashSearch:
         if self._before is None and parity.fraction_bits(most) < parity.FRACTION_BITS:
             # Sums that leave room for the largest possible potential would be too coarse.
             yield from self._try(choices.table_of(choices.entries[choices.offsets[:-1]]), "parity")
-        taken = yield from self._counted(
-            parity.search_parities(
-                *(self.tags, self.slots, choices, self.running_slack, self.plan.hash_bits),
-                most if self._before is None else self._before,
-            )
+        search = parity.search_parities(
+            *(self.tags, self.slots, choices, self.running_slack, self.plan.hash_bits),
+            most if self._before is None else self._before,
         )
+        taken = yield from watched(search, self._count_pass)
         if found := (yield from self._try(choices.table_of(taken), "parity")):
             return found
         raise AlgorithmError(
@@ -105,24 +103,15 @@ class HashSearch:
                 "Use --search batched or --search parity."
             )
         search = search_family(self.tags, self.slots, self.choices)
-        member, before, after = yield from self._counted(search)
+        member, before, after = yield from watched(search, self._count_pass)
         patterns = self._table(CarterWegman(), [_key(member)])[:, 0] >> self.plan.cost_bits
         return Found(patterns, before, after, "exhaustive", self._passes)
 
     def _table(self, family: HashFamily, keys: Sequence[bytes]) -> Array:
         return self.choices.table(family, keys, self.uncolored, len(self.tags))
 
-    def _counted(self, search: Passes[_Result]) -> Passes[_Result]:
-        """Run a search, and count its passes. No frame here keeps a fold or its result alive."""
-        results: list[Any] = [None]
-        while True:
-            try:
-                folds = [search.send(results.pop())]
-            except StopIteration as stop:
-                result: _Result = stop.value
-                return result
-            self._passes += 1
-            results.append((yield folds.pop()))
+    def _count_pass(self) -> None:
+        self._passes += 1
 
     def _try(self, table: Array, search: str) -> Passes[Found | None]:
         """Score a table's lanes, and take the best if it passes the exact test."""

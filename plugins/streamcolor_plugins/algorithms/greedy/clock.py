@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from streamcolor import Passes
+from streamcolor_plugins.algorithms._watching import watched
 
 _Result = TypeVar("_Result")
 # A pass cannot be cut short, so none is begun that would end later than this after the limit.
@@ -19,7 +20,7 @@ class OutOfTime(Exception):
 class Clock:
     def __init__(self, started: float, limit: float | None) -> None:
         self._deadline = math.inf if limit is None else started + limit
-        self._last_pass = 0.0
+        self._pass_began = self._last_pass = 0.0
 
     @property
     def left(self) -> float:
@@ -32,18 +33,14 @@ class Clock:
 
     def in_time(self, passes: Passes[_Result], before_each: Callable[[], None]) -> Passes[_Result]:
         """The same passes, for as long as there is time for one more."""
-        # Values are handed on through a list, so that this frame keeps no pass's memory alive.
-        passing: list[object] = [None]
-        while True:
-            try:
-                folds = [passes.send(passing.pop())]
-            except StopIteration as stop:
-                result: _Result = stop.value
-                return result
+
+        def begin() -> None:
             before_each()
             if not self.left or self._last_pass > self.left + _GRACE_SECONDS:
-                passes.close()
                 raise OutOfTime
-            began = time.perf_counter()
-            passing.append((yield folds.pop()))
-            self._last_pass = time.perf_counter() - began
+            self._pass_began = time.perf_counter()
+
+        def end() -> None:
+            self._last_pass = time.perf_counter() - self._pass_began
+
+        return watched(passes, begin, end)
