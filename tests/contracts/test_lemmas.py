@@ -161,7 +161,7 @@ def test_the_docs_list_exactly_the_lemmas_under_the_right_heading():
     sections = dict(re.findall(r"^### (.*?)\n(.*?)(?=^##)", page, re.MULTILINE | re.DOTALL))
 
     def listed(heading):
-        return set(re.findall(r"^\| `(\w+)` \|", sections[heading], re.MULTILINE))
+        return set(re.findall(r"`(\w+)`(?=, `| \|)", sections[heading]))
 
     assert listed("Confirmed for all inputs") == set(LEMMAS)
     assert listed("Searched within bounds") == set(_prove.lemmas(bounded))
