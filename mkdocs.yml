@@ -20,7 +20,7 @@ plugins:
   - mkdocstrings:
       handlers:
         python:
-          paths: [core, plugins]
+          paths: [core, plugins, contracts]
           options:
             show_root_heading: true
             show_source: false
