@@ -135,6 +135,9 @@ def require_for_input(source: Any, settings: Settings, embedded_lists: bool) -> 
         reading, kept = census.table_bytes(direct_limit(size))
         if not settings.spool:
             kept += reading
+        elif callable(source):
+            # Its table stays for the last call, without the half that was room to grow.
+            kept += reading // 2
         if size >= max(reading, kept + building, with_buffers(kept + later)):
             break
         size += size // 32 + 1

@@ -37,7 +37,7 @@ class FileReader(RecordReader):
         raw_files = inputs._all_raw_files()
         others = len(raw_files) - 1
         super().__init__(
-            self._file_records,
+            tuple,
             context,
             name=raw_files[0].name + (f" and {others} more" if others else ""),
             rereadable=all(raw_file.rereadable for raw_file in raw_files),
@@ -64,7 +64,7 @@ class FileReader(RecordReader):
                 chosen.check(self._context.options)
         return self._chosen[index]
 
-    def _file_records(self) -> Iterator[Record]:
+    def _records(self) -> Iterator[Record]:
         all_declared = True
         with contextlib.closing(self._inputs._files(self._context)) as files:
             for index, file in enumerate(files):

@@ -32,7 +32,7 @@ class RecordReader(EdgeReader):
         rereadable: bool = False,
     ) -> None:
         self.name, self.format = name, format
-        self._records, self._context = records, context
+        self._given_records, self._context = records, context
         self._table = LabelTable(context.budget)
         lists = context.options.lists
         self._lists = None if lists is None else ListSource(lists)
@@ -64,6 +64,13 @@ class RecordReader(EdgeReader):
         except LabelError as error:
             raise InputError(f"{self._place}: {error}") from None
         self._buffers = 0
+
+    def _records(self) -> Iterable[Record]:
+        """A subclass overrides this, and never passes a method of its own as `records`.
+
+        That would be a reference cycle, and keep the label table in memory during the passes.
+        """
+        return self._given_records()
 
     def _edges(self, checker: ListChecker) -> Iterator[Array | ListBatch]:
         records = iter(self._records())

@@ -8,7 +8,8 @@ import numpy as np
 
 from streamcolor._labels.sequences import TextLabels, is_plain_integer, quote
 
-_CHUNK = 1 << 14
+_LABELS_IN_A_CHUNK = 1 << 14
+_BYTES_IN_A_CHUNK = 1 << 18
 _NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]*)?([eE]\+?0?[0-9])?")
 
 
@@ -30,9 +31,20 @@ def remarks(labels: TextLabels, num_integers: int) -> Iterator[str]:
         yield f"the labels {shown} look alike, but differ, so they are two vertices."
 
 
+def _chunks(labels: TextLabels) -> Iterator[slice]:
+    """Runs of labels that take little memory as Python strings, however long each one is."""
+    start = 0
+    while start < len(labels):
+        offsets = labels.offsets[start : start + _LABELS_IN_A_CHUNK + 1]
+        stop = start + int(offsets[:-1].searchsorted(offsets[0] + _BYTES_IN_A_CHUNK))
+        yield slice(start, stop)
+        start = stop
+
+
 def _same_number(labels: TextLabels) -> tuple[str, str] | None:
     """An integer that is also spelled another way, such as "7.0", among the first labels."""
-    spelled = [one for one in labels[:_CHUNK] if _NUMBER.fullmatch(one) and float(one) % 1 == 0]
+    first = labels[next(_chunks(labels))]
+    spelled = [one for one in first if _NUMBER.fullmatch(one) and float(one) % 1 == 0]
     spelled = [one for one in spelled if not is_plain_integer(one)]
     plain = [str(int(float(one))) for one in spelled]
     for index in np.flatnonzero(labels.find(plain) >= 0)[:1]:
@@ -42,13 +54,13 @@ def _same_number(labels: TextLabels) -> tuple[str, str] | None:
 
 def _lookalikes(labels: TextLabels) -> tuple[str, str] | None:
     """Two labels that differ only in outer spaces or in how Unicode spells them."""
-    for start in range(0, len(labels), _CHUNK):
-        offsets = labels.offsets[start : start + _CHUNK + 1]
+    for chunk in _chunks(labels):
+        start, offsets = chunk.start, labels.offsets[chunk.start : chunk.stop + 1]
         text = str(labels.text[offsets[0] : offsets[-1]].data, "utf-8", "surrogatepass")
         ends = labels.text[np.concatenate([offsets[:-1], offsets[1:] - 1])]
         if unicodedata.is_normalized("NFKC", text) and ord(" ") not in ends:
             continue
-        some = labels[start : start + _CHUNK]
+        some = labels[chunk]
         usual = [unicodedata.normalize("NFKC", label).strip(" ") for label in some]
         found = labels.find(usual)
         for index in np.flatnonzero((found >= 0) & (found != start + np.arange(len(some))))[:1]:

@@ -62,5 +62,5 @@ def _open_plain(
     # The function is called once more at the end, so that a graph that changes is noticed.
     watched = WatchedReader(opened)
     store = spool(watched, context, scratch, progress)
-    store.confirm = watched.read_through  # type: ignore[method-assign]
+    store.confirm_by(watched)
     return store

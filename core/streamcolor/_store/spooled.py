@@ -13,6 +13,7 @@ from streamcolor._base.storage.scratch import Scratch, WordFile
 from streamcolor._input.reader import EdgeReader, ListBatch
 from streamcolor._store.lists import ListStore
 from streamcolor._store.merging import EdgeMerger
+from streamcolor._store.reread import WatchedReader
 from streamcolor._store.store import EdgeStore, GraphFacts, Part
 from streamcolor._text.context import ReadContext
 
@@ -25,6 +26,7 @@ class SpooledStore(EdgeStore):
     ) -> None:
         self.facts, self.keys, self.lists, self._scratch = facts, keys, lists, scratch
         self._released = False
+        self._watched: WatchedReader | None = None
         self._measure()
 
     def _measure(self) -> None:
@@ -36,7 +38,16 @@ class SpooledStore(EdgeStore):
     @property
     def nbytes(self) -> int:  # type: ignore[override]
         # Labels grow by an index when one is first looked up.
-        return self.facts.labels.nbytes + self.lists.nbytes + self._resident
+        held = self.facts.labels.nbytes + self.lists.nbytes + self._resident
+        return held + (0 if self._watched is None else self._watched.nbytes)
+
+    def confirm_by(self, reader: WatchedReader) -> None:
+        """Keep the reader, with its label table, to read the input once more at the end."""
+        self._watched = reader
+
+    def confirm(self) -> None:
+        if self._watched is not None:
+            self._watched.read_through()
 
     def release(self) -> None:
         if self._released:

@@ -1,11 +1,14 @@
 """One refusal names a budget that works, and that is not far above the least that does."""
 
+import gc
 import io
 import os
 import re
 import subprocess
 import sys
 import tracemalloc
+import weakref
+import zipfile
 
 import numpy as np
 import pytest
@@ -14,6 +17,7 @@ import streamcolor
 from streamcolor import UsageError
 from streamcolor._base.budget import parse_size
 from streamcolor._labels.sequences import ObjectLabels
+from streamcolor._labels.table import LabelTable
 from support import COMMAND, write_edges
 
 
@@ -52,6 +56,8 @@ CASES = {
     "deterministic": lambda f, k: (path_on(300_000 * k), {"algorithm": "deterministic"}),
     "no spool": lambda f, k: (labelled(f / "g.csv", 50_000 * k, 30), {"spool": False}),
     "python objects": lambda f, k: ([((v,), (v + 1,)) for v in range(20_000 * k)], {}),
+    "a function of objects": lambda f, k: (lambda: [((v,), v) for v in range(20_000 * k)], {}),
+    "a function of huge ids": lambda f, k: (lambda: [path_on(100_000 * k, 10**9)], {}),
 }
 
 
@@ -105,6 +111,92 @@ def test_looking_up_python_objects_takes_the_memory_that_is_counted():
     tracemalloc.stop()
     assert found.tolist() == [7, 9, -1, -1, 50_001, 50_000, -1]
     assert 8 * len(labels) < held < labels.nbytes
+
+
+def _frame(file):
+    return pytest.importorskip("pandas").read_csv(file)
+
+
+def _packed(file):
+    with zipfile.ZipFile(file.with_suffix(".zip"), "w") as archive:
+        archive.write(file, file.name)
+    return archive.filename
+
+
+def _parquet(file):
+    _frame(file).to_parquet(file.with_suffix(".parquet"))
+    return file.with_suffix(".parquet")
+
+
+READ_ONCE = {
+    "a file": lambda file: (file, {}),
+    "shards": lambda file: ([file, file], {}),
+    "a file object": lambda file: (io.BytesIO(file.read_bytes()), {}),
+    "an archive": lambda file: (_packed(file), {}),
+    "parquet": lambda file: (_parquet(file), {}),
+    "lists": lambda file: (file, {"lists": {"v0xxxxxx": [3, 4]}}),
+    "distance 2": lambda file: (file, {"distance": 2}),
+    "sets": lambda file: (file, {"format": "sets"}),
+    "a frame": lambda file: (_frame(file), {}),
+    "pairs": lambda file: (_frame(file).to_numpy().tolist(), {}),
+}
+
+
+@pytest.mark.parametrize("case", READ_ONCE)
+def test_the_label_table_is_freed_before_the_passes_without_the_collector(
+    tmp_path, monkeypatch, case
+):
+    source, options = READ_ONCE[case](labelled(tmp_path / "g.csv", 100, 8))
+    tables, alive, create = [], [], LabelTable.__init__
+
+    def watched(table, budget):
+        tables.append(weakref.ref(table))
+        create(table, budget)
+
+    class Counter:
+        @streamcolor.hookimpl
+        def on_pass_start(self):
+            alive.extend(table() is not None for table in tables)
+
+    monkeypatch.setattr(LabelTable, "__init__", watched)
+    # Compiling leaves cycles of its own, which hold on to the frames that called it.
+    streamcolor.color(tmp_path / "g.csv", **options)
+    tables.clear()
+    gc.disable()
+    try:
+        streamcolor.color(source, observers=[Counter()], **options)
+    finally:
+        gc.enable()
+    assert set(alive) == {False}
+
+
+def test_the_labels_kept_to_call_a_function_again_come_out_of_the_algorithms_share():
+    pairs, shares = [(f"v{number}", f"v{number + 1}") for number in range(20_000)], []
+
+    class Share:
+        @streamcolor.hookimpl
+        def on_pass_start(self, run):
+            shares.append(run.memory)
+
+    for source in (pairs, lambda: pairs):
+        streamcolor.color(source, memory="32MB", observers=[Share()])
+    assert shares[0] - shares[-1] > sys.getsizeof(dict(pairs))
+
+
+def test_long_labels_are_searched_for_lookalikes_within_the_budget(tmp_path, caplog):
+    # A ligature keeps each label from being in normal form, and a face makes Python's text wide.
+    names = [f"\ufb01{number}\U0001f600".ljust(5000, "x") for number in range(4000)]
+    names.append(names[-1].replace("\ufb01", "fi"))
+    lines = "".join(map("{},{}\n".format, names, names[1:]))
+    (file := tmp_path / "g.csv").write_text("source,target\n" + lines, encoding="utf-8")
+    enough = advice(file, {}, "8MB")
+    streamcolor.color(file, memory=enough)
+    tracemalloc.start()
+    streamcolor.color(file, memory=enough)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert "look alike" in caplog.text
+    assert peak <= enough
 
 
 @pytest.mark.parametrize("beyond", [3, 2**20])
