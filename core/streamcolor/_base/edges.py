@@ -1,6 +1,7 @@
 """Small helpers for arrays of edges, which need no compiled code."""
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,6 +16,15 @@ def as_edges(keys: Array) -> Array:
 def slices(length: int, size: int) -> list[slice]:
     bounds = [*range(0, length, size), length]
     return [slice(start, stop) for start, stop in itertools.pairwise(bounds)]
+
+
+def ragged_slices(offsets: Array, size: int) -> Iterator[slice]:
+    """Runs of the rows that `offsets` bounds, each of at most `size` items, or else of one row."""
+    first = 0
+    while first < len(offsets) - 1:
+        last = max(first + 1, int(offsets.searchsorted(offsets[first] + size, side="right")) - 1)
+        yield slice(first, last)
+        first = last
 
 
 def distinct_edges(edges: Array) -> Array:

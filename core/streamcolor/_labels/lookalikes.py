@@ -6,10 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from streamcolor._base.edges import ragged_slices
 from streamcolor._labels.sequences import TextLabels, is_plain_integer, quote
 
-_LABELS_IN_A_CHUNK = 1 << 14
-_BYTES_IN_A_CHUNK = 1 << 18
+_FIRST_LABELS = 1 << 14
+# Labels become Python strings a chunk at a time, since those take several times the memory.
+_BYTES_IN_A_CHUNK = 1 << 16
 _NUMBER = re.compile(r"[0-9]{1,15}(\.[0-9]*)?([eE]\+?0?[0-9])?")
 
 
@@ -31,19 +33,10 @@ def remarks(labels: TextLabels, num_integers: int) -> Iterator[str]:
         yield f"the labels {shown} look alike, but differ, so they are two vertices."
 
 
-def _chunks(labels: TextLabels) -> Iterator[slice]:
-    """Runs of labels that take little memory as Python strings, however long each one is."""
-    start = 0
-    while start < len(labels):
-        offsets = labels.offsets[start : start + _LABELS_IN_A_CHUNK + 1]
-        stop = start + int(offsets[:-1].searchsorted(offsets[0] + _BYTES_IN_A_CHUNK))
-        yield slice(start, stop)
-        start = stop
-
-
 def _same_number(labels: TextLabels) -> tuple[str, str] | None:
     """An integer that is also spelled another way, such as "7.0", among the first labels."""
-    first = labels[next(_chunks(labels))]
+    chunks = ragged_slices(labels.offsets[: _FIRST_LABELS + 1], _BYTES_IN_A_CHUNK)
+    first = (one for chunk in chunks for one in labels[chunk])
     spelled = [one for one in first if _NUMBER.fullmatch(one) and float(one) % 1 == 0]
     spelled = [one for one in spelled if not is_plain_integer(one)]
     plain = [str(int(float(one))) for one in spelled]
@@ -54,7 +47,7 @@ def _same_number(labels: TextLabels) -> tuple[str, str] | None:
 
 def _lookalikes(labels: TextLabels) -> tuple[str, str] | None:
     """Two labels that differ only in outer spaces or in how Unicode spells them."""
-    for chunk in _chunks(labels):
+    for chunk in ragged_slices(labels.offsets, _BYTES_IN_A_CHUNK):
         start, offsets = chunk.start, labels.offsets[chunk.start : chunk.stop + 1]
         text = str(labels.text[offsets[0] : offsets[-1]].data, "utf-8", "surrogatepass")
         ends = labels.text[np.concatenate([offsets[:-1], offsets[1:] - 1])]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from streamcolor._base.edges import ragged_slices
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._base.storage.scratch import Scratch, WordFile
 from streamcolor._input.reader import ListBatch
@@ -28,16 +29,12 @@ class ListStore:
         self.nbytes = 0
 
     def add(self, batch: ListBatch) -> None:
-        first = 0
-        while first < len(batch.vertices):
-            limit = batch.offsets[first] + _COLORS_IN_A_BATCH
-            last = max(first + 1, int(batch.offsets.searchsorted(limit, side="right")) - 1)
-            offsets = batch.offsets[first : last + 1].astype(np.int64)
+        for rows in ragged_slices(batch.offsets, _COLORS_IN_A_BATCH):
+            offsets = batch.offsets[rows.start : rows.stop + 1].astype(np.int64)
             colors = np.ascontiguousarray(batch.colors[offsets[0] : offsets[-1]], np.int64)
-            vertices = batch.vertices[first:last].astype(np.uint32)
+            vertices = batch.vertices[rows].astype(np.uint32)
             self.nbytes += vertices.nbytes + offsets.nbytes
             self._batches.append(_Kept(vertices, offsets - offsets[0], self._keep(colors)))
-            first = last
 
     def _keep(self, colors: Array) -> Array | int:
         if self._file is None and self.nbytes + colors.nbytes <= self.room:

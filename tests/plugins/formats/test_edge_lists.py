@@ -212,6 +212,11 @@ def test_each_guess_and_each_skipped_line_gets_a_notice(text, notice, block_size
     assert re.search(notice, parse(text, block_size=block_size).notices)
 
 
+def test_a_number_spelled_twice_is_noticed_behind_many_long_labels():
+    long = "".join(f"1{number:040x}x 2\n" for number in range(10_000))
+    assert "the labels '2.0' and '2' are two vertices" in parse("2.0 2\n" + long).notices
+
+
 @pytest.mark.parametrize("text", ["# SNAP\n# From To\n1\t2\n", "Source,Target,Weight\na,b,1\n", ""])
 def test_a_clean_file_gets_no_notice(text):
     assert parse(text).notices == ""
