@@ -250,7 +250,7 @@ class LabelTable:
         np.cumsum(np.bitwise_count(self._bits[:-1]), dtype=np.uint32, out=self._ranks[1:])
         if is_text:
             labels, order = _sort_as_text(
-                np.concatenate([self._direct_values(), keys]), self._pool[: self._used[1]]
+                np.concatenate([self._direct_values(), keys]), self._pool, int(self._used[1])
             )
             vertices = np.empty(count, np.uint32)
             vertices[order] = np.arange(count, dtype=np.uint32)
@@ -274,14 +274,16 @@ class LabelTable:
             ids -= np.uint32(self._shift)
 
 
-def _sort_as_text(codes: Array, pool: Array) -> tuple[Labels, Array]:
+def _sort_as_text(codes: Array, pool: Array, used: int) -> tuple[Labels, Array]:
+    """Integers are spelled out past the `used` bytes of the pool, in a copy if it lacks room."""
     from streamcolor._labels import ordering
 
     integers = codes[codes >= 0]
     digits = len(integers) + int(np.searchsorted(_POWERS_OF_TEN, integers, "right").sum())
     del integers
-    spelled = ordering.padded(pool, digits + 8)
-    numeric = ordering.spell_out(codes, spelled, len(pool))
+    size = used + digits + 8
+    spelled = pool[:size] if size <= len(pool) else ordering.padded(pool[:used], size - used)
+    numeric = ordering.spell_out(codes, spelled, used)
     order = np.arange(len(codes), dtype=np.uint32)
     spare = np.empty_like(order)
     if ordering.sort_spans(codes, spelled, numeric, order, spare):

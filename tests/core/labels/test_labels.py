@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -41,6 +42,28 @@ def test_the_table_keeps_its_labels_as_it_grows():
     edges = list(itertools.pairwise(names))
     graph = parse("".join(f"{u} {v}\n" for u, v in edges), block_size=9999)
     assert (graph.labels, graph.edges) == (sorted(names), edges)
+
+
+@pytest.mark.parametrize("count", [5, 5000], ids=["digits fit the pool", "digits outgrow it"])
+def test_integers_sort_among_text_and_are_found_again(count):
+    table, names = LabelTable(Budget()), ["b", *range(count), "1a"]
+    ids = table.ids(*encode_labels(names))
+    assert list(table.finish()) == sorted(map(str, names))
+    assert table.ids(*encode_labels(names)).tolist() == ids.tolist()
+
+
+def test_sorting_text_labels_copies_them_once():
+    names = [f"v{number}".ljust(1000, "x") for number in range(4000)]
+    first, second = LabelTable(Budget()), LabelTable(Budget())
+    for table in (first, second):
+        table.ids(*encode_labels(names))
+    first.finish()  # This compiles.
+    tracemalloc.start()
+    labels = second.finish()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert list(labels) == sorted(names)
+    assert peak < 1.25 * sum(map(len, names))
 
 
 @given(st.lists(st.tuples(st.integers(0, 300) | st.integers(65_400, 65_600), st.integers(0, 200))))
