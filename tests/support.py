@@ -1,6 +1,7 @@
 """Helpers that tests share: plain graphs, plain checks, the corpus and the command line."""
 
 import csv
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -82,6 +83,12 @@ def events(report, name):
 
 
 COMMAND = [sys.executable, "-m", "streamcolor"]
+
+
+def reset_signals(ignored=()):
+    """A `preexec_fn`. A child would inherit what the suite ignores, under nohup or `&`."""
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.SIG_IGN if number in ignored else signal.SIG_DFL)
 
 
 def run_process(*arguments, **settings):

@@ -11,7 +11,15 @@ import sys
 import pytest
 
 from streamcolor._cli.commands import _COMMANDS
-from support import COMMAND, CORPUS, needs_corpus, random_graph, run_process, write_edges
+from support import (
+    COMMAND,
+    CORPUS,
+    needs_corpus,
+    random_graph,
+    reset_signals,
+    run_process,
+    write_edges,
+)
 
 REPORT_KEYS = """format_version algorithm vertices edges max_degree colors passes self_loops
     repeated_edges verified seconds trace contracts"""
@@ -185,7 +193,8 @@ def test_a_signal_leaves_no_scratch_file_and_no_output(tmp_path, sent):
     folder.mkdir()
     flags = ["--memory", "4MB", "--scratch", folder, "-o", folder / "out.tsv", "-q"]
     pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([*COMMAND, "color", "-", *flags], **pipes) as process:
+    command = [*COMMAND, "color", "-", *flags]
+    with subprocess.Popen(command, preexec_fn=reset_signals, **pipes) as process:
         process.stdin.write(text)
         process.stdin.flush()
         process.send_signal(sent)

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 from streamcolor._plugins import registry
-from support import COMMAND, assert_proper, random_graph, write_edges
+from support import COMMAND, assert_proper, random_graph, reset_signals, write_edges
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")]
 
@@ -47,13 +47,10 @@ def graph(tmp_path_factory):
 
 @contextlib.contextmanager
 def running(command, folder, ignored=(), **settings):
-    def set_signals():
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            signal.signal(number, signal.SIG_IGN if number in ignored else signal.SIG_DFL)
-
     command = [*command, "-o", "colors.tsv", "--report", "report.json"]
     settings.setdefault("stderr", subprocess.PIPE)
-    with subprocess.Popen(command, cwd=folder, preexec_fn=set_signals, **settings) as process:
+    settings["preexec_fn"] = lambda: reset_signals(ignored)
+    with subprocess.Popen(command, cwd=folder, **settings) as process:
         try:
             yield process
         finally:

@@ -17,7 +17,7 @@ from one_pass_support import SKETCHING, matchings
 from streamcolor import Session, StorageError, UsageError
 from streamcolor._session import journal, saved
 from streamcolor._session.lines import LineProtocol
-from support import COMMAND, ROOT, assert_proper
+from support import COMMAND, ROOT, assert_proper, reset_signals
 
 FIXTURES = ROOT / "tests" / "fixtures" / "sessions"
 
@@ -150,7 +150,8 @@ def test_the_first_format_of_a_journal_still_opens():
 
 def start(state, *flags):
     command = [*COMMAND, "live", "-q", "--state", state, *map(str, flags)]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    return subprocess.Popen(command, bufsize=0, preexec_fn=reset_signals, **pipes)
 
 
 @pytest.mark.slow

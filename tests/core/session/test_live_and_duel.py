@@ -10,7 +10,7 @@ import pytest
 from one_pass_support import StoreAll, matchings
 from streamcolor import PluginError, Session, hookimpl
 from streamcolor._session.duel import duel
-from support import COMMAND, assert_proper
+from support import COMMAND, assert_proper, reset_signals
 
 SIZES = ["--vertices", 4, "--max-degree", 2]
 
@@ -124,7 +124,7 @@ def test_live_flushes_each_answer_and_saves_on_a_signal(number, questions, tmp_p
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=reset_signals,
     ) as process:
         process.stdin.write("0 1\n" + "?\n" * questions + "1 2\n")
         process.stdin.flush()
