@@ -45,7 +45,8 @@ class Cluster:
         self.client, self._notice = client, notice
         self._wait: float = setting("wait", _WAIT, parse_timedelta)
         self._futures: weakref.WeakValueDictionary[str, Any] = weakref.WeakValueDictionary()
-        self._fetching: set[concurrent.futures.Future[Any]] = set()
+        self._calls: set[concurrent.futures.Future[Any]] = set()
+        self._fetches: set[concurrent.futures.Future[Any]] = set()
         self._carry = versions.carrier()
         self._checked: set[str] = set()
         self._chores: set[tuple[Callable[[str], None], str]] = set()
@@ -54,10 +55,17 @@ class Cluster:
 
     def close(self) -> None:
         """Stop this run's tasks and free their results, which a traceback would keep alive."""
-        for fetching in list(self._fetching):
-            fetching.cancel()
+        # Dask joins a client's fetches in one task. If that is cancelled, all later ones fail.
+        for started in self._calls.copy() - self._fetches:
+            started.cancel()
         # Not `Client.cancel`: with a shuffle under way, it can break the client's connection.
-        for future in list(self._futures.values()):
+        futures = list(self._futures.values())
+        for future in futures:
+            if not future.done():
+                future.release()
+        # That ends the fetches that were waiting. The rest would log a loss if their data went.
+        concurrent.futures.wait(self._fetches.copy(), _SECONDS_BETWEEN_LOOKS)
+        for future in futures:
             future.release()
         for chore, argument in self._chores:
             call, options = versions.pack(chore, (argument,)), {"on_error": "ignore"}
@@ -87,8 +95,14 @@ class Cluster:
         if self.client.status != "running":
             raise ConnectionError
         started = asyncio.run_coroutine_threadsafe(call(), self.client.loop.asyncio_loop)
-        self._fetching.add(started)
-        started.add_done_callback(self._fetching.discard)
+        self._calls.add(started)
+        started.add_done_callback(self._calls.discard)
+        return started
+
+    def _fetch(self, futures: Any) -> concurrent.futures.Future[Any]:
+        started = self._await(self.client.gather, futures, asynchronous=True)
+        self._fetches.add(started)
+        started.add_done_callback(self._fetches.discard)
         return started
 
     def workers(self) -> dict[str, dict[str, Any]]:
@@ -247,7 +261,7 @@ class Arrivals:
         self._ready = queue.SimpleQueue()
 
     def expect(self, tag: Any, futures: Any) -> None:
-        fetching = self._cluster._await(self._cluster.client.gather, futures, asynchronous=True)
+        fetching = self._cluster._fetch(futures)
         fetching.add_done_callback(lambda done: self._ready.put((tag, done)))
 
     def take(self, tick: Callable[[], None] = lambda: None) -> tuple[Any, Any]:

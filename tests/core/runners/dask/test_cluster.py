@@ -1,11 +1,13 @@
 """Runs on a real cluster of two worker processes, on loopback."""
 
+import asyncio
 import collections
 import gzip
 import json
 import os
 import signal
 import socket
+import threading
 import time
 import zipfile
 
@@ -18,6 +20,7 @@ from streamcolor import Fold, FoldAlgorithm, InputError, StreamColorError, Usage
 from streamcolor._base.progress import Progress
 from streamcolor._jobs import color_job
 from streamcolor._runners.dask import shuffling
+from streamcolor._runners.dask.cluster import Cluster
 from streamcolor._runners.dask.connection import start_local_cluster
 from support import degrees_of, random_graph, run_process, write_edges
 
@@ -224,6 +227,24 @@ def test_an_error_on_a_worker_arrives_as_itself_and_frees_the_cluster(client, tm
             break
         time.sleep(0.1)
     assert (held, client.status) == ([], "running")
+
+
+def test_a_run_that_ends_in_mid_fetch_leaves_the_users_client_working(client, monkeypatch, caplog):
+    queued, fetch = threading.Event(), client._gather_remote
+
+    async def delayed_fetch(*arguments):
+        queued.set()
+        await asyncio.sleep(0.2)
+        return await fetch(*arguments)
+
+    monkeypatch.setattr(client, "_gather_remote", delayed_fetch)
+    cluster = Cluster(client, pytest.fail)
+    arrivals = cluster.arrivals()
+    arrivals.expect("ours", cluster.submit(abs, [], -1))
+    assert queued.wait(60)
+    cluster.close()
+    assert client.submit(abs, -2).result(60) == 2
+    assert "Couldn't gather" not in caplog.text
 
 
 def test_a_plain_hook_algorithm_is_refused_by_name(client, tmp_path):
