@@ -55,8 +55,8 @@ class Cluster:
 
     def close(self) -> None:
         """Stop this run's tasks and free their results, which a traceback would keep alive."""
-        # Dask joins a client's fetches in one task. If that is cancelled, all later ones fail.
-        for started in self._calls.copy() - self._fetches:
+        # Not the fetches: Dask joins a client's in one task, and cancelling it fails later ones.
+        for started in self._calls.copy():
             started.cancel()
         # Not `Client.cancel`: with a shuffle under way, it can break the client's connection.
         futures = list(self._futures.values())
@@ -87,22 +87,24 @@ class Cluster:
     def _await(
         self, step: Callable[..., Any], *arguments: Any, **options: Any
     ) -> concurrent.futures.Future[Any]:
+        return self._start(lambda: step(*arguments, **options), self._calls)
+
+    def _fetch(self, futures: Any) -> concurrent.futures.Future[Any]:
+        return self._start(lambda: self.client.gather(futures, asynchronous=True), self._fetches)
+
+    def _start(
+        self, step: Callable[[], Any], pending: set[concurrent.futures.Future[Any]]
+    ) -> concurrent.futures.Future[Any]:
         """Start a call on the client's event loop, where Dask's methods are coroutines."""
 
         async def call() -> Any:
-            return await step(*arguments, **options)
+            return await step()
 
         if self.client.status != "running":
             raise ConnectionError
         started = asyncio.run_coroutine_threadsafe(call(), self.client.loop.asyncio_loop)
-        self._calls.add(started)
-        started.add_done_callback(self._calls.discard)
-        return started
-
-    def _fetch(self, futures: Any) -> concurrent.futures.Future[Any]:
-        started = self._await(self.client.gather, futures, asynchronous=True)
-        self._fetches.add(started)
-        started.add_done_callback(self._fetches.discard)
+        pending.add(started)
+        started.add_done_callback(pending.discard)
         return started
 
     def workers(self) -> dict[str, dict[str, Any]]:
