@@ -1,13 +1,5 @@
 """Runs on a real cluster of two worker processes, on loopback."""
 
-import asyncio
-import collections
-import gzip
-import json
-import os
-import signal
-import socket
-import threading
 import time
 import zipfile
 
@@ -15,43 +7,21 @@ import numpy as np
 import pytest
 
 import streamcolor
+from dask_support import EDGES, cut, small_pieces
 from servers import SECRETS, s3_server, web_server
-from streamcolor import Fold, FoldAlgorithm, InputError, StreamColorError, UsageError, hookimpl
+from streamcolor import InputError, UsageError, hookimpl
 from streamcolor._base.progress import Progress
 from streamcolor._jobs import color_job
-from streamcolor._runners.dask import shuffling
-from streamcolor._runners.dask.cluster import Cluster
-from streamcolor._runners.dask.connection import start_local_cluster
 from support import degrees_of, random_graph, run_process, write_edges
 
-dask = pytest.importorskip("dask")
-distributed = pytest.importorskip("distributed")
+pytest.importorskip("distributed")
 dask_array = pytest.importorskip("dask.array")
 dask_frame = pytest.importorskip("dask.dataframe")
 pandas = pytest.importorskip("pandas")
 pytestmark = pytest.mark.slow
 
-EDGES = random_graph(300, 6000)
 LISTS = {v: range(v, v + 2 * d + 1, 2) for v, d in enumerate(degrees_of(300, EDGES)) if v % 7}
 SHARED = ["vertices", "edges", "max_degree", "colors", "self_loops", "repeated_edges", "format"]
-
-
-@pytest.fixture(scope="module")
-def client():
-    with start_local_cluster(2) as local, distributed.Client(local, set_as_default=False) as client:
-        yield client
-
-
-def small_pieces(size="4KB"):
-    return dask.config.set({"streamcolor.piece-size": size})
-
-
-def cut(folder, count, seed=0):
-    """Shards that share edges, in both directions, and have loops. One is empty."""
-    chance = np.random.default_rng(seed)
-    rows = chance.permutation(np.concatenate([EDGES, EDGES[:900, ::-1], [[5, 5], [299, 299]]]))
-    pieces = [*np.split(rows, np.sort(chance.integers(0, len(rows), count - 1))), rows[:0]]
-    return [write_edges(folder / f"{index}.txt", piece) for index, piece in enumerate(pieces)]
 
 
 def assert_as_on_one_machine(client, source, local=None, **options):
@@ -229,24 +199,6 @@ def test_an_error_on_a_worker_arrives_as_itself_and_frees_the_cluster(client, tm
     assert (held, client.status) == ([], "running")
 
 
-def test_a_run_that_ends_in_mid_fetch_leaves_the_users_client_working(client, monkeypatch, caplog):
-    queued, fetch = threading.Event(), client._gather_remote
-
-    async def delayed_fetch(*arguments):
-        queued.set()
-        await asyncio.sleep(0.2)
-        return await fetch(*arguments)
-
-    monkeypatch.setattr(client, "_gather_remote", delayed_fetch)
-    cluster = Cluster(client, pytest.fail)
-    arrivals = cluster.arrivals()
-    arrivals.expect("ours", cluster.submit(abs, [], -1))
-    assert queued.wait(60)
-    cluster.close()
-    assert client.submit(abs, -2).result(60) == 2
-    assert "Couldn't gather" not in caplog.text
-
-
 def test_a_plain_hook_algorithm_is_refused_by_name(client, tmp_path):
     class Plain:
         @hookimpl
@@ -285,134 +237,3 @@ def test_a_checkpoint_resumes_on_the_cluster(client, tmp_path):
     again = streamcolor.color(cut(tmp_path, 4), "deterministic", **options)
     assert again.report["resumed_passes"] == 3
     assert again.to_dict() == streamcolor.color(EDGES, "deterministic").to_dict()
-
-
-def killing(marker, before=lambda: None):
-    """A contract whose rider kills the first worker that shows it an edge, in the third pass."""
-
-    class Kill(Fold):
-        def empty(self):
-            return {}
-
-        def add_edges(self, state, edges):
-            try:
-                os.close(os.open(marker, os.O_CREAT | os.O_EXCL))
-            except FileExistsError:
-                return
-            os.kill(os.getpid(), signal.SIGKILL)
-
-    class Killing(streamcolor.Contract):
-        passes = 0
-
-        @hookimpl
-        def on_pass_start(self):
-            self.passes += 1
-            if self.passes == 3:
-                before()
-                self.ride_along(Kill(), lambda _state: None)
-
-    return Killing()
-
-
-def test_a_worker_killed_in_a_pass_changes_nothing(client, tmp_path):
-    shards, before = cut(tmp_path, 4), set(client.run(os.getpid).values())
-    contracts = [True, killing(tmp_path / "killed")]
-    found = streamcolor.color(shards, "deterministic", contracts=contracts, client=client)
-    client.wait_for_workers(2, timeout=120)
-    assert len(before - set(client.run(os.getpid).values())) == 1
-    assert found.to_dict() == streamcolor.color(shards, "deterministic").to_dict()
-
-
-def test_a_shard_that_changed_is_not_used_to_restore_a_partition(client, tmp_path):
-    path = write_edges(tmp_path / "0.txt", EDGES)
-    users_own = client.submit(abs, -7)
-    contract = killing(tmp_path / "killed", lambda: write_edges(path, EDGES[::-1]))
-    with small_pieces(), pytest.raises(InputError, match=r"0\.txt changed during the run"):
-        streamcolor.color(path, "deterministic", contracts=contract, client=client)
-    client.wait_for_workers(2, timeout=120)
-    assert users_own.result() == 7
-
-
-@pytest.mark.parametrize("most_hands", [2048, 0], ids=["tasks", "peer-to-peer"])
-def test_a_lost_worker_costs_only_its_own_shards(client, tmp_path, monkeypatch, most_hands):
-    monkeypatch.setattr(shuffling, "_MOST_HANDS", most_hands)
-    scheduler, parsed, held = client.cluster.scheduler, collections.Counter(), {}
-
-    class Count(distributed.SchedulerPlugin):
-        def transition(self, key, start, finish, *_, **__):
-            parsed[key] += (start, finish) == ("processing", "memory") and "_parse-" in key
-
-    def look():
-        for worker, keys in client.has_what().items():
-            held[worker] = {key for key in keys if "_deal-" in key}
-
-    path, contract = write_edges(tmp_path / "g.txt", EDGES), killing(tmp_path / "killed", look)
-    scheduler.add_plugin(Count(), name="count")
-    try:
-        with small_pieces():
-            found = streamcolor.color(path, "deterministic", contracts=contract, client=client)
-    finally:
-        scheduler.remove_plugin("count")
-    client.wait_for_workers(2, timeout=120)
-    (lost,) = [keys for worker, keys in held.items() if worker not in client.nthreads()]
-    (kept,) = [keys for worker, keys in held.items() if worker in client.nthreads()]
-    again = sum(count - 1 for count in parsed.values() if count)
-    assert len(lost - kept) <= again <= len(lost) < len(lost | kept) == 10
-    assert found.to_dict() == streamcolor.color(path, "deterministic").to_dict()
-
-
-def test_a_lost_worker_s_share_of_a_packed_file_is_restored(client, tmp_path):
-    edges = random_graph(2000, 100_000)
-    path = write_edges(tmp_path / "g.gz", edges)
-    path.write_bytes(gzip.compress(path.read_bytes()))
-    options = {"algorithm": "deterministic", "memory": "4MB"}
-    with small_pieces("128KB"):
-        contract = killing(tmp_path / "killed")
-        found = streamcolor.color(path, contracts=contract, client=client, **options)
-    client.wait_for_workers(2, timeout=120)
-    assert (tmp_path / "killed").exists()
-    assert found.report["cluster"]["shards"] > 3
-    assert found.to_dict() == streamcolor.color(path, **options).to_dict()
-
-
-def test_a_scheduler_that_goes_away_ends_the_run(tmp_path):
-    with start_local_cluster(1) as local:
-
-        class Closing(FoldAlgorithm):
-            def passes(self, graph, run):
-                local.close()
-                yield from ()
-                return np.arange(graph.num_vertices)
-
-        with pytest.raises(StreamColorError, match="scheduler was lost"):
-            streamcolor.color(cut(tmp_path, 1), Closing, scheduler=local.scheduler_address)
-
-
-def test_scheduler_local_starts_a_cluster_quietly(tmp_path, cli):
-    shards, report = cut(tmp_path, 3), tmp_path / "report.json"
-    flags = ["--scheduler", "local", "--workers", 2, "--report", report, "-q"]
-    done = run_process("color", *shards, *flags)
-    assert (done.returncode, done.stderr) == (0, "")
-    assert done.stdout == cli("color", *shards).out
-    assert json.loads(report.read_text())["cluster"]["workers"] == 2
-
-
-def test_a_local_cluster_listens_on_loopback_only(client):
-    import psutil
-
-    processes = [psutil.Process(pid) for pid in [os.getpid(), *client.run(os.getpid).values()]]
-    sockets = [one for process in processes for one in process.net_connections()]
-    assert {one.laddr.ip for one in sockets if one.status == "LISTEN"} == {"127.0.0.1"}
-
-
-def test_local_workers_leave_ctrl_c_to_the_client(client):
-    assert set(client.run(signal.getsignal, signal.SIGINT).values()) == {signal.SIG_IGN}
-    assert os.getpgrp() not in client.run(os.getpgrp).values()
-
-
-def test_an_unreachable_scheduler_is_a_clear_error(tmp_path, cli):
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        address = f"tcp://127.0.0.1:{server.getsockname()[1]}"
-    done = cli("color", *cut(tmp_path, 1), "--scheduler", address)
-    assert done.status == 2
-    assert f"cannot reach a Dask scheduler at {address} within 5 s" in done.err
