@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from streamcolor._base.grouping import group_keys
     from streamcolor._base.kernel import Array, frozen, kernel
     from streamcolor._base.threads import each_on_a_thread
+    from streamcolor._base.wording import checked_option, flag
     from streamcolor._interface.adversary import Adversary
     from streamcolor._interface.algorithm import Algorithm, Savable, declared
     from streamcolor._interface.backends import HashFamily, OfflineColorer, Rows
@@ -73,11 +74,13 @@ __all__ = [
     "StreamColorError",
     "Structure",
     "UsageError",
+    "checked_option",
     "checking_contracts",
     "color",
     "declared",
     "distinct_edges",
     "each_on_a_thread",
+    "flag",
     "frozen",
     "group_keys",
     "hookimpl",
@@ -95,6 +98,7 @@ _HOMES = {
     "_base.grouping": "group_keys",
     "_base.kernel": "Array frozen kernel",
     "_base.threads": "each_on_a_thread",
+    "_base.wording": "checked_option flag",
     "_interface.adversary": "Adversary",
     "_interface.algorithm": "Algorithm Savable declared",
     "_interface.backends": "HashFamily OfflineColorer Rows",

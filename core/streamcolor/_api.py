@@ -4,12 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from streamcolor._base.storage.files import StrPath
-from streamcolor._base.wording import naming_keywords
 from streamcolor._interface.arguments import NOT_GIVEN, Colors, Graphlike, Lists, given_in
 from streamcolor._interface.coloring import Coloring
 
 
-@naming_keywords()
 def color(
     source: Graphlike,
     algorithm: object = "auto",
@@ -125,7 +123,6 @@ def color(
         return color_job(source, algorithm, contracts, given, display)
 
 
-@naming_keywords()
 def verify(
     source: Graphlike,
     coloring: Colors,

@@ -10,6 +10,7 @@ import attrs
 from streamcolor._base.errors import UsageError, suggest
 from streamcolor._base.progress import Progress
 from streamcolor._base.signals import plain_interruptions
+from streamcolor._base.wording import flag
 from streamcolor._colorfiles.read import read_coloring
 from streamcolor._engine.answer import refuse_unkept_rule
 from streamcolor._engine.engine import Engine
@@ -111,8 +112,9 @@ def _open_runner(source: Any, settings: Settings, embedded_lists: bool) -> Itera
 
         deriver, options = find_deriver(settings.options)
         if deriver is not None:
-            flag = deriver.derived_by
-            raise UsageError(f"--{flag} generates its edges, and cannot run on Dask.")
+            raise UsageError(
+                f"{flag(deriver.derived_by)} generates its edges, and cannot run on Dask."
+            )
         settings = attrs.evolve(settings, options=options)
         opened = open_on_cluster(source, settings, embedded_lists)
     with opened as runner:

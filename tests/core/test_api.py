@@ -9,7 +9,8 @@ import pytest
 
 import streamcolor
 from streamcolor import PluginError, UsageError, hookimpl
-from streamcolor._base.wording import in_callers_words
+from streamcolor._base.options.table import OPTIONS, SESSION, names_in
+from streamcolor._base.wording import naming_flags
 from streamcolor._engine.settings import OPTION_NAMES
 from streamcolor._input.detection import format_options
 from streamcolor._plugins import registry
@@ -54,27 +55,32 @@ def test_a_plugin_gets_its_own_options_even_none_and_names_that_the_engine_has_s
 
 
 @pytest.mark.parametrize(
-    ("written", "said"),
+    ("arguments", "further", "keyword", "typed"),
     [
-        (
-            "--memory 1MB is too small. Without --memory, it grows.",
-            'memory="1MB" is too small. Without memory=, it grows.',
-        ),
-        (
-            "A higher --effort may do, or --max-class-size 1,000.",
-            "A higher effort= may do, or max_class_size=1000.",
-        ),
-        ("Pass --format adjlist --no-header.", 'Pass format="adjlist", header=False.'),
-        ("Name two with --columns A,B.", 'Name two with columns="A,B".'),
-        (
-            "The file's vertex '--effort 3' in a--seed.txt; see --seed.",
-            "The file's vertex '--effort 3' in a--seed.txt; see seed=.",
-        ),
-        ("Only --raw-labels or --unknown.", "Only --raw-labels or --unknown."),
+        (("memory", "1MB"), {}, 'memory="1MB"', "--memory 1MB"),
+        (("max_class_size", 1000), {}, "max_class_size=1000", "--max-class-size 1000"),
+        (("effort",), {}, "effort=", "--effort"),
+        (("spool", False), {}, "spool=False", "--no-spool"),
+        (("format", "sif"), {"header": True}, 'format="sif", header=True', "--format sif --header"),
+        (("of_a_plugin", True), {}, "of_a_plugin=True", "--option of_a_plugin=true"),
     ],
 )
-def test_flags_become_keywords_but_the_users_own_text_stays(written, said):
-    assert in_callers_words(written) == said
+def test_an_option_is_spelled_as_the_caller_writes_it(arguments, further, keyword, typed):
+    assert streamcolor.flag(*arguments, **further) == keyword
+    with naming_flags():
+        assert streamcolor.flag(*arguments, **further) == typed
+
+
+def test_a_path_that_looks_like_a_flag_is_named_as_it_is(tmp_path):
+    (folder := tmp_path / "my run --seed 3").mkdir()
+    (folder / "edges.csv").write_text("a,b\nc\n")
+    with pytest.raises(streamcolor.InputError, match=r"my run --seed 3.edges\.csv, line 2"):
+        streamcolor.color(folder / "edges.csv")
+
+
+def test_every_option_of_the_command_is_a_typed_keyword():
+    keywords = inspect.signature(streamcolor.color).parameters
+    assert set(OPTIONS) - set(keywords) == set(names_in(SESSION))
 
 
 def test_errors_and_notices_name_keywords_in_python_and_flags_in_a_command(tmp_path, cli, caplog):

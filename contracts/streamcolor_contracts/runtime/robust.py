@@ -19,6 +19,7 @@ from streamcolor import (
     Invariant,
     State,
     declared,
+    flag,
     frozen,
     hookimpl,
     kernel,
@@ -157,7 +158,9 @@ class RobustContract(Contract):
             unflushed = "no epoch has ended since the session was loaded"
         no_fast = "no vertex was fast, with over w edges in the buffer, at any answer"
         if state.beta == 1:
-            unflushed = no_fast = "at beta 1 the whole graph is kept as one block; try --beta 0"
+            unflushed = no_fast = (
+                f"at beta 1 the whole graph is kept as one block; try {flag('beta', 0)}"
+            )
         no_keys = "the algorithm does not announce its keys" if state.hashes is None else None
         reasons = {
             _OF_FLUSHES: unflushed,

@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from streamcolor._base.errors import UsageError
+from streamcolor._base.wording import flag
 
 MB = 1 << 20
 DEFAULT = 256 * MB
@@ -74,14 +75,14 @@ class Budget:
 
     def require(self, needed: int, purpose: str) -> None:
         """Make sure that the budget is at least `needed` bytes."""
-        self._require(needed, purpose, f"--memory {format_size(needed)} would do.")
+        self._require(needed, purpose, f"{flag('memory', format_size(needed))} would do.")
 
     def require_so_far(self, needed: int, purpose: str) -> None:
         """As `require`, in the middle of an input whose rest may need more."""
         advice = (
-            f"It takes at least {format_size(needed)}. Try --memory {format_size(2 * needed)}, "
-            "which is an estimate, since the rest of the input is unknown. "
-            "Without --memory, the budget grows to what is needed."
+            f"It takes at least {format_size(needed)}. Try "
+            f"{flag('memory', format_size(2 * needed))}, which is an estimate, since the rest of "
+            f"the input is unknown. Without {flag('memory')}, the budget grows to what is needed."
         )
         self.ran_out_early = self.given and needed > self.total
         self._require(needed, purpose, advice)
@@ -91,7 +92,7 @@ class Budget:
             return
         if self.given:
             raise UsageError(
-                f"--memory {format_size(self.total)} is too small for {purpose}. {advice}"
+                f"{flag('memory', format_size(self.total))} is too small for {purpose}. {advice}"
             )
         if (physical := physical_memory()) is not None and needed > physical:
             raise UsageError(

@@ -1,107 +1,76 @@
-"""Messages name options as the caller wrote them: flags on the command line, keywords in Python.
-
-Every message is written with flags. This is the one place that turns them into keywords.
-"""
+"""Messages name options as the caller wrote them: flags on the command line, keywords in Python."""
 
 import contextlib
+import json
 import logging
-import re
 from collections.abc import Iterator
+from typing import Any
 
-from streamcolor._base.errors import StreamColorError
+from streamcolor._base.errors import UsageError
+from streamcolor._base.options.kinds import Switch
+from streamcolor._base.options.table import OPTIONS
 
-_NUMBER = r"-?[0-9][0-9,]*(?<!,)(?:\.[0-9]+)?"
-_ORDERS = "largest-first|smallest-last|dsatur|natural|random"
-# For each flag, what a value that follows it in a message looks like.
-_TEXT_VALUES = {
-    "algorithm": "auto|greedy|deterministic|list|palette|partition|robust(?:-lowrandom)?|two-pass",
-    "columns": r"[^\s,]+,[^\s,]*[^\s,.]",
-    "comment": "none",
-    "conflicts": "columns|rows|hessian",
-    "delimiter": "tab|space|whitespace",
-    "format": r"(?!(?:takes|names|says|chooses|is|and|or|to)\b)[a-z][a-z0-9-]*",
-    "memory": r"[0-9.]+[KMGT]B",
-    "minimize": "groups|shots",
-    "order": _ORDERS,
-    "pauli": "qubitwise|commuting|anticommuting",
-    "scheduler": "local",
-    "search": "batched|exhaustive|parity",
-}
-_TAKE_NUMBERS = (
-    "beta blocks distance effort extra-bits greedy-passes max-class-size max-colors max-degree "
-    "seed time-limit workers"
-)
-_OTHERS = "checkpoint encoding hash lists member offline palette-size precolored scratch start"
-_SWITCHES = {
-    "no-header": "header=False",
-    "no-spool": "spool=False",
-    **{name: f"{name.replace('-', '_')}=True" for name in ("header", "ignore-counts", "balance")},
-    "contracts": "contracts=True",
-}
-# Quoted text is the user's own, such as a label, and is never rewritten.
-_QUOTED_OR_FLAG = re.compile(r"""(?<!\w)'[^'\n]*'|"[^"\n]*"|(?<![^\s(])--([a-z][a-z-]*)\b""")
 _on_the_command_line = False
 
 
-def in_callers_words(message: str) -> str:
-    if _on_the_command_line:
-        return message
-    pieces, done = [], 0
-    for match in _QUOTED_OR_FLAG.finditer(message):
-        if match[1] and match.start() >= done and (found := _keyword(match)):
-            pieces += [message[done : match.start()], found[0]]
-            done = found[1]
-            if re.match(r" --[a-z]", message[done:]):
-                pieces.append(",")
-    return "".join([*pieces, message[done:]])
+def flag(name: str, value: object = None, /, **further: object) -> str:
+    """An option, and perhaps a value for it, as the caller would write it. For use in messages.
+
+    `flag("format", "csv")` is `--format csv` while a command runs, and else `format="csv"`.
+    A plugin's own option is `--option name=value` there. `further` are options that go with it.
+    Call this where the message is made, and not at import.
+    """
+    spelled = [_spelled(*option) for option in [(name, value), *further.items()]]
+    return (" " if _on_the_command_line else ", ").join(spelled)
 
 
-def _keyword(match: re.Match[str]) -> tuple[str, int] | None:
-    """The keyword for a flag and its value, and where those end in the message."""
-    flag, rest = match[1], match.string[match.end() :]
-    keyword = flag.replace("-", "_")
-    if flag in _SWITCHES:
-        is_named = rest.startswith(" takes") or match.string.endswith("take ", 0, match.start())
-        return f"{keyword}=" if is_named and not flag.startswith("no-") else _SWITCHES[
-            flag
-        ], match.end()
-    if flag in _TEXT_VALUES and (value := re.match(rf" ({_TEXT_VALUES[flag]})(?![\w-])", rest)):
-        return f'{keyword}="{value[1]}"', match.end() + value.end()
-    if flag in _TAKE_NUMBERS.split() and (value := re.match(rf" ({_NUMBER})\b", rest)):
-        return f"{keyword}={value[1].replace(',', '')}", match.end() + value.end()
-    is_known = flag in (*_TEXT_VALUES, *_TAKE_NUMBERS.split(), *_OTHERS.split())
-    return (f"{keyword}=", match.end()) if is_known else None
+def _spelled(name: str, value: object) -> str:
+    if not _on_the_command_line:
+        shown = json.dumps(value, ensure_ascii=False) if isinstance(value, str) else value
+        return f"{name}={'' if value is None else shown}"
+    if name not in OPTIONS:
+        shown = json.dumps(value) if isinstance(value, bool) else value
+        return f"--option {name}" + ("" if value is None else f"={shown}")
+    hyphenated = name.replace("_", "-")
+    if isinstance(OPTIONS[name].takes, Switch):
+        return f"--no-{hyphenated}" if value is False else f"--{hyphenated}"
+    return f"--{hyphenated}" + ("" if value is None else f" {value}")
+
+
+def checked_option(name: str, value: Any) -> Any:
+    """The value of a built-in option in its plain form, or a `UsageError`. None stays None."""
+    kind = OPTIONS[name].takes
+    if value is None or (converted := kind.convert(value)) is not None:
+        return None if value is None else converted
+    raise UsageError(f"{flag(name)} takes {kind.described}, not {value!r}.")
 
 
 def option_named(keyword: str) -> str:
-    """An option, perhaps a plugin's own, as the caller would write it."""
-    flag = keyword.replace("_", "-")
-    is_flag = flag in (*_TEXT_VALUES, *_SWITCHES, *_TAKE_NUMBERS.split(), *_OTHERS.split())
-    return f"--{flag}" if is_flag and _on_the_command_line else repr(keyword)
+    """An option that may be unknown or misspelled, as the subject of a sentence."""
+    return flag(keyword) if keyword in OPTIONS and _on_the_command_line else repr(keyword)
 
 
 def give_notice(message: str) -> None:
     """Tell the user something that is not an error."""
-    logging.getLogger("streamcolor").warning("%s", in_callers_words(message))
+    logging.getLogger("streamcolor").warning("%s", message)
 
 
-@contextlib.contextmanager
-def naming_keywords() -> Iterator[None]:
-    """Reword the errors that leave a public function."""
-    try:
-        yield
-    except StreamColorError as error:
-        if error.args and isinstance(error.args[0], str):
-            error.args = (in_callers_words(error.args[0]), *error.args[1:])
-        raise
+def on_the_command_line() -> bool:
+    return _on_the_command_line
+
+
+def spell_as_flags(wanted: bool) -> None:
+    """Set how this process spells options. A Dask worker follows the caller that it serves."""
+    global _on_the_command_line
+    _on_the_command_line = wanted
 
 
 @contextlib.contextmanager
 def naming_flags() -> Iterator[None]:
-    """Leave flags as they are, while a command runs."""
-    global _on_the_command_line
-    before, _on_the_command_line = _on_the_command_line, True
+    """Spell options as flags while a command runs."""
+    before = _on_the_command_line
+    spell_as_flags(True)
     try:
         yield
     finally:
-        _on_the_command_line = before
+        spell_as_flags(before)

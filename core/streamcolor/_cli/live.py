@@ -35,25 +35,14 @@ def session_flags(group: str, required: bool) -> Decorator[Any]:
             help="The vertices are 0..N-1.",
             **size,
         ),
-        option(
-            group,
-            "--max-degree",
-            metavar="D",
-            help="The most edges at any vertex, repeats included.",
-            **size,
-        ),
-        options.plugin_option(
-            "Algorithm",
-            "--algorithm",
-            "algorithms",
+        options.flags_for("max_degree", group=group, **size),
+        options.flags_for(
+            "algorithm",
             help="robust, robust-lowrandom, palette, partition, or a one-pass plugin.  "
             "[default: robust]",
         ),
-        options.beta,
-        options.seed,
-        options.backends,
-        options.contracts,
-        options.memory,
+        options.flags_for("beta", "seed", "hash", "offline", "contracts", "memory"),
+        options.plugin_options,
     )
 
 

@@ -11,6 +11,8 @@ import click
 from click.shell_completion import CompletionItem
 
 from streamcolor._base.errors import InputError, UsageError
+from streamcolor._base.options import kinds
+from streamcolor._base.options.table import GROUPS, OPTIONS, names_in
 from streamcolor._base.storage.files import Writer, check_writable, is_stream
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -70,7 +72,40 @@ def plugin_option(group: str, name: str, kind: str, **settings: Any) -> Decorato
 
         return [CompletionItem(name) for name in names(kind) if name.startswith(start)]
 
-    return option(group, name, metavar="NAME", shell_complete=complete, **settings)
+    return option(group, name, **{"metavar": "NAME", "shell_complete": complete, **settings})
+
+
+def flags_for(*names: str, group: str | None = None, **changes: Any) -> Decorator[Any]:
+    """The flags of these options, from their records. A command may change their help or group."""
+    homes = {record.name: title for title, records in GROUPS.items() for record in records}
+    return together(*(_flag_for(name, group or homes[name], changes) for name in names))
+
+
+def flags_in(*groups: str) -> Decorator[Any]:
+    return flags_for(*names_in(*groups))
+
+
+def _flag_for(name: str, group: str, changes: Mapping[str, Any]) -> Decorator[Any]:
+    takes, flag = OPTIONS[name].takes, "--" + name.replace("_", "-")
+    settings: dict[str, Any] = {"help": OPTIONS[name].help, "metavar": takes.metavar}
+    match takes:
+        case kinds.PluginName():
+            return plugin_option(group, flag, takes.group, **{**settings, **changes})
+        case kinds.Switch(states=(True,)):
+            settings["is_flag"] = True
+        case kinds.Switch(states=(False,)):
+            flag, settings["flag_value"], settings["type"] = f"--no-{flag[2:]}", False, bool
+        case kinds.Switch():
+            flag += f"/--no-{flag[2:]}"
+        case kinds.Choice():
+            settings["type"] = click.Choice(takes.names)
+        case kinds.Fraction():
+            settings["callback"] = lambda _context, _parameter, text: _fraction(text)
+        case _:
+            settings["type"] = {kinds.Whole: int, kinds.Seconds: float, kinds.Path: FILE}.get(
+                type(takes)
+            )
+    return option(group, flag, name, **{**settings, **changes})
 
 
 def together(*decorators: Decorator[Any]) -> Decorator[Any]:
@@ -87,29 +122,6 @@ general = together(
     option("General", "--debug", is_flag=True, expose_value=False, help="Show tracebacks."),
 )
 report = option("Output", "--report", type=FILE, metavar="FILE", help="Write a JSON report.")
-memory = option(
-    "Resources",
-    "--memory",
-    metavar="SIZE",
-    help="Bounds all that grows with the input.  [default: 256MB, or what the vertices need]",
-)
-contracts = option(
-    "Algorithm", "--contracts", is_flag=True, help="Check the paper's invariants during the run."
-)
-seed = option("Algorithm", "--seed", type=int, metavar="N", help="Make random choices repeatable.")
-beta = option(
-    "Algorithm",
-    "--beta",
-    metavar="0..1",
-    callback=lambda _context, _parameter, text: None if text is None else _fraction(text),
-    help="robust: store more edges to use fewer colors.",
-)
-palette_size = option(
-    "Deterministic",
-    "--palette-size",
-    type=click.Choice(["degree", "max-degree"]),
-    help="Each vertex's highest color.  [default: degree]",
-)
 plugin_options = option(
     "General",
     "--option",
@@ -119,14 +131,11 @@ plugin_options = option(
     metavar="NAME=VALUE",
     help="An option of the algorithm or the format. VALUE is JSON if it can be, else text.",
 )
-backends = together(
-    plugin_option("Algorithm", "--hash", "hashes", help="The hash backend."),
-    plugin_option("Algorithm", "--offline", "offline", help="The offline-coloring backend."),
-    plugin_options,
-)
 
 
-def _fraction(text: str) -> float:
+def _fraction(text: str | None) -> float | None:
+    if text is None:
+        return None
     numerator, _, denominator = text.partition("/")
     try:
         return float(numerator) / float(denominator or 1)

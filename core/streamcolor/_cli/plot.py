@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from streamcolor._base.errors import UsageError, import_extra
+from streamcolor._base.options import table
 from streamcolor._base.storage.files import write_whole
 from streamcolor._base.wording import give_notice
 from streamcolor._cli import inputs, options
@@ -32,8 +33,7 @@ Examples:
     help="A .png or .svg file.",
 )
 @option("Input", "--coloring", type=FILE, metavar="FILE", help="Draw INPUT in these colors.")
-@inputs.how_to_read
-@inputs.implied
+@options.flags_in(table.INPUT, table.IMPLIED)
 @options.plugin_options
 @options.general
 def command(paths: tuple[str, ...], output: str, quiet: bool, **flags: Any) -> None:

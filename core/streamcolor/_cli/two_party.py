@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from streamcolor._base.display import showing_progress
-from streamcolor._cli import inputs, options, results
+from streamcolor._base.options import table
+from streamcolor._cli import options, results
 from streamcolor._cli.console import count, say, showing_notices
 from streamcolor._cli.options import FILE, option
 from streamcolor._runners.two_party.options import (
@@ -58,13 +59,10 @@ def _seconds(_context: object, _parameter: object, seconds: float) -> float:
 @click.option(
     "--second-party", is_flag=True, hidden=True, is_eager=True, expose_value=False, callback=_serve
 )
-@options.contracts
-@options.palette_size
-@option("Deterministic", "--extra-bits", type=int, metavar="N", help="More bytes, fewer rounds.")
-@inputs.how_to_read
-@options.memory
-@inputs.workers
-@inputs.scratch
+@options.flags_for("contracts", "palette_size")
+@options.flags_for("extra_bits", help="More bytes, fewer rounds.")
+@options.flags_in(table.INPUT)
+@options.flags_for("memory", "workers", "scratch")
 @options.general
 def command(
     alice: str,

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from streamcolor._base.display import showing_progress
+from streamcolor._base.options import table
 from streamcolor._cli import inputs, options
 from streamcolor._cli.console import count, say, showing_notices
 from streamcolor._cli.options import FILE, option
@@ -27,10 +28,8 @@ Examples:
     required=True,
     help="The coloring to check.",
 )
-@inputs.how_to_read
-@inputs.implied
-@inputs.constraints
-@inputs.resources
+@options.flags_in(table.INPUT, table.IMPLIED)
+@options.flags_for("lists", "precolored", "memory", "workers", "scratch", "spool", "scheduler")
 @options.plugin_options
 @options.general
 def command(quiet: bool, **flags: Any) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from streamcolor._base.errors import AlgorithmError, InputError, UsageError
 from streamcolor._base.kernel import Array, frozen
+from streamcolor._base.wording import flag
 from streamcolor._engine.inspection import Inspection
 from streamcolor._engine.verification import Fault, broken_preset, reject
 from streamcolor._interface.algorithm import declared
@@ -83,7 +84,7 @@ def refuse_unkept_rule(facts: GraphFacts, plugins: Plugins) -> None:
     if rule is not None and not getattr(plugins.algorithm, "uses_structure", False):
         raise UsageError(
             f"the algorithm {plugins.name} only keeps adjacent vertices apart, so it cannot make "
-            f"sure that {rule}. Use the default algorithm, without --lists."
+            f"sure that {rule}. Use the default algorithm, without {flag('lists')}."
         )
 
 

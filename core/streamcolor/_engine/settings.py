@@ -5,18 +5,14 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
-import numpy as np
 
 from streamcolor._base.budget import Budget
-from streamcolor._base.errors import UsageError
 from streamcolor._base.progress import Progress
 from streamcolor._base.storage.files import StrPath
 from streamcolor._base.threads import usable_cores
-from streamcolor._base.wording import give_notice
+from streamcolor._base.wording import checked_option, give_notice
 from streamcolor._interface.graph import Graph
 from streamcolor._text.context import INPUT_OPTIONS, InputOptions, ReadContext
-
-_MOST_WORKERS = 4096
 
 
 def _to_verify(graph: Graph) -> int:
@@ -25,10 +21,8 @@ def _to_verify(graph: Graph) -> int:
     return FOR_THE_ANSWER * graph.num_vertices
 
 
-def _workers(workers: Any) -> int:
-    if not isinstance(workers, int | np.integer) or not 1 <= workers <= _MOST_WORKERS:
-        raise UsageError(f"--workers takes a whole number, 1..{_MOST_WORKERS}, not {workers!r}.")
-    return int(workers)
+def _checked_workers(workers: Any) -> int:
+    return int(checked_option("workers", workers))
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -36,7 +30,7 @@ class Settings:
     options: InputOptions
     budget: Budget
     progress: Progress
-    workers: int = attrs.field(factory=usable_cores, converter=_workers)
+    workers: int = attrs.field(factory=usable_cores, converter=_checked_workers)
     scratch: StrPath | None = None
     spool: bool = True
     precolored: Any = None

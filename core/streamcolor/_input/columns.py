@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from streamcolor._base.errors import InputError, UsageError
+from streamcolor._base.wording import flag
 from streamcolor._input.names import id_spaces, names_a_measure, stem, well_known_columns
 from streamcolor._labels.sequences import quote
 
@@ -32,7 +33,7 @@ def choose_columns(
     if columns is not None:
         first, second = (_find(part, names, place) for part in _two(columns, written))
         if first == second:
-            raise UsageError("--columns names the same column twice.")
+            raise UsageError(f"{flag('columns')} names the same column twice.")
         return first, second
     if (known := well_known_columns(written, surely=True)) is not None:
         if spaces := id_spaces(*(written[index] for index in known)):
@@ -52,19 +53,19 @@ def choose_columns(
     one, other = (written[index] for index in chosen)
     if {one.lower(), other.lower()} - _ONE_END == {"weight"} and one.lower() != other.lower():
         raise InputError(
-            f"{place}: the columns {quote(one)} and {quote(other)} hold one end and a weight. "
-            "If the other end was an index, give it a name and save the table again. If these "
-            "are the ends, name them with --columns A,B."
+            f"{place}: the columns {quote(one)} and {quote(other)} hold one end and a weight. If "
+            "the other end was an index, give it a name and save the table again. If these are "
+            f"the ends, name them with {flag('columns', 'A,B')}."
         )
     if has_names and len(kept) > 2:
         notice(
             f"{place}: took the columns {quote(one)} and {quote(other)} for the ends of the "
-            "edges. --columns chooses others."
+            f"edges. {flag('columns')} chooses others."
         )
     elif not has_names and chosen != (0, 1):
         notice(
             f"{place}: took the columns {chosen[0] + 1} and {chosen[1] + 1} for the ends of the "
-            "edges, since they draw on the same labels. --columns chooses others."
+            f"edges, since they draw on the same labels. {flag('columns')} chooses others."
         )
     return chosen
 
@@ -91,13 +92,13 @@ def _among_more(
     which = f"the columns {_listed(names)}" if any(names) else f"its {len(names)} columns"
     problem = f"{place}: cannot tell which of {which} hold the ends of the edges"
     if found is None:
-        raise InputError(f"{problem}. Name them with --columns A,B.")
+        raise InputError(f"{problem}. Name them with {flag('columns', 'A,B')}.")
     better, usual = (
         ",".join(_as_typed(names, index) for index in pair) for pair in (found.better, chosen)
     )
     raise InputError(
-        f"{problem}: {found.reason}. If that is so by chance, pass --columns {usual}. "
-        f"Otherwise the ends seem to be --columns {better}."
+        f"{problem}: {found.reason}. If that is so by chance, pass {flag('columns', usual)}. "
+        f"Otherwise the ends seem to be {flag('columns', better)}."
     )
 
 
@@ -121,7 +122,8 @@ def _two(columns: str | Sequence[str | int], names: list[str]) -> Sequence[str |
         parts = fitting[0] if fitting else columns.split(",")
     if len(parts) != 2:
         raise UsageError(
-            f"--columns takes two names or numbers, such as from,to or 2,3, not {columns!r}."
+            f"{flag('columns')} takes two names or numbers, such as from,to or 2,3, not "
+            f"{columns!r}."
         )
     return parts
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from streamcolor._base.errors import PluginError, StreamColorError, UsageError
+from streamcolor._base.wording import flag
 from streamcolor._input.format import GeneratedFormat
 from streamcolor._plugins import registry
 from streamcolor._text.context import InputOptions
@@ -74,8 +75,8 @@ class Chosen(NamedTuple):
         for option in ("delimiter", "header", "columns", "comment", *options.own):
             if getattr(options, option) is not None and option not in self.declared("options"):
                 raise UsageError(
-                    f"the format {self.name!r} does not take --{option.replace('_', '-')}. "
-                    "If the file is in another format, name it with --format."
+                    f"the format {self.name!r} does not take --{option.replace('_', '-')}. If the "
+                    f"file is in another format, name it with {flag('format')}."
                 )
 
 
@@ -105,17 +106,19 @@ def selected_format(options: InputOptions) -> Chosen | None:
     """The format that `--format` names, or that an option of its own selects."""
     formats = installed_formats() if options.own else []
     implied = {one.declared("selected_by"): one for one in formats}
-    flags = [name for name in options.own if name in implied]
-    if len(flags) > 1:
+    given = [name for name in options.own if name in implied]
+    if len(given) > 1:
         raise UsageError(
-            f"--{flags[0]} and --{flags[1]} each say what the input is. Give only one."
+            f"{flag(given[0])} and {flag(given[1])} each say what the input is. Give only one."
         )
-    if not flags:
+    if not given:
         return None if options.format is None else named_format(options.format)
-    chosen = implied[flags[0]]
+    chosen = implied[given[0]]
     names = (chosen.name, *chosen.declared("also_named"))
     if options.format not in (None, *names):
-        raise UsageError(f"--{flags[0]} reads the format {names[-1]!r}, not {options.format!r}.")
+        raise UsageError(
+            f"{flag(given[0])} reads the format {names[-1]!r}, not {options.format!r}."
+        )
     return chosen
 
 
@@ -167,7 +170,7 @@ class Detector:
             claims = named or claims
         if len(claims) > 1:
             names = " or ".join(chosen.name for chosen in claims)
-            raise file.error(f"this could be read as {names}. Say which with --format.")
+            raise file.error(f"this could be read as {names}. Say which with {flag('format')}.")
         claims = claims or [chosen for chosen in self._formats if chosen.name == _FALLBACK]
         return claims[0] if len(claims) == 1 else named_format(_FALLBACK)
 

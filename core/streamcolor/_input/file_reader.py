@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterator
 
 from streamcolor._base.errors import InputError, UsageError
+from streamcolor._base.wording import flag
 from streamcolor._input.detection import Chosen, Detector
 from streamcolor._input.inputs import Inputs
 from streamcolor._input.lists.sources import ListSource
@@ -22,7 +23,7 @@ def blaming_archive(file: InputFile) -> Iterator[None]:
         try:
             file._unpacked.check_members()
         except InputError as rivals:
-            if "--member" in str(rivals):
+            if flag("member") in str(rivals):
                 raise rivals from None
         raise
 

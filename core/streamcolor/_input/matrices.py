@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from streamcolor._base.wording import flag
 from streamcolor._input.names import names_a_measure, well_known_columns
 from streamcolor._input.spellings import NOTHING
 from streamcolor._labels.sequences import quote
@@ -26,7 +27,8 @@ class MatrixForm(NamedTuple):
         """What to tell the user if it is not sure."""
         return (
             "this looks like an adjacency matrix, not a list of edges. If it is one, pass "
-            "--format matrix. If each row is an edge, name its two ends with --columns A,B."
+            f"{flag('format', 'matrix')}. If each row is an edge, name its two ends with "
+            f"{flag('columns', 'A,B')}."
         )
 
     @classmethod

@@ -17,7 +17,7 @@ from streamcolor._base.errors import AlgorithmError, ImproperColoringError, Usag
 from streamcolor._base.kernel import Array
 from streamcolor._base.signals import uninterrupted
 from streamcolor._base.storage.files import StrPath
-from streamcolor._base.wording import give_notice, naming_keywords
+from streamcolor._base.wording import give_notice
 from streamcolor._engine.verification import CheckColors
 from streamcolor._interface.algorithm import Savable, declared
 from streamcolor._interface.arguments import NOT_GIVEN, given_in
@@ -63,7 +63,6 @@ class Session:
         2
     """
 
-    @naming_keywords()
     def __init__(
         self,
         num_vertices: int,
@@ -162,7 +161,6 @@ class Session:
         degree_of[u], degree_of[v] = at_u + 1, at_v + 1
         self._waiting.fromlist([u, v])
 
-    @naming_keywords()
     def add_edges(self, edges: Array | Iterable[tuple[int, int]]) -> None:
         """Add a `(k, 2)` array or some pairs: all of them, or none if one is refused."""
         batch = batches.as_batch(edges, self._num_vertices)
@@ -220,7 +218,6 @@ class Session:
                 del self._waiting[:]
                 self._feed(batch)
 
-    @naming_keywords()
     def query(self) -> Coloring:
         """Color the graph so far, with the colors `0..num_colors-1`."""
         self._catch_up()
@@ -293,7 +290,6 @@ class Session:
                 "the algorithm needs the methods save_state and load_state."
             )
 
-    @naming_keywords()
     def save(self, path: StrPath) -> None:
         """Write the session to a file that only its owner can read, since it holds the keys."""
         in_use = os.path.exists(saved.lock_path(path))
@@ -318,7 +314,6 @@ class Session:
         saved.write(path, fields, {"degrees": self._degrees, **arrays}, self._log or ())
 
     @classmethod
-    @naming_keywords()
     def load(
         cls,
         path: StrPath,

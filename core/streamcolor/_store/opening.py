@@ -8,6 +8,7 @@ import attrs
 from streamcolor._base.errors import UsageError
 from streamcolor._base.progress import Progress
 from streamcolor._base.storage.scratch import Scratch
+from streamcolor._base.wording import flag
 from streamcolor._input.opening import open_input
 from streamcolor._input.reader import EdgeReader
 from streamcolor._interface.source import Source
@@ -54,7 +55,8 @@ def _open_plain(
     if not spooled:
         if not opened.rereadable:
             raise UsageError(
-                f"{opened.name} can be read only once, so --no-spool cannot read it for each pass."
+                f"{opened.name} can be read only once, so {flag('spool', False)} cannot read it "
+                "for each pass."
             )
         return RereadStore(opened)
     if not callable(source):

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 
 from streamcolor._base.errors import UsageError
+from streamcolor._base.wording import flag
 from streamcolor._text.raw import Bytes
 
 _MARKS = [
@@ -110,8 +111,8 @@ class Utf8Stream:
             if self._beside is None and (zero := data.find(0)) >= 0:
                 data = data[:zero]
                 self._fault = TextFault(
-                    "found a zero byte, so this is not text, or it is damaged. "
-                    "If it is text in another encoding, pass --encoding."
+                    "found a zero byte, so this is not text, or it is damaged. If it is text in "
+                    f"another encoding, pass {flag('encoding')}."
                 )
             if data or not (raw or self._fault):
                 self.tail = (self.tail + data[-_TAIL:])[-_TAIL:]
@@ -128,8 +129,8 @@ class Utf8Stream:
         if self._guessed and (mixed := _SURELY_UTF8.search(before + raw)):
             raw = raw[: max(mixed.start() - len(before), 0)]
             self._fault = TextFault(
-                "this line looks like UTF-8, but the text before it is not. "
-                "Name the encoding with --encoding, or save it all again as UTF-8."
+                "this line looks like UTF-8, but the text before it is not. Name the encoding "
+                f"with {flag('encoding')}, or save it all again as UTF-8."
             )
         state = self._decoder.getstate()
         try:
@@ -138,7 +139,7 @@ class Utf8Stream:
         except UnicodeError as error:
             self._fault = TextFault(
                 f"the text is not valid {(self._encoding or '').removesuffix('-sig').upper()}. "
-                "Name its encoding with --encoding, or save it again as UTF-8."
+                f"Name its encoding with {flag('encoding')}, or save it again as UTF-8."
             )
             if not isinstance(error, UnicodeDecodeError):
                 return b""
@@ -159,6 +160,6 @@ class Utf8Stream:
         self._decoder = codecs.getincrementaldecoder(self._encoding)()
         if self._guessed:
             self._notice(
-                "the text is not UTF-8, so it was read as Windows-1252. "
-                "If the labels look wrong, pass --encoding."
+                "the text is not UTF-8, so it was read as Windows-1252. If the labels look "
+                f"wrong, pass {flag('encoding')}."
             )

@@ -6,6 +6,7 @@ import numpy as np
 
 from streamcolor._base.errors import UsageError
 from streamcolor._base.kernel import Array
+from streamcolor._base.wording import flag
 from streamcolor._labels.records import Edges
 from streamcolor._text import splitting
 from streamcolor._text.pairs import read_short_pairs
@@ -38,8 +39,8 @@ def _classes(dialect: Dialect) -> Array:
     if delimiter := dialect.delimiter or ("," if dialect.numbers_follow else None):
         if len(delimiter.encode()) != 1 or delimiter in '"\r\n\0' or delimiter.isdigit():
             raise UsageError(
-                f"--delimiter takes one ASCII character that is no digit or quote, "
-                f"or 'tab' or 'space', not {delimiter!r}."
+                f"{flag('delimiter')} takes one ASCII character that is no digit or quote, or "
+                f"'tab' or 'space', not {delimiter!r}."
             )
         classes[ord(delimiter)] = splitting.DELIMITER
     classes[list(b"\r\n")] = splitting.BREAK
@@ -49,7 +50,7 @@ def _classes(dialect: Dialect) -> Array:
 def _marks(dialect: Dialect) -> Array:
     encoded = [mark.encode() for mark in dialect.comments]
     if any(len(mark) > 8 for mark in encoded):
-        raise UsageError("--comment takes a mark of at most 8 bytes, or 'none'.")
+        raise UsageError(f"{flag('comment')} takes a mark of at most 8 bytes, or 'none'.")
     rows = [((1 << 8 * len(mark)) - 1, int.from_bytes(mark, "little")) for mark in encoded]
     return np.array(rows, np.uint64).reshape(-1, 2)
 

@@ -8,9 +8,8 @@ from typing import Any
 
 import attrs
 
-from streamcolor import Array, Graph, Passes, Run, frozen, load_plugin
+from streamcolor import Array, Graph, Passes, Run, checked_option, flag, frozen, load_plugin
 from streamcolor_plugins.algorithms.greedy import Greedy
-from streamcolor_plugins.algorithms.greedy.options import whole_number
 from streamcolor_plugins.events.greedy import HandedOver
 
 # Bytes a vertex that greedy still holds: its order and its partial coloring.
@@ -39,7 +38,7 @@ class Auto(Greedy):
             order, seed, effort, max_colors, time_limit, start, balance, max_class_size, minimize
         )
         if greedy_passes is not None:
-            self._most_passes = whole_number("--greedy-passes", greedy_passes, 0)
+            self._most_passes = checked_option("greedy_passes", greedy_passes)
             self._successor = load_plugin("algorithms", "deterministic")
             self.announces_epochs = True
 
@@ -58,7 +57,7 @@ class Auto(Greedy):
     def _finish_another_way(self, partial: Array, graph: Graph, run: Run) -> Passes[Array]:
         uncolored = int((partial < 0).sum())
         run.notice(
-            f"--greedy-passes {self._most_passes} left {uncolored:,} vertices uncolored. "
+            f"{flag('greedy_passes', self._most_passes)} left {uncolored:,} vertices uncolored. "
             "The deterministic algorithm finishes them, so the number of colors may rise."
         )
         run.announce(HandedOver(self._most_passes or 0, uncolored))

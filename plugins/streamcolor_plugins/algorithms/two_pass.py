@@ -26,6 +26,7 @@ from streamcolor import (
     Run,
     State,
     UsageError,
+    flag,
     frozen,
     kernel,
 )
@@ -71,7 +72,7 @@ class TwoPass(FoldAlgorithm):
         if self._given is not None and self._given.bit_count() != 1:
             below = 1 << self._given.bit_length() - 1
             raise UsageError(
-                f"--blocks must be a power of two for two-pass, and {self._given} is not. "
+                f"{flag('blocks')} must be a power of two for two-pass, and {self._given} is not. "
                 f"Take {below} or {2 * below}."
             )
         self._colorer = BlockColorer(offline)

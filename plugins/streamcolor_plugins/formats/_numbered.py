@@ -4,12 +4,15 @@ import re
 
 import numpy as np
 
-from streamcolor import Array
+from streamcolor import Array, flag
 from streamcolor.formats import InputFile, TextRows, find_delimiters
 
 MAX_VERTICES = 2**31 - 1
 NUMBER = "[0-9]{1,30}"
-EDGE_LIST_HINT = "If it is a plain edge list, pass --format edgelist."
+
+
+def edge_list_hint() -> str:
+    return f"If it is a plain edge list, pass {flag('format', 'edgelist')}."
 
 
 def check_size(file: InputFile, count: int, line: int | None, what: str = "vertices") -> int:
@@ -64,7 +67,9 @@ def check_count(file: InputFile, declared: int, found: int, what: str) -> None:
     """Refuse a shortfall, which is what a cut-off file looks like, and remark on a surplus."""
     counts = f"it declares {declared:,} {what}, and has {found:,}."
     if found < declared and not file.options.ignore_counts:
-        raise file.error(f"{counts} It may be cut off. To read it anyway, pass --ignore-counts.")
+        raise file.error(
+            f"{counts} It may be cut off. To read it anyway, pass {flag('ignore_counts', True)}."
+        )
     if found != declared:
         file.notice(f"{counts} All were read.")
 
@@ -84,7 +89,8 @@ def check_square(file: InputFile, rows: int, columns: int, line: int | None) -> 
     if rows != columns:
         raise file.error(
             f"a matrix of {rows:,} rows and {columns:,} columns is rectangular, so it is not an "
-            "adjacency matrix. To color the columns of a Jacobian, pass --conflicts columns.",
+            "adjacency matrix. To color the columns of a Jacobian, pass "
+            f"{flag('conflicts', 'columns')}.",
             line,
         )
 

@@ -4,6 +4,7 @@ import collections
 import re
 from typing import NamedTuple
 
+from streamcolor import flag
 from streamcolor.formats import InputFile, TextRows, find_delimiters, well_known_columns
 
 SPACE = " "
@@ -129,7 +130,7 @@ def choose_delimiter(file: InputFile, marks: tuple[str, ...], start: int, is_csv
     if len(likely) > 1:
         raise file.error(
             f"cannot tell whether {' or '.join(_NAMES[d] for d in likely)} splits the columns. "
-            "Say which with --delimiter.",
+            f"Say which with {flag('delimiter')}.",
             tables[likely[0]][0].line,
         )
     return likely[0]
@@ -234,7 +235,7 @@ class CommentCount:
         self._trailing += rows.trailing_comments
 
     def report(self, trailing: bool = False) -> None:
-        advice = "If they are labels, pass --comment none, or another mark."
+        advice = f"If they are labels, pass {flag('comment', 'none')}, or another mark."
         if self._count:
             lines = "1 line" if self._count == 1 else f"{self._count:,} lines"
             self._file.notice(f"skipped {lines} as comments, from here on. {advice}", self._first)

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from streamcolor import flag
 from streamcolor.formats import Dialect, Edges, Format, InputFile, Record, Vertices
 from streamcolor_plugins.formats._sniffing import CommentCount, ragged_delimiter
 from streamcolor_plugins.formats.tables import brackets
@@ -64,7 +65,7 @@ def _refuse_lookalikes(file: InputFile) -> None:
         return
     data = [line for line in lines if re.search(r"[\s,](\{\}|\{['\"\w].*:.*\})$", line)]
     if data and len(data) == len(lines) and not _AFTER_COLON.match(lines[0]):
-        problem = "are edges with NetworkX's attributes. Pass --format edgelist"
+        problem = f"are edges with NetworkX's attributes. Pass {flag('format', 'edgelist')}"
     elif data and re.fullmatch(r".*\s\d+", lines[0]):
         problem = (
             "are NetworkX's multiline adjacency list. Load it with "
@@ -107,6 +108,6 @@ def _unless_doubtful(file: InputFile, lines: list[str], mark: str) -> str:
     doubtful = len(spaced) >= len(having) or any(re.fullmatch(r"\d+( +\d+)+", f) for f in fields)
     if mark != " " and having and doubtful:
         raise file.error(
-            f"cannot tell whether spaces or {mark!r} split its rows. Pass --delimiter."
+            f"cannot tell whether spaces or {mark!r} split its rows. Pass {flag('delimiter')}."
         )
     return mark

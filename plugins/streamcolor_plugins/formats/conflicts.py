@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from streamcolor import Array, InputError, Source, UsageError
+from streamcolor import Array, InputError, Source, UsageError, flag
 from streamcolor.formats import GeneratedFormat, Inputs
 
 _BATCH = 1 << 16
@@ -34,7 +34,7 @@ class Conflicts(GeneratedFormat):
             )
         if not isinstance(side, str) or side not in ("columns", "rows", "hessian"):
             given = "" if side is None else f", not {side!r}"
-            raise UsageError(f"--conflicts takes hessian, columns or rows{given}.")
+            raise UsageError(f"{flag('conflicts')} takes hessian, columns or rows{given}.")
         pattern = _Pattern(inputs, side)
         if inputs.are_files:
             format = _read_files(inputs, pattern)
@@ -64,8 +64,8 @@ class _Pattern:
             )
         if self._is_hessian and shape[0] != shape[1]:
             return (
-                f"a Hessian is square, and this matrix has the shape {shape}. "
-                "For a Jacobian, pass --conflicts columns."
+                f"a Hessian is square, and this matrix has the shape {shape}. For a Jacobian, "
+                f"pass {flag('conflicts', 'columns')}."
             )
         self._shape, self.count = shape, shape[self._axis]
         self._mirrored = is_triangle or self._is_hessian

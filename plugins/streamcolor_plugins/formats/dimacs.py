@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from streamcolor import Array
+from streamcolor import Array, flag
 from streamcolor.formats import (
     Dialect,
     Edges,
@@ -104,14 +104,17 @@ def _read_problem(file: InputFile) -> tuple[Problem, str | None]:
                 file.notice(f"took {file.quote(title)} for a title.", line)
             return problem, _numbered.separator(re.split("[#%]", text)[0])
         if len(titles) == _TITLE_LINES or re.match(r"p |([a-z] )?\d+ \d", plain):
-            hint = _numbered.EDGE_LIST_HINT
+            hint = _numbered.edge_list_hint()
             if _EDGE.match(plain):
-                hint = "To read the edges without it, pass --format edgelist --columns 2,3."
+                hint = (
+                    "To read the edges without it, pass "
+                    f"{flag('format', 'edgelist', columns='2,3')}."
+                )
             raise file.error(
                 f"expected a line such as 'p edge 5 7', found {file.quote(text)}. {hint}", file.line
             )
         titles.append((file.line, text))
-    raise file.error(f"it has no line such as 'p edge 5 7'. {_numbered.EDGE_LIST_HINT}")
+    raise file.error(f"it has no line such as 'p edge 5 7'. {_numbered.edge_list_hint()}")
 
 
 def _skip_ordering(file: InputFile, size: int) -> None:
@@ -207,7 +210,7 @@ class Dimacs(Format):
         if num_lists and not file.wants_lists:
             file.notice(
                 f"its color lists ({num_lists:,} 'f' lines) were not used. "
-                "--algorithm list uses them."
+                f"{flag('algorithm', 'list')} uses them."
             )
 
 

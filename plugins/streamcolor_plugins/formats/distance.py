@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from streamcolor import Source, UsageError
+from streamcolor import Source, UsageError, flag
 from streamcolor.formats import GeneratedFormat, Inputs, SourceSize
 
 
@@ -19,12 +19,14 @@ class Distance(GeneratedFormat):
     derived_by = "distance"
 
     def generate(self, inputs: Inputs) -> Source:
-        raise UsageError("no file is in the format 'distance'. In its place, pass --distance 2.")
+        raise UsageError(
+            f"no file is in the format 'distance'. In its place, pass {flag('distance', 2)}."
+        )
 
     def derives(self, distance: Any) -> bool:
         is_whole = isinstance(distance, int | np.integer) and not isinstance(distance, bool)
         if not is_whole or distance not in (1, 2):
-            raise UsageError(f"--distance takes 1 or 2, not {distance!r}.")
+            raise UsageError(f"{flag('distance')} takes 1 or 2, not {distance!r}.")
         return bool(distance == 2)
 
     def derived_size(self, num_vertices: int, num_edges: int, max_degree: int) -> SourceSize:
@@ -38,7 +40,9 @@ class Distance(GeneratedFormat):
         from streamcolor_plugins.formats._sets.memberships import Memberships
 
         count = graph.num_vertices
-        memberships = Memberships(inputs, "the neighborhoods of --distance 2", graph.nbytes)
+        memberships = Memberships(
+            inputs, f"the neighborhoods of {flag('distance', 2)}", graph.nbytes
+        )
         degrees = graph.degrees()
         memberships.expect(count + (0 if degrees is None else int(degrees.sum())), count, count)
         memberships.add_diagonal(count)

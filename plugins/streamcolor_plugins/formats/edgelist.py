@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from streamcolor import Array, InputError
+from streamcolor import Array, InputError, flag
 from streamcolor.formats import (
     Dialect,
     Edges,
@@ -170,7 +170,8 @@ class _Table:
             file.notice(f"skipped rows that repeat the header: {self._repeated_headers:,}.")
         if counts and counts[1] == self._count - 1 > 2 and 0 <= counts[0] - self._highest <= 1:
             file.notice(
-                "took this row for an edge. If it counts the vertices and edges, pass --header.",
+                "took this row for an edge. If it counts the vertices and edges, pass "
+                f"{flag('header', True)}.",
                 self._first_line,
             )
         declared = next(filter(None, map(_SNAP_COUNTS.match, file.sample[:8])), None)
@@ -183,7 +184,8 @@ class _Table:
         if unnamed and self._width is not None and self._width > 2:
             file.notice(
                 f"took the first two of its {self._width} columns for the ends of the edges. "
-                "--columns chooses others, and --format adjlist reads rows of neighbors."
+                f"{flag('columns')} chooses others, and {flag('format', 'adjlist')} reads rows of "
+                "neighbors."
             )
 
     def _edges(self, rows: TextRows) -> Edges:
@@ -222,9 +224,13 @@ class _Table:
         others = {field for row in rows for field in [row[0], *row[2:]]}
         is_few = 2 * len(seconds) <= len(rows) and min(map(len, rows), default=0) > 2
         if is_few and seconds.isdisjoint(others) and not any(map(is_integer, seconds)):
-            return "If each row is a vertex, a relation and its targets, pass --format sif."
-        flags = " --header" if layout.header is not None else ""
-        return f"If each row is a vertex and its neighbors, pass --format adjlist{flags}."
+            return (
+                "If each row is a vertex, a relation and its targets, pass "
+                f"{flag('format', 'sif')}."
+            )
+        header = {} if layout.header is None else {"header": True}
+        advice = flag("format", "adjlist", **header)
+        return f"If each row is a vertex and its neighbors, pass {advice}."
 
     def _too_short(self, rows: TextRows, row: int) -> InputError:
         found = _numbered.shown(self._file, rows, row)
@@ -235,7 +241,7 @@ class _Table:
             problem = (
                 f"expected two vertices, found one ({found}). If the columns are split by "
                 f"something other than {split_by or repr(self._layout.delimiter)}, pass "
-                f"--delimiter. {self._other_format()}"
+                f"{flag('delimiter')}. {self._other_format()}"
             )
         return self._file.error(problem, int(rows.lines[row]))
 
@@ -277,8 +283,8 @@ class _Table:
             raise self._file.error(
                 f"this row has {widths[row]} fields ({_numbered.shown(self._file, rows, row)}), "
                 f"and {expected}. {self._other_format()} If a label holds the delimiter, quote it "
-                "or pass --delimiter. If the other columns are no vertices, name the two that are "
-                "with --columns A,B.",
+                f"or pass {flag('delimiter')}. If the other columns are no vertices, name the two "
+                f"that are with {flag('columns', 'A,B')}.",
                 int(rows.lines[row]),
             )
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcolor import Array, InputError
+from streamcolor import Array, InputError, flag
 from streamcolor.formats import Dialect, Edges, Format, InputFile, Record, TextRows, VertexRange
 from streamcolor_plugins.formats import _numbered, konect, mtx
 
@@ -133,7 +133,7 @@ class _Lines:
             if len(surplus := np.flatnonzero(rows.widths[left:])):
                 raise file.error(
                     f"it declares {size:,} vertices, and this line would be one more. "
-                    f"In METIS an empty line is a vertex. {_numbered.EDGE_LIST_HINT}",
+                    f"In METIS an empty line is a vertex. {_numbered.edge_list_hint()}",
                     int(rows.lines[left + surplus[0]]),
                 )
             edges = _edges(file, rows, self._header, self.count)
@@ -183,7 +183,7 @@ def _read_header(file: InputFile) -> _Header:
             if (header := _parse_header(text)) is None:
                 raise file.error(
                     "expected a METIS header (vertices, edges, and perhaps fmt and ncon), "
-                    f"found {file.quote(text)}. {_numbered.EDGE_LIST_HINT}",
+                    f"found {file.quote(text)}. {_numbered.edge_list_hint()}",
                     file.line,
                 )
             _numbered.check_size(file, header.num_vertices, file.line)
@@ -222,7 +222,8 @@ def _check_counts(file: InputFile, header: _Header, lines: int, entries: int, ev
     if not even and not file.options.ignore_counts:
         raise file.error(
             "some edge is listed by only one of its ends, so a line may be missing, added or cut "
-            "short. In METIS an empty line is a vertex. To read it anyway, pass --ignore-counts."
+            "short. In METIS an empty line is a vertex. To read it anyway, pass "
+            f"{flag('ignore_counts', True)}."
         )
     if entries == header.num_edges and entries:
         file.notice(f"it declares {entries:,} edges, which counts each from both of its ends.")

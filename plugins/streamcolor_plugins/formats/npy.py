@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from streamcolor import Array
+from streamcolor import Array, flag
 from streamcolor.formats import (
     Edges,
     Format,
@@ -99,7 +99,7 @@ def _check_layout(file: InputFile, shape: tuple[int, ...], dtype: np.dtype[Any])
         if len(shape) == 2 and shape[0] == 2:
             hint = "Save array.T, if each column is an edge."
         elif len(shape) == 2 and shape[0] == shape[1]:
-            hint = f"If it is an adjacency matrix, pass --format matrix. If not: {hint}"
+            hint = f"If it is an adjacency matrix, pass {flag('format', 'matrix')}. If not: {hint}"
         raise file.error(f"an array of edges has the shape (k, 2), not {shape}. {hint}")
     if dtype.kind not in "iu":
         raise file.error(

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from streamcolor import UsageError
+from streamcolor import UsageError, flag
 from streamcolor.formats import Format, InputFile, Record
 from streamcolor_plugins.formats.tables.partitions import partitions
 
@@ -158,7 +158,8 @@ class Feather(_ArrowFormat):
                     oversized.append(whole.nbytes)
                     file.notice(
                         f"its writer chose batches of {whole.nbytes >> 20:,}MB, and each is held "
-                        "whole, outside the budget of --memory. Parquet is read within it."
+                        f"whole, outside the budget of {flag('memory')}. Parquet is read within "
+                        "it."
                     )
                 for start in range(0, len(whole), _BATCH):
                     yield whole.select(places).slice(start, _BATCH)

@@ -12,7 +12,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from streamcolor import InputError, Source, UsageError
+from streamcolor import InputError, Source, UsageError, flag
 from streamcolor.formats import GeneratedFormat, InputFile, Inputs
 
 STRING = re.compile(r"([+-]?i?)([IXYZ]+)")
@@ -130,17 +130,19 @@ def _no_relation(source: Any, relation: Any, holds_strings: bool) -> Exception:
         listed = "" if first is not source else " in a list or a file"
         return InputError(
             f"{first}: there is no such file. If it is a Pauli string, pass it{listed} with "
-            "--pauli qubitwise, --pauli commuting or --pauli anticommuting."
+            f"{flag('pauli', 'qubitwise')}, {flag('pauli', 'commuting')} or "
+            f"{flag('pauli', 'anticommuting')}."
         )
     problem = "these are Pauli strings" if relation is None else f"{relation!r} is unknown"
     otherwise = ""
     if relation is None and not holds_strings:
-        otherwise = " If they are the labels of edges instead, pass --format edgelist."
+        otherwise = f" If they are the labels of edges instead, pass {flag('format', 'edgelist')}."
     elif relation is None and isinstance(first, tuple | list) and not isinstance(first[1], list):
         otherwise = " If these pairs are edges instead, pass iter(pairs)."
     return UsageError(
-        f"{problem}. Say which relation must hold within each group: --pauli qubitwise, "
-        f"--pauli commuting or --pauli anticommuting.{otherwise}"
+        f"{problem}. Say which relation must hold within each group: "
+        f"{flag('pauli', 'qubitwise')}, {flag('pauli', 'commuting')} or "
+        f"{flag('pauli', 'anticommuting')}.{otherwise}"
     )
 
 

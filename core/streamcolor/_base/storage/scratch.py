@@ -11,25 +11,29 @@ from streamcolor._base.errors import StorageError
 from streamcolor._base.kernel import Array
 from streamcolor._base.storage.files import StrPath
 from streamcolor._base.threads import each_on_a_thread
+from streamcolor._base.wording import flag
 
 # macOS and Windows refuse to move 2 GiB or more in one call, and Ctrl-C waits for each call.
 _LONGEST_TRANSFER = 1 << 27
 WORDS_IN_A_STRIPE = 1 << 17
 """File systems rewrite aligned pieces of this size quickly, and small ones very slowly."""
 _MOST_STRIPES = 4
-_ADVICE = "Name another folder with --scratch, or raise --memory."
 
 
 class Scratch:
     """A folder for scratch files, and the most bytes that they have held at once."""
 
-    def __init__(self, folder: StrPath | None, advice: str = _ADVICE) -> None:
+    def __init__(self, folder: StrPath | None, advice: str | None = None) -> None:
         self.folder = folder
         self.used = self.peak = 0
         self._files: list[WordFile] = []
-        self._advice = advice
+        self._advice = advice or (
+            f"Name another folder with {flag('scratch')}, or raise {flag('memory')}."
+        )
         if folder is not None and not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
-            raise StorageError(f"{folder}: --scratch needs a folder that exists and is writable.")
+            raise StorageError(
+                f"{folder}: {flag('scratch')} needs a folder that exists and is writable."
+            )
 
     def create(self, writers: int = 1) -> "WordFile":
         """A file of words, whose long writes are shared among that many threads."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from streamcolor._base.errors import InputError, UsageError
 from streamcolor._base.kernel import Array
+from streamcolor._base.wording import flag
 from streamcolor._input.detection import installed_formats
 from streamcolor._labels.codes import decode_labels, encode_labels
 from streamcolor._labels.records import Lists
@@ -158,7 +159,8 @@ def _from_file(file: InputFile, knows: _Knows) -> Iterator[Lists]:
         yield lists_in(file, rows)
     if skipped:
         file.notice(
-            f"comment lines among the lists: {skipped:,}. If they are lists, pass --comment none."
+            f"comment lines among the lists: {skipped:,}. If they are lists, pass "
+            f"{flag('comment', 'none')}."
         )
 
 

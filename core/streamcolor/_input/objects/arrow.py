@@ -8,6 +8,7 @@ import numpy as np
 
 from streamcolor._base.errors import InputError
 from streamcolor._base.kernel import Array
+from streamcolor._base.wording import flag
 from streamcolor._labels.codes import LENGTH_BITS, encode_integers, spans
 from streamcolor._labels.records import Edges
 from streamcolor._labels.sequences import quote
@@ -73,7 +74,8 @@ def _encode(values: Any, name: str, column: str, first_row: int) -> tuple[Array,
     except pyarrow.ArrowException as error:
         raise InputError(
             f"{name}: the column {quote(column)} holds {values.type}, which cannot be read as "
-            f"integers or UTF-8 text ({error}). Convert it, or choose others with --columns."
+            f"integers or UTF-8 text ({error}). Convert it, or choose others with "
+            f"{flag('columns')}."
         ) from error
     _, offsets, data = values.buffers()
     bounds = np.frombuffer(offsets, np.int32 if kind.is_string(values.type) else np.int64)
@@ -95,5 +97,5 @@ def whole_numbers(values: Array, name: str, column: object, first_row: int) -> A
     raise InputError(
         f"{name}, row {first_row + row} (counting from 0): the column {quote(column)} holds "
         f"{values[row]}, which is not an exact whole number. If the ends of the edges are in "
-        "other columns, name them with --columns."
+        f"other columns, name them with {flag('columns')}."
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from streamcolor._base.errors import InputError
 from streamcolor._base.kernel import Array
+from streamcolor._base.wording import flag
 from streamcolor._input.objects.arrays import BATCH, NumberedReader
 from streamcolor._input.spellings import nonzero_fields
 from streamcolor._labels.codes import encode_labels
@@ -37,7 +38,8 @@ def check_square(name: str, rows: int, columns: int) -> None:
     if rows != columns:
         raise InputError(
             f"{name}: an adjacency matrix is square, and this one has {rows:,} rows and "
-            f"{columns:,} columns. If each row is an edge, name its two ends with --columns A,B."
+            f"{columns:,} columns. If each row is an edge, name its two ends with "
+            f"{flag('columns', 'A,B')}."
         )
 
 

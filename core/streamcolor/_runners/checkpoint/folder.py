@@ -12,6 +12,7 @@ from streamcolor._base.kernel import Array
 from streamcolor._base.storage.envelope import Envelope, read_envelope, write_envelope
 from streamcolor._base.storage.files import StrPath, Writer, require_local, write_whole
 from streamcolor._base.storage.lock import FileLock
+from streamcolor._base.wording import flag
 
 VERSION = 1
 GRAPH = "streamcolor-graph"
@@ -38,7 +39,7 @@ class Folder:
 
     def __init__(self, path: StrPath) -> None:
         if not isinstance(path, str | os.PathLike) or not os.fspath(path):
-            raise UsageError(f"--checkpoint takes the path of a folder, not {path!r}.")
+            raise UsageError(f"{flag('checkpoint')} takes the path of a folder, not {path!r}.")
         require_local(path)
         self.path = Path(path)
         self.made = False

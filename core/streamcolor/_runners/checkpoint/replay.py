@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from streamcolor._base.storage.digests import digest_of
+from streamcolor._base.wording import flag
 from streamcolor._engine.runner import Listener, Runner
 from streamcolor._interface.folds import Fold, State, pending_fold
 from streamcolor._runners.checkpoint.folder import Folder, pass_name, read, write
@@ -87,8 +88,8 @@ class ReplayingRunner(Runner):
                     states[int(index)][name] = array
                 return states
         self._say_once(
-            f"pass {number} is not the one that was saved, so it runs again. "
-            "A randomized algorithm repeats its passes only with --seed."
+            f"pass {number} is not the one that was saved, so it runs again. A randomized "
+            f"algorithm repeats its passes only with {flag('seed')}."
         )
         return None
 

@@ -14,6 +14,7 @@ from typing import Any
 
 from streamcolor._base.errors import StreamColorError, UsageError
 from streamcolor._base.progress import Progress
+from streamcolor._base.wording import flag
 from streamcolor._runners.dask import versions
 from streamcolor._runners.dask.parcels import Parcel, share
 
@@ -24,7 +25,10 @@ _SECONDS_FOR_A_PROBE = 20
 _LEAST_SECONDS_FOR_THE_SCHEDULER = 10
 # An adaptive cluster may have to start a machine and fetch an image for its first worker.
 _WAIT = "5 minutes"
-_RESUME = "With --checkpoint, a new run goes on from the last pass."
+
+
+def _how_to_resume() -> str:
+    return f"With {flag('checkpoint')}, a new run goes on from the last pass."
 
 
 def setting(name: str, default: str, parse: Callable[[Any], Any]) -> Any:
@@ -49,7 +53,7 @@ class Cluster:
         self._fetches: set[concurrent.futures.Future[Any]] = set()
         self._carry = versions.carrier()
         self._checked: set[str] = set()
-        self._chores: set[tuple[Callable[[str], None], str]] = set()
+        self._clean_ups: set[tuple[Callable[[str], None], str]] = set()
         self._looked = 0.0
         self._alone_since: float | None = None
 
@@ -67,8 +71,8 @@ class Cluster:
         concurrent.futures.wait(self._fetches.copy(), _SECONDS_BETWEEN_LOOKS)
         for future in futures:
             future.release()
-        for chore, argument in self._chores:
-            call, options = versions.pack(chore, (argument,)), {"on_error": "ignore"}
+        for clean_up, argument in self._clean_ups:
+            call, options = versions.pack(clean_up, (argument,)), {"on_error": "ignore"}
             with contextlib.suppress(Exception):
                 running = self._await(
                     self.client.run, self._carry, call, asynchronous=True, **options
@@ -81,7 +85,7 @@ class Cluster:
             return self._await(question, *arguments, **options).result(seconds)
         except TimeoutError:
             raise StreamColorError(
-                f"the Dask scheduler has not answered for {seconds:g} s. {_RESUME}"
+                f"the Dask scheduler has not answered for {seconds:g} s. {_how_to_resume()}"
             ) from None
 
     def _await(
@@ -155,12 +159,12 @@ class Cluster:
         elif now - self._alone_since > self._wait:
             raise StreamColorError(
                 f"{problem}, and the run has waited for {self._wait:g} s. To wait longer, set "
-                f"DASK_STREAMCOLOR__WAIT to a time such as 30m. {_RESUME}"
+                f"DASK_STREAMCOLOR__WAIT to a time such as 30m. {_how_to_resume()}"
             )
 
-    def at_close(self, chore: Callable[[str], None], argument: str) -> None:
+    def at_close(self, clean_up: Callable[[str], None], argument: str) -> None:
         """Have every worker tidy up afterwards. It does no harm if that fails."""
-        self._chores.add((chore, argument))
+        self._clean_ups.add((clean_up, argument))
 
     def arrivals(self) -> "Arrivals":
         return Arrivals(self)
@@ -237,8 +241,8 @@ class Cluster:
         except KilledWorker as error:
             raise StreamColorError(
                 "Dask gave up on a task because its workers kept dying, most often for lack of "
-                f"memory. The last was {error.last_worker.address}. Lower --memory, or give "
-                "each worker more memory or fewer threads."
+                f"memory. The last was {error.last_worker.address}. Lower {flag('memory')}, or "
+                "give each worker more memory or fewer threads."
             ) from error
         except StreamColorError:
             raise
@@ -247,7 +251,7 @@ class Cluster:
             lost |= self.client.status != "running" or type(error).__name__ == "CommClosedError"
             if lost:
                 raise StreamColorError(
-                    f"the Dask scheduler was lost, or it cancelled the run. {_RESUME}"
+                    f"the Dask scheduler was lost, or it cancelled the run. {_how_to_resume()}"
                 ) from error
             # The cause may be a worker that has just joined.
             self.look()

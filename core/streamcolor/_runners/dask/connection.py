@@ -8,6 +8,7 @@ from typing import Any
 
 from streamcolor._base.errors import UsageError, import_extra
 from streamcolor._base.storage.files import StrPath
+from streamcolor._base.wording import flag
 from streamcolor._engine.settings import Settings
 from streamcolor._runners.dask.cluster import Cluster
 
@@ -73,12 +74,13 @@ def start_local_cluster(workers: int, scratch: StrPath | None = None) -> Any:
 
 def _dial(distributed: Any, address: object) -> Any:
     if not isinstance(address, str) or not address.strip():
-        raise UsageError(f"--scheduler takes 'local' or an address, not {address!r}.")
+        raise UsageError(f"{flag('scheduler')} takes 'local' or an address, not {address!r}.")
     try:
         return distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except ValueError as error:
         raise UsageError(
-            f"--scheduler takes 'local' or an address such as tcp://host:8786, not {address!r}."
+            f"{flag('scheduler')} takes 'local' or an address such as tcp://host:8786, not "
+            f"{address!r}."
         ) from error
     except (OSError, RuntimeError) as error:
         raise UsageError(

@@ -15,6 +15,7 @@ from typing import Any
 
 from streamcolor._base.errors import UsageError
 from streamcolor._base.storage.scratch import Scratch
+from streamcolor._base.wording import flag
 from streamcolor._engine.runner import Runner
 from streamcolor._engine.settings import Settings
 from streamcolor._interface.folds import has_plain_hooks
@@ -27,7 +28,9 @@ from streamcolor._runners.dask.sources import given_by
 @contextlib.contextmanager
 def open_on_cluster(source: Any, settings: Settings, embedded_lists: bool) -> Iterator[Runner]:
     if not settings.spool:
-        raise UsageError("--no-spool cannot run on Dask, where the workers keep the edges.")
+        raise UsageError(
+            f"{flag('spool', False)} cannot run on Dask, where the workers keep the edges."
+        )
     refuse_plain_hooks(settings.observers)
     given = given_by(source, settings.options)
     with contextlib.closing(Scratch(settings.scratch)) as scratch, connect(settings) as cluster:

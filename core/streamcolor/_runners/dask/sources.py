@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from streamcolor._base.errors import InputError, StreamColorError, UsageError
+from streamcolor._base.wording import flag
 from streamcolor._input.detection import selected_format
 from streamcolor._input.opening import check_options
 from streamcolor._text.context import InputOptions
@@ -25,8 +26,10 @@ class Given(NamedTuple):
 def given_by(source: Any, options: InputOptions) -> Given:
     check_options(options)
     if (chosen := selected_format(options)) is not None and chosen.generates:
-        flag = chosen.declared("selected_by")
-        raise refuse_generated(f"--{flag}" if flag in options.own else f"the format {chosen.name}")
+        option = chosen.declared("selected_by")
+        raise refuse_generated(
+            flag(option) if option in options.own else f"the format {chosen.name}"
+        )
     if (files := files_in(source)) is not None:
         names = list(map(_name, files))
         return Given(shown(names[0]), names, are_files=True)

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from streamcolor._base.errors import UsageError
+from streamcolor._base.wording import on_the_command_line, spell_as_flags
 from streamcolor._plugins import registry
 
 ADVICE = "The scheduler and every worker need the same streamcolor and plugins as this machine."
@@ -84,7 +85,8 @@ def pack(task: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
 
     import cloudpickle  # type: ignore[import-untyped]
 
-    return pickle.dumps((installed(), cloudpickle.dumps((task, arguments))))
+    call = cloudpickle.dumps((task, arguments))
+    return pickle.dumps((installed(), on_the_command_line(), call))
 
 
 def run(call: bytes, inputs: tuple[Any, ...]) -> Any:
@@ -96,10 +98,11 @@ def run(call: bytes, inputs: tuple[Any, ...]) -> Any:
     machine = "a Dask worker"
     with contextlib.suppress(ValueError):
         machine = f"the Dask worker {get_worker().address}"
-    expected, pickled = pickle.loads(call)
+    expected, is_command, pickled = pickle.loads(call)
     check(machine, installed(), expected)
     try:
         task, arguments = pickle.loads(pickled)
+        spell_as_flags(is_command)
         return task(*inputs, *arguments)
     except ModuleNotFoundError as error:
         raise UsageError(f"{machine} cannot import {error.name}. {ADVICE}") from error

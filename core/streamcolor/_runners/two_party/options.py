@@ -3,6 +3,7 @@
 from typing import Any
 
 from streamcolor._base.errors import UsageError
+from streamcolor._base.wording import flag
 
 DEFAULT_TIMEOUT = 30.0
 SHORTEST_TIMEOUT, LONGEST_TIMEOUT = 0.5, 1e6
@@ -28,7 +29,9 @@ def check_shared(options: dict[str, Any]) -> None:
         if type(value) is not SHARED.get(name):
             raise UsageError(f"the option {name!r} cannot be sent with the value {value!r}.")
     if ":" in options.get("format", ""):
-        raise UsageError("two-party takes only the name of an installed format for --format.")
+        raise UsageError(
+            f"two-party takes only the name of an installed format for {flag('format')}."
+        )
 
 
 def refuse_url(name: str) -> None:

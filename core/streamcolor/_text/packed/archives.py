@@ -10,6 +10,7 @@ from typing import IO, Any
 from streamcolor._base.errors import InputError, StreamColorError, UsageError
 from streamcolor._base.storage.files import StrPath
 from streamcolor._base.storage.scratch import Scratch
+from streamcolor._base.wording import flag
 from streamcolor._text.context import ReadContext
 from streamcolor._text.packed.compression import CHUNK, compression_of, decompress
 from streamcolor._text.raw import Bytes, RawFile
@@ -25,7 +26,7 @@ def copy_to_disk(
     stream: Bytes, name: str, folder: StrPath | None, stack: contextlib.ExitStack
 ) -> IO[bytes]:
     """The rest of a stream in a scratch file, which lasts as long as the stack."""
-    advice = f"Give {name} as a plain file, or name another folder with --scratch."
+    advice = f"Give {name} as a plain file, or name another folder with {flag('scratch')}."
     scratch = Scratch(folder, advice)
     file: Any = stack.enter_context(scratch.open())
     with scratch.reporting():
@@ -76,8 +77,8 @@ class Unpacked:
             )
         if self._member is not None:
             raise UsageError(
-                f"{self._outer}: --member names a file in an archive or a sheet in a workbook, "
-                "and this is neither."
+                f"{self._outer}: {flag('member')} names a file in an archive or a sheet in a "
+                "workbook, and this is neither."
             )
         self.name = _PACKED_ENDING.sub("", self.name)
 
@@ -117,7 +118,8 @@ class Unpacked:
 
         if others:
             self.remarks.append(
-                f"read {graph!r}, and passed over {listed(others)}. --member chooses another."
+                f"read {graph!r}, and passed over {listed(others)}. {flag('member')} chooses "
+                "another."
             )
 
     def _open_zip(self) -> None:

@@ -11,6 +11,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from streamcolor._base.errors import InputError
+from streamcolor._base.wording import flag
 
 START = 2048
 """The bytes of a file that show whether it is a document."""
@@ -105,7 +106,11 @@ def choose(archive: str, members: Sequence[Member], wanted: str | None) -> tuple
             return found[0], []
         problem = f"several files named {wanted!r}" if found else f"no file named {wanted!r}"
         names = listed([members[at].name for at in found or data or range(len(members))])
-        advice = "Give --member the whole path, or unpack it." if found else "Check --member."
+        advice = (
+            (f"Give {flag('member')} the whole path, or unpack it.")
+            if found
+            else (f"Check {flag('member')}.")
+        )
         raise InputError(f"{archive}: this archive holds {problem}. It has {names}. {advice}")
     graphs = [at for at in data if not may_accompany(members[at].name)] or data
     others = [members[at] for at in data if at != graphs[0]]
@@ -115,12 +120,12 @@ def choose(archive: str, members: Sequence[Member], wanted: str | None) -> tuple
         raise InputError(
             f"{archive}: found no graph in this archive. It has "
             f"{listed([member.name for member in members])}. If one is a graph, name it with "
-            "--member."
+            f"{flag('member')}."
         )
     raise InputError(
         f"{archive}: this archive holds more than one file that may be a graph "
-        f"({listed([members[at].name for at in data])}). Name the one to read with --member. "
-        "If they are parts of one graph, unpack it and name them all."
+        f"({listed([members[at].name for at in data])}). Name the one to read with "
+        f"{flag('member')}. If they are parts of one graph, unpack it and name them all."
     )
 
 

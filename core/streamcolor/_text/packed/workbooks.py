@@ -11,6 +11,7 @@ from typing import IO, Any
 
 from streamcolor._base.budget import Budget, format_size, physical_memory
 from streamcolor._base.errors import InputError, StreamColorError, import_extra
+from streamcolor._base.wording import flag
 from streamcolor._text.packed.members import listed
 
 _CELLS_A_PIECE = 1 << 13
@@ -45,8 +46,8 @@ def sheet_as_text(
         sheet = _choose(calamine.CalamineWorkbook.from_filelike(file), name, wanted, remark)
     if budget.given or size > budget.total // 4:
         remark(
-            f"a sheet is held whole while it is read, outside --memory (about {format_size(size)} "
-            "here). Saved as CSV, it would be read within the budget."
+            f"a sheet is held whole while it is read, outside {flag('memory')} (about "
+            f"{format_size(size)} here). Saved as CSV, it would be read within the budget."
         )
     return _pieces(sheet, name, remark)
 
@@ -91,7 +92,7 @@ def _choose(book: Any, name: str, wanted: str | None, remark: Callable[[str], No
         if not found:
             raise InputError(
                 f"{name}: this workbook has no sheet named {wanted!r}. It has {listed(names)}. "
-                "Check --member."
+                f"Check {flag('member')}."
             )
         return book.get_sheet_by_name(found[0])
     widths, sheet = {}, None
@@ -104,14 +105,14 @@ def _choose(book: Any, name: str, wanted: str | None, remark: Callable[[str], No
     if len(tables) > 1:
         raise InputError(
             f"{name}: this workbook has more than one sheet that may be a graph "
-            f"({listed(list(widths))}). Name the one to read with --member."
+            f"({listed(list(widths))}). Name the one to read with {flag('member')}."
         )
     if sheet is None:
         raise InputError(f"{name}: every sheet of this workbook is empty.")
     if others := [one for one in widths if one not in tables]:
         remark(
             f"read the sheet {tables[0]!r}, and passed over {listed(others)}, with one column. "
-            "--member chooses another."
+            f"{flag('member')} chooses another."
         )
     return sheet
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from streamcolor import Array, PluginError, Rows, UsageError, frozen, load_plugin
+from streamcolor import Array, PluginError, Rows, UsageError, flag, frozen, load_plugin
 from streamcolor_plugins.adjacency import fill_rows
 from streamcolor_plugins.algorithms._one_pass import arithmetic
 from streamcolor_plugins.algorithms._one_pass.sketches import (
@@ -34,7 +34,7 @@ def checked_blocks(blocks: object) -> int | None:
     whole = isinstance(blocks, numbers.Integral) and not isinstance(blocks, bool)
     if not whole or not 1 <= (count := int(str(blocks))) <= _MOST_BLOCKS:
         raise UsageError(
-            f"--blocks must be a whole number from 1 to {_MOST_BLOCKS:,}, not {blocks!r}."
+            f"{flag('blocks')} must be a whole number from 1 to {_MOST_BLOCKS:,}, not {blocks!r}."
         )
     return count
 

@@ -4,7 +4,7 @@ from typing import Self
 
 import attrs
 
-from streamcolor import InputError
+from streamcolor import InputError, flag
 from streamcolor_plugins.algorithms.deterministic import arithmetic
 from streamcolor_plugins.hashes.fields import prime_at_least
 
@@ -53,7 +53,9 @@ class Plan:
             and arithmetic.entry_fits(patterns, 1 << plan.cost_bits)
             and counters < 1 << 32
         ):
-            advice = "fewer --extra-bits" if extra_bits else "--algorithm greedy"
+            advice = (
+                f"fewer {flag('extra_bits')}" if extra_bits else f"{flag('algorithm', 'greedy')}"
+            )
             raise InputError(
                 f"{num_vertices:,} vertices with degrees up to {palette - 1:,} are past the "
                 f"range of this algorithm's 64-bit arithmetic. Use {advice}."

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from streamcolor import AlgorithmError, Array, HashFamily, Passes, UsageError
+from streamcolor import AlgorithmError, Array, HashFamily, Passes, UsageError, flag
 from streamcolor_plugins.algorithms._watching import watched
 from streamcolor_plugins.algorithms.deterministic import arithmetic
 from streamcolor_plugins.algorithms.deterministic.choices import CANDIDATES, Choices
@@ -98,9 +98,9 @@ class HashSearch:
 
         if not self._family_fits(SELECTED_WORK):
             raise UsageError(
-                f"--search exhaustive would score {self.plan.prime**2:,} hash functions on up "
-                f"to {self.degree_sum // 2:,} edges, which is out of reach. "
-                "Use --search batched or --search parity."
+                f"{flag('search', 'exhaustive')} would score {self.plan.prime**2:,} hash "
+                f"functions on up to {self.degree_sum // 2:,} edges, which is out of reach. Use "
+                f"{flag('search', 'batched')} or {flag('search', 'parity')}."
             )
         search = search_family(self.tags, self.slots, self.choices)
         member, before, after = yield from watched(search, self._count_pass)

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from streamcolor import Array, FoldAlgorithm, Graph, Passes, Run
+from streamcolor import Array, FoldAlgorithm, Graph, Passes, Run, flag
 from streamcolor_plugins.algorithms.greedy import held, orders
 from streamcolor_plugins.algorithms.greedy.clock import Clock, OutOfTime
 from streamcolor_plugins.algorithms.greedy.fitting import (
@@ -77,7 +77,7 @@ class Greedy(FoldAlgorithm):
         if time_limit is not None:
             self.deterministic = False
         if orders.name_of(order) in orders.NEED_THE_GRAPH:
-            self.holds_graph_for = f"--order {order}"
+            self.holds_graph_for = f"{flag('order', order)}"
 
     def _first_orders(self, graph: Graph) -> list[Any]:
         order = self._options.order
@@ -346,8 +346,8 @@ class Greedy(FoldAlgorithm):
         self._services.report["class_sizes"] = sizes.tolist()
         if options.goal is not None and len(sizes) > options.goal:
             self.missed_goal = (
-                f"--max-colors {options.goal} was missed: the best coloring has {len(sizes)} "
-                f"colors. {self._advice(options.goal)}"
+                f"{flag('max_colors', options.goal)} was missed: the best coloring has "
+                f"{len(sizes)} colors. {self._advice(options.goal)}"
             )
         return colors
 
@@ -355,12 +355,12 @@ class Greedy(FoldAlgorithm):
         if self.clique is not None and (floor := len(self.clique)) > goal:
             return f"None can have fewer than {floor}, since {floor} vertices form a clique."
         if (floor := self._preset_colors) > goal:
-            return f"None can have fewer than {floor}, since --precolored uses that many."
+            return f"None can have fewer than {floor}, since {flag('precolored')} uses that many."
         if (cap := self.max_class_size) and (floor := -(-self._graph.num_vertices // cap)) > goal:
-            return f"None can have fewer than {floor}, with --max-class-size {cap}."
+            return f"None can have fewer than {floor}, with {flag('max_class_size', cap)}."
         if self._effort != self._options.effort and self._options.time_limit is not None:
-            return "A longer --time-limit may find fewer."
-        return "A higher --effort may find fewer."
+            return f"A longer {flag('time_limit')} may find fewer."
+        return f"A higher {flag('effort')} may find fewer."
 
 
 def _has_rule(graph: Graph) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from streamcolor import Array, Graph, InputError, Run, UsageError
+from streamcolor import Array, Graph, InputError, Run, UsageError, flag
 from streamcolor.formats import open_file
 
 NEED_THE_GRAPH = ("smallest-last", "dsatur")
@@ -44,7 +44,7 @@ def check_order(order: Any) -> None:
         if order not in NAMED and not is_file:
             near = difflib.get_close_matches(str(order), NAMED, n=1)
             hint = f"Did you mean {near[0]!r}?" if near else f"The names: {', '.join(NAMED)}."
-            raise UsageError(f"--order {order} is neither a named order nor a file. {hint}")
+            raise UsageError(f"{flag('order', order)} is neither a named order nor a file. {hint}")
     elif not isinstance(order, Iterable) or isinstance(order, set | frozenset):
         raise UsageError("order takes a name, a file, or a sequence of labels.")
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from streamcolor import AlgorithmError, Array, Passes, Rows, UsageError
+from streamcolor import AlgorithmError, Array, Passes, Rows, UsageError, flag
 from streamcolor_plugins.algorithms.deterministic import arithmetic, search
 from streamcolor_plugins.algorithms.lists.folds import (
     ListFold,
@@ -106,8 +106,9 @@ class PartitionSearch:
         """The paper's search: four passes, each of which keeps the part with the least mean."""
         if self._family_work > search.SELECTED_WORK:
             raise UsageError(
-                f"--search exhaustive would score {self._family_size:,} partitions of the colors "
-                "on every list, which is out of reach. Use --search batched or --search parity."
+                f"{flag('search', 'exhaustive')} would score {self._family_size:,} partitions of "
+                "the colors on every list, which is out of reach. Use "
+                f"{flag('search', 'batched')} or {flag('search', 'parity')}."
             )
         members = range(self._family_size)
         parts = max(2, math.isqrt(math.isqrt(len(members) - 1)) + 1)

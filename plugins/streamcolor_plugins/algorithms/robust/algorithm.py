@@ -29,7 +29,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from streamcolor import Array, Graph, Run, UsageError, frozen, hookimpl, kernel
+from streamcolor import Array, Graph, Run, UsageError, flag, frozen, hookimpl, kernel
 from streamcolor_plugins.algorithms._one_pass import arithmetic, sketches
 from streamcolor_plugins.algorithms._one_pass.blocks import BlockColorer
 from streamcolor_plugins.algorithms._one_pass.buffered import BufferedAlgorithm
@@ -130,7 +130,8 @@ class Robust(BufferedAlgorithm):
         self._run.notice(
             f"the graph has outgrown the {self._most_kept:,} edges that fit the budget, so robust "
             f"now keeps sketches of it, at beta {plan.beta:g}, and its answers take more colors. "
-            "A larger --memory keeps more edges, and a tighter --max-degree saves colors."
+            f"A larger {flag('memory')} keeps more edges, and a tighter {flag('max_degree')} "
+            "saves colors."
         )
         kept, self._next_plan = self._buffer(), None
         self._adopt(self._graph, self._run, plan)

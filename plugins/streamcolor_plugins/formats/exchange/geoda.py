@@ -40,7 +40,7 @@ def _read_header(file: InputFile) -> int:
     if (match := _HEADER.fullmatch(text)) is None:
         raise file.error(
             f"expected the number of areas, as in '49' or '0 49 name id', found {file.quote(text)}."
-            f" {_numbered.EDGE_LIST_HINT}",
+            f" {_numbered.edge_list_hint()}",
             1,
         )
     return _numbered.check_size(file, int(match[1] or match[3]), 1)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from streamcolor import StreamColorError
+from streamcolor import StreamColorError, flag
 from streamcolor.formats import Edges, Format, InputFile, Record, Vertices, encode_labels
 
 _BATCH = 1 << 14
@@ -45,8 +45,8 @@ class _WholeFormat(Format):
                 f"{cause or type(error).__name__}."
             ) from error
         file.notice(
-            f"{self._title} is loaded whole, so this holds the graph in memory, outside the budget "
-            "of --memory. An edge list is read within it."
+            f"{self._title} is loaded whole, so this holds the graph in memory, outside the "
+            f"budget of {flag('memory')}. An edge list is read within it."
         )
         if len(set(map(str, vertices))) < len(vertices):
             raise file.error('two of its vertices are written alike, as 1 and "1" are.')

@@ -7,6 +7,7 @@ import itertools
 import re
 from collections.abc import Iterator
 
+from streamcolor import flag
 from streamcolor.formats import (
     Edges,
     InputFile,
@@ -62,9 +63,14 @@ def _is_header(file: InputFile, line: str, fields: list[str]) -> bool:
         return True
     shown = file.quote(line)
     if well_known_columns(fields):
-        file.notice(f"took {shown} for a header. If it is an edge, pass --no-header.", file.line)
+        file.notice(
+            f"took {shown} for a header. If it is an edge, pass {flag('header', False)}.", file.line
+        )
         return True
-    file.notice(f"took {shown} for an edge. If it names the columns, pass --header.", file.line)
+    file.notice(
+        f"took {shown} for an edge. If it names the columns, pass {flag('header', True)}.",
+        file.line,
+    )
     return False
 
 

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from streamcolor import InputError
+from streamcolor import InputError, flag
 from streamcolor.formats import InputFile, MatrixForm, choose_columns, well_known_columns
 from streamcolor_plugins.formats._sniffing import (
     SPACE,
@@ -66,8 +66,8 @@ def find_layout(file: InputFile, is_csv: bool) -> Layout:
     if header and body and all(len(row.fields) == len(header) + 1 for row in body):
         if not _are_row_names(file, body) and file.options.columns is None:
             raise file.error(
-                f"the header has {len(header)} columns, and the rows have {len(header) + 1}. "
-                "Give the numbers of the two ends with --columns A,B.",
+                f"the header has {len(header)} columns, and the rows have {len(header) + 1}. Give "
+                f"the numbers of the two ends with {flag('columns', 'A,B')}.",
                 body[0].line,
             )
         header = ["", *header] if _are_row_names(file, body) else header
@@ -142,7 +142,7 @@ def _heads_columns(row: Row, below: list[Row]) -> bool:
 
 def _took_header(file: InputFile, row: Row) -> str:
     shown = file.quote(file.sample[row.line - 1])
-    return f"took {shown} for a header. If it is an edge, pass --no-header."
+    return f"took {shown} for a header. If it is an edge, pass {flag('header', False)}."
 
 
 def _is_number(field: str) -> bool:
@@ -282,14 +282,15 @@ def _refuse_lookalikes(file: InputFile, body: list[Row]) -> None:
     if width > 1 and all(row.fields[0].endswith(":") or row.fields[1:2] == [":"] for row in body):
         raise file.error(
             "each row's first label ends in a colon. If the rows list neighbors, pass "
-            "--format adjlist. If the colons belong to the labels, pass --columns 1,2.",
+            f"{flag('format', 'adjlist')}. If the colons belong to the labels, pass "
+            f"{flag('columns', '1,2')}.",
             first.line,
         )
     if width > 1 and all(re.fullmatch(r"[(\[{][^)\]}]*", row.fields[0]) for row in body):
         raise file.error(
             f"the first label would be {file.quote(first.fields[0])}. Remove the brackets around "
             "the edges, or quote labels that hold a delimiter. Only if each first label truly "
-            "begins with a bracket that it does not close, pass --columns 1,2.",
+            f"begins with a bracket that it does not close, pass {flag('columns', '1,2')}.",
             first.line,
         )
 
@@ -298,4 +299,7 @@ def _remark_on_first_row(file: InputFile, row: Row, columns: tuple[int, int]) ->
     ends = [row.fields[index] for index in columns if index < len(row.fields)]
     if len(ends) == 2 and not all(map(_is_number, ends)):
         shown = file.quote(file.sample[row.line - 1])
-        file.notice(f"took {shown} for an edge. If it names the columns, pass --header.", row.line)
+        file.notice(
+            f"took {shown} for an edge. If it names the columns, pass {flag('header', True)}.",
+            row.line,
+        )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcolor import Array, InputError
+from streamcolor import Array, InputError, flag
 from streamcolor.formats import (
     Dialect,
     Edges,
@@ -222,5 +222,5 @@ class _Reader:
 def _not_square(file: InputFile, rows: int, columns: int) -> InputError:
     return file.error(
         f"an adjacency matrix is square, and this one has {rows:,} rows and {columns:,} columns. "
-        "Is it cut off? If each row is an edge, name its two ends with --columns A,B."
+        f"Is it cut off? If each row is an edge, name its two ends with {flag('columns', 'A,B')}."
     )

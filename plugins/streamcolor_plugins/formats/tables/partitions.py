@@ -2,6 +2,7 @@
 
 import itertools
 
+from streamcolor import flag
 from streamcolor.formats import InputFile, well_known_columns
 
 _USUAL_ENDS = ["source", "target", "src", "dst", "from", "to"]
@@ -26,5 +27,6 @@ def refuse_end_in_folder(file: InputFile, header: list[str] | None) -> None:
             raise file.error(
                 f"the name of its folder {folder!r} seems to hold one end of its edges, and such "
                 "names are read only for Parquet. Save the table as Parquet, or without that "
-                "partition. If both ends are in the file, name them with --columns A,B."
+                "partition. If both ends are in the file, name them with "
+                f"{flag('columns', 'A,B')}."
             )

@@ -8,7 +8,7 @@ no more changes than clashes.
 
 import numpy as np
 
-from streamcolor import Array, Fold, Graph, Passes, Run, State, UsageError, frozen, kernel
+from streamcolor import Array, Fold, Graph, Passes, Run, State, UsageError, flag, frozen, kernel
 from streamcolor_plugins.algorithms.greedy.fitting import Fitter
 from streamcolor_plugins.algorithms.greedy.moving.windows import Window, is_taken, visit
 from streamcolor_plugins.algorithms.greedy.palette import distinct
@@ -41,10 +41,12 @@ def _count(edges: Array, colors: Array, clashes: Array) -> None:
 
 def read_start(given: object, run: Run) -> Array:
     if run.read_coloring is None:
-        raise UsageError("--start needs the whole graph, which a session does not have.")
+        raise UsageError(f"{flag('start')} needs the whole graph, which a session does not have.")
     colors, unknown = run.read_coloring(given, "start")
     if unknown:
-        run.notice(f"--start: passed over labels that are not in the graph, such as {unknown[0]}.")
+        run.notice(
+            f"{flag('start')}: passed over labels that are not in the graph, such as {unknown[0]}."
+        )
     return colors
 
 

@@ -7,7 +7,7 @@ a vertex may also push others out of a class. Only when that fails too does a ca
 
 import numpy as np
 
-from streamcolor import Array, Graph, Passes, Run, UsageError, kernel
+from streamcolor import Array, Graph, Passes, Run, UsageError, flag, kernel
 from streamcolor_plugins.algorithms.greedy.fitting import Fitter
 from streamcolor_plugins.algorithms.greedy.moving.windows import Window, is_taken, visit
 from streamcolor_plugins.algorithms.greedy.orders import by_key
@@ -22,8 +22,8 @@ def refuse_crowded_presets(graph: Graph, cap: int) -> None:
         names, sizes = np.unique(graph.precolored[graph.precolored >= 0], return_counts=True)
         if sizes.max(initial=0) > cap:
             raise UsageError(
-                f"--max-class-size {cap} cannot be met: --precolored gives the color "
-                f"{names[sizes.argmax()]} to {sizes.max():,} vertices."
+                f"{flag('max_class_size', cap)} cannot be met: {flag('precolored')} gives the "
+                f"color {names[sizes.argmax()]} to {sizes.max():,} vertices."
             )
 
 

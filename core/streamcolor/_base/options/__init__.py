@@ -1,0 +1,1 @@
+"""The options of the commands and functions, each declared once."""
