@@ -1,7 +1,7 @@
 """The public names, signatures and flags. Programs rely on them, so none may change.
 
-After adding one, rewrite `surface.txt` with `python tests/test_surface.py`. `surface-v1.txt` is
-the surface of the first release, and is never rewritten.
+After adding one, rewrite `surface.txt` with `python tests/test_surface.py`. Each `surface-v*.txt`
+is the surface of a release, and is never rewritten.
 """
 
 import ast
@@ -19,7 +19,9 @@ from streamcolor._input.detection import format_options
 from streamcolor._plugins import registry
 
 FIXTURE = Path(__file__).parent / "fixtures" / "surface.txt"
-RELEASED = FIXTURE.with_name("surface-v1.txt")
+RELEASES = sorted(FIXTURE.parent.glob("surface-v*.txt"))
+# It was listed as a format so that it could declare --distance, and refused every input as one.
+NEVER_USABLE = {"formats: distance"}
 EVENTS = pkgutil.iter_modules(streamcolor_plugins.events.__path__, "streamcolor_plugins.events.")
 MODULES = [
     "streamcolor",
@@ -135,9 +137,10 @@ def is_still_accepted(released, present):
     )
 
 
-def test_every_released_call_and_flag_is_still_accepted():
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+def test_every_released_call_and_flag_is_still_accepted(release):
     present = surface()
-    changed = set(RELEASED.read_text().splitlines()) - set(present)
+    changed = set(release.read_text().splitlines()) - set(present) - NEVER_USABLE
     assert [old for old in changed if not any(is_still_accepted(old, new) for new in present)] == []
 
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         UsageError,
     )
     from streamcolor._base.grouping import group_keys
+    from streamcolor._base.intrinsics import count_bits
     from streamcolor._base.kernel import Array, frozen, kernel
     from streamcolor._base.threads import each_on_a_thread
     from streamcolor._base.wording import checked_option, flag
@@ -77,6 +78,7 @@ __all__ = [
     "checked_option",
     "checking_contracts",
     "color",
+    "count_bits",
     "declared",
     "distinct_edges",
     "each_on_a_thread",
@@ -96,6 +98,7 @@ _HOMES = {
     "_base.errors": "AlgorithmError ContractError ImproperColoringError InputError PluginError "
     "StorageError StreamColorError UsageError",
     "_base.grouping": "group_keys",
+    "_base.intrinsics": "count_bits",
     "_base.kernel": "Array frozen kernel",
     "_base.threads": "each_on_a_thread",
     "_base.wording": "checked_option flag",

@@ -20,7 +20,7 @@ import numpy as np
 
 import streamcolor
 from streamcolor import Array, Coloring, UsageError
-from streamcolor_plugins.formats.conflicts import entries_of
+from streamcolor_plugins.conflicts.derivatives.format import entries_of
 
 __all__ = ["Plan", "hessian", "jacobian"]
 

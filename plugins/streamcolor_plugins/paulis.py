@@ -7,9 +7,9 @@ from typing import Any
 import attrs
 
 import streamcolor
-from streamcolor_plugins.formats._paulis.operators import operator_of
-from streamcolor_plugins.formats._paulis.terms import coefficient_of
-from streamcolor_plugins.formats.pauli import library_of
+from streamcolor_plugins.conflicts.paulis.operators import operator_of
+from streamcolor_plugins.conflicts.paulis.recognition import library_of
+from streamcolor_plugins.conflicts.paulis.terms import coefficient_of
 
 __all__ = ["group"]
 

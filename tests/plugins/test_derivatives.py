@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import streamcolor
 from streamcolor import ImproperColoringError, InputError, UsageError
 from streamcolor_plugins import derivatives
-from streamcolor_plugins.formats._sets.star import star_first_fit
+from streamcolor_plugins.conflicts.derivatives.star import star_first_fit
 from support import CORPUS, events, needs_corpus
 
 seeds, sizes = st.integers(0, 2**32), st.integers(0, 25)

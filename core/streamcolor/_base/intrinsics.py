@@ -86,7 +86,8 @@ prefetch: Callable[[Array, Any], None] = intrinsic(_prefetch)
 byte_at = _loader(1, types.int64)
 word_at = _loader(8, types.uint64)
 trailing_zeros: Callable[[Any], int] = intrinsic(_count_trailing_zeros)
-ones: Callable[[Any], int] = intrinsic(_count_ones)
+count_bits: Callable[[Any], int] = intrinsic(_count_ones)
+"""The number of bits that are set in a uint64. It can be called only inside a kernel."""
 
 
 @step

@@ -75,19 +75,21 @@ class Chosen(NamedTuple):
         for option in ("delimiter", "header", "columns", "comment", *options.own):
             if getattr(options, option) is not None and option not in self.declared("options"):
                 raise UsageError(
-                    f"the format {self.name!r} does not take --{option.replace('_', '-')}. If the "
+                    f"the format {self.name!r} does not take {flag(option)}. If the "
                     f"file is in another format, name it with {flag('format')}."
                 )
 
 
-def installed_formats(notice: Callable[[str], None] = lambda _message: None) -> list[Chosen]:
-    """One object of each installed format. Those that do not load get a notice."""
+def installed_formats(
+    notice: Callable[[str], None] = lambda _message: None, kind: str = "formats"
+) -> list[Chosen]:
+    """One object of each installed format, or derivation. Those that do not load get a notice."""
     formats = []
-    for entry in registry.installed("formats"):
+    for entry in registry.installed(kind):
         problem = entry.problem
         if problem is None:
             try:
-                is_factory = registry.is_factory("formats", entry.target)
+                is_factory = registry.is_factory(kind, entry.target)
                 formats.append(Chosen(entry.name, entry.target() if is_factory else entry.target))
             except Exception as error:
                 problem = f"{type(error).__name__}: {error}"
@@ -97,8 +99,9 @@ def installed_formats(notice: Callable[[str], None] = lambda _message: None) -> 
 
 
 def format_options(selected: object) -> list[str]:
-    """Every option that an installed format, or the selected one, declares."""
-    formats = installed_formats() + ([] if selected is None else [named_format(selected)])
+    """Every option that an installed format or derivation, or the selected format, declares."""
+    formats = installed_formats() + installed_formats(kind="derivations")
+    formats += [] if selected is None else [named_format(selected)]
     return sorted({option for chosen in formats for option in chosen.declared("options")})
 
 

@@ -21,6 +21,8 @@ class Algorithm:
     """It may be queried at any time in its only pass, so a `Session` can run it."""
     robust = False
     """Its answers stay proper when they shape the edges that follow."""
+    randomized = False
+    """It makes random choices, which its option `seed` fixes and which otherwise differ."""
     takes_lists = False
     """It keeps to the lists that arrive through `on_list`."""
     takes_precolored = False

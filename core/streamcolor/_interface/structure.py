@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from streamcolor._base.kernel import Array
+from streamcolor._interface.backends import Rows
 
 
 class Structure:
@@ -42,6 +43,18 @@ class Structure:
 
     def is_clique(self, vertices: Array) -> bool | None:
         """Whether distinct, rising vertices are pairwise adjacent. None leaves that to a pass."""
+        return None
+
+    def conflict_sets(self) -> tuple[Rows, Rows] | None:
+        """Sets such that two vertices are adjacent exactly when some set holds both, if known.
+
+        The first `Rows` has the members of each set, and the second the sets of each vertex (int64
+        offsets, uint32 values). Repair, class sizes and constraints then list no edge.
+        """
+        return None
+
+    def membership_counts(self) -> Array | None:
+        """How many of the input's sets or rows hold each vertex, for `--weights memberships`."""
         return None
 
     def orders(self, objective: str | None) -> Iterable[tuple[str, Array]]:

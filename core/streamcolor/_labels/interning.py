@@ -7,7 +7,15 @@ index plus one. Its id is `INTERNED` plus that index.
 
 import numpy as np
 
-from streamcolor._base.intrinsics import byte_at, lean, ones, plain_integer, prefetch, step, word_at
+from streamcolor._base.intrinsics import (
+    byte_at,
+    count_bits,
+    lean,
+    plain_integer,
+    prefetch,
+    step,
+    word_at,
+)
 from streamcolor._base.kernel import Array
 from streamcolor._labels.codes import LENGTH_BITS, LENGTH_MASK, MAX_LABEL_BYTES
 
@@ -196,5 +204,5 @@ def renumber(ids: Array, bits: Array, ranks: Array, direct: Array, interned: Arr
             ids[at] = interned[value - np.uint64(INTERNED)]
         else:
             below = bits[value >> _SIX] & ((_ONE << (value & _LOW_SIX)) - _ONE)
-            rank = np.uint64(ranks[value >> _SIX] + ones(below))
+            rank = np.uint64(ranks[value >> _SIX] + count_bits(below))
             ids[at] = direct[rank] if len(direct) else rank

@@ -16,6 +16,7 @@ KINDS = {
     "hashes": "hash",
     "offline": "offline colorer",
     "formats": "format",
+    "derivations": "derivation",
     "contracts": "contract",
     "adversaries": "adversary",
 }
@@ -136,7 +137,7 @@ def load_plugin(kind: str, selected: object, options: Mapping[str, Any] | None =
     """A plugin, from its name, a `module:attribute`, its class or the object itself.
 
     `kind` is the end of an entry-point group: "algorithms", "hashes", "offline", "formats",
-    "contracts" or "adversaries". `options` go to the class or factory.
+    "derivations", "contracts" or "adversaries". `options` go to the class or factory.
     """
     return build_plugin(kind, selected, options or {}, ())
 

@@ -1,6 +1,6 @@
 """A graph that a plugin derives from another, whatever that one was read from.
 
-Such a plugin is a format with `derived_by`, the option that selects it, and two methods:
+Such a plugin is a derivation, or a format. It has `derived_by`, the option that selects it, and:
 `derives(value)` says whether that value changes the graph at all, and `derive(graph, inputs)`
 turns the graph that was read, as a `Source`, into the one to color. It may also have
 `derived_size(num_vertices, num_edges, max_degree)`, the `SourceSize` of what it derives from
@@ -28,7 +28,9 @@ _BATCH = 1 << 15
 
 def find_deriver(options: InputOptions) -> tuple[Any, InputOptions]:
     """The plugin that the options select, if any, and the options with which to read the input."""
-    for chosen in installed_formats() if options.own else []:
+    if not options.own:
+        return None, options
+    for chosen in installed_formats() + installed_formats(kind="derivations"):
         if (flag := getattr(chosen.plugin, "derived_by", None)) in options.own:
             rest = {name: value for name, value in options.own.items() if name != flag}
             is_needed = chosen.plugin.derives(options.own[flag])

@@ -9,6 +9,7 @@ import numpy as np
 from streamcolor._base.errors import InputError, PluginError
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._base.storage.scratch import Scratch
+from streamcolor._interface.backends import Rows
 from streamcolor._interface.source import Source
 from streamcolor._interface.structure import Structure
 from streamcolor._labels.sequences import MAX_VERTICES, Labels, ObjectLabels, RangeLabels, quote
@@ -66,6 +67,23 @@ class _HeldStructure(Structure):
     def is_clique(self, vertices: Array) -> bool | None:
         return self._structure.is_clique(frozen(vertices))
 
+    def conflict_sets(self) -> tuple[Rows, Rows] | None:
+        if (found := self._structure.conflict_sets()) is None:
+            return None
+        members, sets = (
+            Rows(np.ascontiguousarray(offsets, np.int64), np.ascontiguousarray(values, np.uint32))
+            for offsets, values in found
+        )
+        are_rows = _are_rows(members, self._count) and _are_rows(sets, members.num_rows)
+        if not are_rows or sets.num_rows != self._count:
+            raise self._broken("conflict_sets", "each set's vertices and each vertex's sets")
+        return members, sets
+
+    def membership_counts(self) -> Array | None:
+        if (counts := self._structure.membership_counts()) is None:
+            return None
+        return self._for_each_vertex(counts, "membership_counts", "a count for each vertex")
+
     def orders(self, objective: str | None) -> Iterator[tuple[str, Array]]:
         for name, order in self._structure.orders(objective):
             yield name, self._order(order, "orders")
@@ -78,6 +96,11 @@ class _HeldStructure(Structure):
 
     def report(self, colors: Array) -> dict[str, Any]:
         return self._structure.report(frozen(colors))
+
+
+def _are_rows(rows: Rows, limit: int) -> bool:
+    steps = np.diff(rows.offsets, prepend=0, append=len(rows.values))
+    return bool(steps.min() >= 0 and (not len(rows.values) or rows.values.max() < limit))
 
 
 class GeneratedStore(EdgeStore):

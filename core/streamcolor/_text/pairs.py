@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from streamcolor._base.intrinsics import byte_at, lean, ones, trailing_zeros, word_at
+from streamcolor._base.intrinsics import byte_at, count_bits, lean, trailing_zeros, word_at
 from streamcolor._base.kernel import Array
 
 SPAN = 64
@@ -60,7 +60,7 @@ def read_short_pairs(
         bits = _non_digits(text, at)
         if end - at < SPAN:
             bits &= (one << np.uint64(end - at)) - one
-        found = ones(bits)
+        found = count_bits(bits)
         # A fixed number of steps spares a branch that could not be predicted.
         for step in range(_USUAL_IN_A_SPAN):
             codes[np.uint64(count + step)] = at + trailing_zeros(bits)

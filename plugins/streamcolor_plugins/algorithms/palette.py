@@ -23,11 +23,11 @@ import math
 import numpy as np
 
 from streamcolor import AlgorithmError, Array, Graph, UsageError, frozen, hookimpl, kernel
-from streamcolor_plugins.adjacency import fill_rows
 from streamcolor_plugins.algorithms._one_pass.blocks import QUERY_BYTES_PER_VERTEX, ranks
 from streamcolor_plugins.algorithms._one_pass.oblivious import ObliviousAlgorithm
 from streamcolor_plugins.algorithms._one_pass.sketches import most_edges, tail_limit
 from streamcolor_plugins.events.stored import SamplesColored
+from streamcolor_plugins.kit.rows import fill_rows
 
 _ATTEMPTS = 8
 _FREE, _SHARED = -1, -2

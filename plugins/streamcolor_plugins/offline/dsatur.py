@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from streamcolor import Array, OfflineColorer, Rows, kernel
-from streamcolor_plugins.offline._slices import slices
+from streamcolor_plugins.kit.slices import slices
 
 # A vertex's row of state. The first 64 bits sit beside the counters, in one cache line.
 _PRIORITY, _PLACE, _FIRST_BITS, _MORE_BITS = range(4)

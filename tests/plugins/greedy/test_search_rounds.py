@@ -16,7 +16,8 @@ from streamcolor._base.progress import Progress
 from streamcolor._jobs import color_job
 from streamcolor_plugins.adjacency import adjacency
 from streamcolor_plugins.algorithms.greedy import Greedy, clock
-from streamcolor_plugins.algorithms.greedy.search import core, peeling
+from streamcolor_plugins.algorithms.greedy.search import peeling
+from streamcolor_plugins.kit.peeling import to_core
 from support import as_edges, clique, degrees_of, events, graphs, random_graph
 
 EDGES = random_graph(150, 7000)
@@ -158,7 +159,7 @@ def test_peeling_by_passes_leaves_the_core_that_peeling_in_memory_does(graph, le
     by_passes = peeling.Peeling(described(size, edges, np.where(fixed, 0, -1)))
     while (leaving := by_passes.next_layer(least)).any():
         run_in_shards(by_passes.remove(leaving, least), edges)
-    inside, set_aside = core.peel(adjacency(size, edges.astype(np.uint32)), fixed, least)
+    inside, set_aside = to_core(adjacency(size, edges.astype(np.uint32)), fixed, least)
     assert np.flatnonzero(by_passes.layers == 0).tolist() == inside.tolist()
     assert by_passes.num_edges == np.isin(edges, inside).all(axis=1).sum()
     assert sorted([*inside, *set_aside]) == list(range(size))

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from streamcolor import Rows, load_plugin
 from streamcolor_plugins.adjacency import adjacency
+from streamcolor_plugins.kit.peeling import by_least_degree
 from streamcolor_plugins.offline import _slices
-from streamcolor_plugins.offline.smallest_last import peel
 from support import as_edges, assert_proper, clique, graphs, random_graph
 
 NAMES = ["first-fit", "largest-first", "smallest-last", "dsatur"]
@@ -78,7 +78,7 @@ def test_dsatur_counts_colors_far_above_a_vertex_degree():
 def test_peeling_always_removes_a_vertex_of_least_degree(graph):
     rows = rows_of(*graph)
     around = dict(enumerate(neighbor_sets(rows)))
-    order, degree = peel(*rows)
+    order, degree = by_least_degree(rows)
     for vertex in order.tolist():
         assert degree[vertex] == len(around[vertex]) == min(map(len, around.values()))
         for other in around.pop(vertex):

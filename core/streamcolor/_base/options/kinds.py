@@ -46,6 +46,8 @@ class Whole(Kind):
 
     @property
     def described(self) -> str:
+        if self.most is not None and self.most - 1 == self.least:
+            return f"{self.least} or {self.most}"
         if self.most is not None:
             return f"a whole number from {self.least} to {self.most:,}"
         return "a whole number" + ("" if self.least is None else f" of at least {self.least}")

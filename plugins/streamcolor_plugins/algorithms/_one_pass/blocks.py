@@ -10,7 +10,6 @@ from collections.abc import Iterable
 import numpy as np
 
 from streamcolor import Array, PluginError, Rows, UsageError, flag, frozen, load_plugin
-from streamcolor_plugins.adjacency import fill_rows
 from streamcolor_plugins.algorithms._one_pass import arithmetic
 from streamcolor_plugins.algorithms._one_pass.sketches import (
     alike,
@@ -18,8 +17,10 @@ from streamcolor_plugins.algorithms._one_pass.sketches import (
     edges_of,
     sort_distinct,
 )
+from streamcolor_plugins.kit.peeling import by_least_degree
+from streamcolor_plugins.kit.rows import fill_rows
 from streamcolor_plugins.offline.first_fit import first_fit
-from streamcolor_plugins.offline.smallest_last import SmallestLast, peel
+from streamcolor_plugins.offline.smallest_last import SmallestLast
 
 # What a query allocates at its peak, measured with the built-in backends.
 QUERY_BYTES_PER_VERTEX = 160
@@ -102,7 +103,7 @@ class BlockColorer:
         self, local: Array, blocks: Array, neighbors: Rows, fast: Array | None
     ) -> Array:
         """Fall back on smallest-last in each block where the backend used too many colors."""
-        order, peeled_degree = peel(*neighbors)
+        order, peeled_degree = by_least_degree(neighbors)
         degree = np.diff(neighbors.offsets)
         if fast is not None:
             degree[fast] = peeled_degree[fast]

@@ -3,9 +3,9 @@
 import numpy as np
 
 from streamcolor import Array, OfflineColorer, PluginError, Rows
-from streamcolor_plugins.adjacency import adjacency
 from streamcolor_plugins.algorithms.deterministic.epoch import Partial
 from streamcolor_plugins.algorithms.deterministic.folds import count_held
+from streamcolor_plugins.kit.rows import adjacency
 
 
 def offsets_of(sizes: Array) -> Array:

@@ -4,7 +4,6 @@ import attrs
 import numpy as np
 
 from streamcolor import Array, Graph, HashFamily, Passes, Run, frozen
-from streamcolor_plugins.adjacency import adjacency
 from streamcolor_plugins.algorithms.deterministic import arithmetic
 from streamcolor_plugins.algorithms.deterministic.choices import Choices
 from streamcolor_plugins.algorithms.deterministic.folds import NO_CELL, RIVALS, CollectEdges
@@ -12,6 +11,7 @@ from streamcolor_plugins.algorithms.deterministic.independent_set import indepen
 from streamcolor_plugins.algorithms.deterministic.plan import Plan
 from streamcolor_plugins.algorithms.deterministic.search import HashSearch
 from streamcolor_plugins.events.epochs import EpochEnded, StageEnded
+from streamcolor_plugins.kit.rows import adjacency
 
 BOUND_KEPT = "pass_bound_kept"
 """The report's key for whether every search stayed within the bound on passes."""

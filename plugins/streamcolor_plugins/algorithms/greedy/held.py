@@ -15,8 +15,9 @@ from streamcolor import (
     frozen,
     kernel,
 )
-from streamcolor_plugins.adjacency import fill_rows
 from streamcolor_plugins.algorithms.greedy.orders import by_key
+from streamcolor_plugins.kit.peeling import by_least_degree
+from streamcolor_plugins.kit.rows import fill_rows
 from streamcolor_plugins.offline.first_fit import first_fit
 
 
@@ -81,8 +82,8 @@ def hold(graph: Graph) -> Passes[Rows]:
 
 def starting_order(name: str, neighbors: Rows, pause: Callable[[], None] = lambda: None) -> Array:
     """First-fit by the classes of an offline coloring gives that very coloring."""
-    from streamcolor_plugins.offline import dsatur, smallest_last
+    from streamcolor_plugins.offline import dsatur
 
     if name == "dsatur":
         return by_key(dsatur.Dsatur().color_with_pauses(neighbors, None, pause))
-    return by_key(first_fit(smallest_last.peel(*neighbors, pause)[0][::-1].copy(), neighbors))
+    return by_key(first_fit(by_least_degree(neighbors, pause)[0][::-1].copy(), neighbors))

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from streamcolor import Array, Graph, Passes, frozen, group_keys, kernel
-from streamcolor_plugins.algorithms.greedy.clique import find_clique
 from streamcolor_plugins.algorithms.greedy.gathering import Gathered, GatherRun, group_starts
+from streamcolor_plugins.kit.cliques import clique_by_first_fit
 
 _HIGHEST_COLOR = 2**31 - 2
 _KEYS_AT_A_TIME = 1 << 20
@@ -104,7 +104,7 @@ class StreamedFirstFit:
             _first_fit(first, offsets, keys, frozen(bit_offsets), window.taken, barred_for, colors)
             if seeks and not first:
                 keys.sort()
-                found = find_clique(keys, colors[: len(offsets) - 1], self._keys_at_a_time)
+                found = clique_by_first_fit(keys, colors[: len(offsets) - 1], self._keys_at_a_time)
                 self.clique = vertices[found]
             del keys
         self._palette = max(self._palette, int(colors.max()) + 1)

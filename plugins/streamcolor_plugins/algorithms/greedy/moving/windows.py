@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from streamcolor import Array, Passes, Rows, State, distinct_edges, frozen, kernel
-from streamcolor_plugins.adjacency import fill_rows
 from streamcolor_plugins.algorithms.greedy.fitting import Fitter
 from streamcolor_plugins.algorithms.greedy.held import CollectAmong
+from streamcolor_plugins.kit.rows import fill_rows
 
 _HELD_AT_A_TIME = 1 << 14
 # Bytes for each vertex of the graph, and for each vertex and each edge of a window.

@@ -21,6 +21,8 @@ from streamcolor_plugins.algorithms.greedy.orders import by_key
 from streamcolor_plugins.algorithms.greedy.palette import Palette
 from streamcolor_plugins.algorithms.greedy.search import core, team
 from streamcolor_plugins.algorithms.greedy.search.peeling import Peeling
+from streamcolor_plugins.kit.peeling import to_core
+from streamcolor_plugins.kit.rows import rows_among
 from streamcolor_plugins.offline.first_fit import first_fit
 
 # A round's work. On a large graph it keeps up with the cost of the round's first-fit, and on a
@@ -145,8 +147,8 @@ class Search:
         fixed = np.zeros(len(colors), np.bool_)
         if presets is not None:
             fixed = presets[region.vertices] >= 0
-        self._in_core, self._set_aside = core.peel(region.rows, fixed, sought)
-        rows = core.rows_among(region.rows, self._in_core)
+        self._in_core, self._set_aside = to_core(region.rows, fixed, sought)
+        rows = rows_among(region.rows, self._in_core)
         problem = core.Core(rows, fixed[self._in_core], sought, self._palette.num_presets)
         self._debt += len(region.rows.values) + 32 * len(colors)
         start = core.narrowed(problem, colors[self._in_core])

@@ -24,62 +24,6 @@ class Core(NamedTuple):
     """How many of the colors belong to presets, and so cannot be renamed."""
 
 
-def peel(rows: Rows, fixed: Array, num_colors: int) -> tuple[Array, Array]:
-    """The vertices of the core, rising, and the others in an order for first-fit (uint32)."""
-    degrees = np.diff(rows.offsets)
-    order = np.empty(len(degrees), np.uint32)
-    count = _peel(*rows, fixed, num_colors, degrees, order)
-    return np.flatnonzero(fixed | (degrees >= num_colors)).astype(np.uint32), order[:count][::-1]
-
-
-@kernel
-def _peel(
-    offsets: Array, neighbors: Array, fixed: Array, least: int, degrees: Array, order: Array
-) -> int:
-    count = done = 0
-    for vertex in range(len(degrees)):
-        if degrees[vertex] < least and not fixed[vertex]:
-            order[count] = vertex
-            count += 1
-    while done < count:
-        for index in range(offsets[order[done]], offsets[order[done] + 1]):
-            other = neighbors[index]
-            degrees[other] -= 1
-            if degrees[other] == least - 1 and not fixed[other]:
-                order[count] = other
-                count += 1
-        done += 1
-    return count
-
-
-def rows_among(rows: Rows, vertices: Array) -> Rows:
-    """The graph among some rising vertices, which are numbered anew."""
-    if len(vertices) == rows.num_rows:
-        return rows
-    numbers = np.full(rows.num_rows, -1, np.int32)
-    numbers[vertices] = np.arange(len(vertices), dtype=np.int32)
-    offsets = np.zeros(len(vertices) + 1, np.int64)
-    _among(*rows, vertices, numbers, offsets, np.empty(0, np.uint32))
-    neighbors = np.empty(offsets[-1], np.uint32)
-    _among(*rows, vertices, numbers, offsets, neighbors)
-    return Rows(offsets, neighbors)
-
-
-@kernel
-def _among(
-    offsets: Array, neighbors: Array, vertices: Array, numbers: Array, starts: Array, kept: Array
-) -> None:
-    """Counts into `starts`, and fills `kept` as far as that has room."""
-    count = 0
-    for row in range(len(vertices)):
-        for index in range(offsets[vertices[row]], offsets[vertices[row] + 1]):
-            number = numbers[neighbors[index]]
-            if count < len(kept):
-                kept[count] = number
-            count += int(number >= 0)
-        starts[row + 1] = count
-
-
 def narrowed(core: Core, colors: Array) -> Array:
     """A coloring (uint32) that keeps the presets' classes and the largest of the others."""
     sizes = np.bincount(colors, minlength=core.num_colors)

@@ -1,0 +1,1 @@
+"""The conflicts among the columns of a Jacobian or a Hessian."""

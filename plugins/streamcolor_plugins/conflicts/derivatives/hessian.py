@@ -1,0 +1,150 @@
+"""The graph of a symmetric pattern, colored so that every entry of the matrix can be recovered.
+
+Entry (i, j) can be read from the product with the seed of j's color if no other column of that
+color has an entry in row i. By symmetry it is enough that this holds for (i, j) or for (j, i).
+No one method is best, so each order is tried with two star colorings and with a plain coloring
+of the columns, which wins on stencils.
+"""
+
+import functools
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from streamcolor import Array, Rows, Source, Structure, kernel, load_plugin
+from streamcolor_plugins.conflicts.derivatives import star
+from streamcolor_plugins.conflicts.sets.degrees import count_degrees
+from streamcolor_plugins.conflicts.sets.family import Family, family_of
+from streamcolor_plugins.conflicts.sets.first_fit import first_fit
+from streamcolor_plugins.conflicts.sets.structure import small_colors
+from streamcolor_plugins.kit.bitsets import bit
+from streamcolor_plugins.kit.cliques import clique_among_busiest
+
+_BATCH = 1 << 15
+_ENTRIES_A_PART = 1 << 20
+_HALF = np.uint64(32)
+
+
+class HessianGraph(Source):
+    """`keys` has `row << 32 | column` for both triangles and the diagonal, and gets sorted."""
+
+    name = "the Hessian's pattern"
+    orders = ("largest-first", "natural")
+
+    def __init__(self, keys: Array, count: int, labels: Sequence[Any] | None, workers: int) -> None:
+        self.num_vertices, self.labels = count, labels
+        columns = family_of(keys, count)
+        offsets, neighbors = np.zeros(count + 1, np.int64), np.empty(len(keys), np.uint32)
+        _off_diagonal(keys, offsets, neighbors)
+        neighbors.resize(int(np.cumsum(offsets, out=offsets)[-1]), refcheck=False)
+        self._offsets, self._neighbors = offsets, neighbors
+        self.structure = _Recoverable(offsets, neighbors, columns, workers)
+        self.num_parts = max(1, -(-len(neighbors) // _ENTRIES_A_PART))
+        fill = functools.partial(_fill_rows, offsets, neighbors)
+        self.clique = clique_among_busiest(self.degrees(), fill)
+        held = columns.nbytes + offsets.nbytes + neighbors.nbytes
+        self.nbytes = held + star.BYTES_AN_ENTRY * len(neighbors) + star.BYTES_A_VERTEX * count
+
+    def degrees(self) -> Array:
+        return np.diff(self._offsets)
+
+    def edges(self, part: int) -> Iterator[Array]:
+        stop = min(len(self._neighbors), (part + 1) * _ENTRIES_A_PART)
+        for start in range(part * _ENTRIES_A_PART, stop, _BATCH):
+            places = np.arange(start, min(stop, start + _BATCH))
+            rows = self._offsets.searchsorted(places, "right") - 1
+            entries = np.column_stack([rows.astype(np.uint32), self._neighbors[places]])
+            yield entries[entries[:, 0] < entries[:, 1]]
+
+
+class _Recoverable(Structure):
+    rule = "each entry of the Hessian can be recovered"
+
+    def __init__(self, offsets: Array, neighbors: Array, columns: Family, workers: int) -> None:
+        self._rows, self._columns, self._workers = (offsets, neighbors), columns, workers
+
+    def first_fit(self, order: Array, presets: Array | None) -> Array:
+        best = first_fit(self._columns, order, presets)
+        for wary in (False, True):
+            # A star coloring gives up as soon as it has no fewer colors than the best.
+            colors = star.star_first_fit(*self._rows, order, presets, wary, _count(best) - 1)
+            best = best if colors is None else min(best, colors, key=_count)
+        return best
+
+    def orders(self, objective: str | None) -> Iterator[tuple[str, Array]]:
+        degrees = np.diff(self._rows[0])
+        yield "largest-first, ties reversed", np.argsort(degrees, kind="stable")[::-1]
+        yield "smallest-last", load_plugin("offline", "smallest-last").order(Rows(*self._rows))
+        overlaps = count_degrees(self._columns, self._workers)
+        yield "most overlaps first", np.argsort(-overlaps, kind="stable")
+
+    def check(self, colors: Array) -> tuple[int, int, int] | None:
+        classes, (offsets, neighbors) = small_colors(colors), self._rows
+        faults, is_alone = np.zeros((2, 3), np.int64), np.empty(len(neighbors), np.bool_)
+        _find_faults(offsets, neighbors, classes, is_alone, faults)
+        return next(((one, other, count) for one, other, count in faults.tolist() if count), None)
+
+    def is_clique(self, vertices: Array) -> bool:
+        offsets, neighbors = self._rows
+        is_member = np.zeros(len(offsets), np.bool_)
+        is_member[vertices] = True
+        rows = (neighbors[offsets[vertex] : offsets[vertex + 1]] for vertex in vertices)
+        return all(is_member[row].sum() == len(vertices) - 1 for row in rows)
+
+
+def _count(colors: Array) -> int:
+    return int(np.count_nonzero(np.bincount(small_colors(colors))))
+
+
+@kernel
+def _off_diagonal(keys: Array, sizes: Array, neighbors: Array) -> None:
+    size = 0
+    for index in range(len(keys)):
+        row, column = np.uint32(keys[index] >> _HALF), np.uint32(keys[index])
+        if row != column and (index == 0 or keys[index] != keys[index - 1]):
+            neighbors[size] = column
+            sizes[row + 1] += 1
+            size += 1
+
+
+@kernel
+def _fill_rows(
+    offsets: Array, neighbors: Array, vertices: Array, places: Array, rows: Array
+) -> int:
+    for place, vertex in enumerate(vertices):
+        for other in neighbors[offsets[vertex] : offsets[vertex + 1]]:
+            if places[other] >= 0:
+                rows[place, places[other] >> 6] |= bit(places[other])
+    return len(vertices)
+
+
+@kernel
+def _find_faults(
+    offsets: Array, neighbors: Array, colors: Array, is_alone: Array, faults: Array
+) -> None:
+    """The first entry and the count: of those with one color at both ends, then of those lost."""
+    count = len(offsets) - 1
+    # The last slot is for columns without a color.
+    in_row = np.zeros(count + 1, np.int64)
+    for row in range(count):
+        start, stop = offsets[row], offsets[row + 1]
+        for column in neighbors[start:stop]:
+            in_row[colors[column]] += 1
+        for place in range(start, stop):
+            is_alone[place] = in_row[colors[neighbors[place]]] == 1
+        for column in neighbors[start:stop]:
+            in_row[colors[column]] = 0
+    # Rows are sorted, so going through them in order meets each row's entries in order too.
+    mirrors = offsets.copy()
+    for row in range(count):
+        for place in range(offsets[row], offsets[row + 1]):
+            column = neighbors[place]
+            is_lost = not (is_alone[place] or is_alone[mirrors[column]])
+            mirrors[column] += 1
+            if row < column and colors[row] >= 0 and colors[column] >= 0:
+                kind = 0 if colors[row] == colors[column] else 1
+                if kind == 0 or is_lost:
+                    if not faults[kind, 2]:
+                        faults[kind, 0], faults[kind, 1] = row, column
+                    faults[kind, 2] += 1

@@ -1,0 +1,87 @@
+"""Coloring and checking the conflict graph of sets through the sets themselves."""
+
+import numpy as np
+
+from streamcolor import Array, Rows, Structure, kernel
+from streamcolor_plugins.conflicts.sets.degrees import count_degrees
+from streamcolor_plugins.conflicts.sets.family import Family, family_of, keys_of
+from streamcolor_plugins.conflicts.sets.first_fit import first_fit
+
+
+class SetStructure(Structure):
+    def __init__(self, family: Family, alone: Array | None = None) -> None:
+        """`alone` has, for each item, the sets that hold nothing else, which `family` lacks."""
+        self._family, self._alone = family, alone
+
+    def conflict_sets(self) -> tuple[Rows, Rows]:
+        family = self._family
+        return Rows(family.set_starts, family.members), Rows(family.item_starts, family.item_sets)
+
+    def membership_counts(self) -> Array:
+        return np.diff(self._family.item_starts) + (0 if self._alone is None else self._alone)
+
+    def first_fit(self, order: Array, presets: Array | None) -> Array:
+        return first_fit(self._family, order, presets)
+
+    def check(self, colors: Array) -> tuple[int, int, int] | None:
+        """No set may have a color twice."""
+        members, set_starts = self._family[:2]
+        classes = small_colors(colors)
+        last_seen = np.full((classes.max(initial=0) + 1, 2), -1)
+        unused = np.empty(0, np.uint64)
+        if not (size := _alike(members, set_starts, classes, last_seen, unused)):
+            return None
+        # The clashing edges are the conflict graph of the sets, once those are split by color.
+        keys, last_seen[:] = np.empty(size, np.uint64), -1
+        _alike(members, set_starts, classes, last_seen, keys)
+        clashes = family_of(keys, len(colors))
+        degrees = count_degrees(clashes)
+        one = int(np.argmax(degrees > 0))
+        other = clashes.members[clashes.set_starts[clashes.sets_of(one)] + 1].min()
+        return one, int(other), int(degrees.sum()) // 2
+
+    def is_clique(self, vertices: Array) -> bool:
+        family = self._family
+        first_sets = family.sets_of(vertices[0])[:1].tolist()
+        if any(np.isin(vertices, family.members_of(which)).all() for which in first_sets):
+            return True
+        sets = [family.sets_of(vertex) for vertex in vertices]
+        places = np.repeat(np.arange(len(vertices)), list(map(len, sets)))
+        among = family_of(keys_of(np.concatenate(sets), places), len(vertices))
+        return bool((count_degrees(among) == len(vertices) - 1).all())
+
+
+def small_colors(colors: Array) -> Array:
+    """The same classes (int32), numbered below the number of vertices. -1 stays."""
+    if colors.max(initial=0) < len(colors):
+        return colors.astype(np.int32)
+    return np.where(colors < 0, -1, np.unique(colors, return_inverse=True)[1]).astype(np.int32)
+
+
+@kernel
+def _alike(members: Array, set_starts: Array, colors: Array, last_seen: Array, keys: Array) -> int:
+    """Count the memberships of the groups that a set has of one color, and note them in `keys`.
+
+    `last_seen[color]` has the place of that color's first member in the latest set to have it,
+    and the number of its group, once it has a second member.
+    """
+    size = groups = 0
+    for which in range(len(set_starts) - 1):
+        start = set_starts[which]
+        for place in range(start, set_starts[which + 1]):
+            color = colors[members[np.uint64(place)]]
+            if color < 0:
+                continue
+            first = last_seen[np.uint32(color), 0]
+            if first < start:
+                last_seen[np.uint32(color), 0], last_seen[np.uint32(color), 1] = place, -1
+                continue
+            if last_seen[color, 1] < 0:
+                last_seen[color, 1], groups = groups, groups + 1
+                if len(keys):
+                    keys[size] = last_seen[color, 1] << 32 | members[first]
+                size += 1
+            if len(keys):
+                keys[size] = last_seen[color, 1] << 32 | members[place]
+            size += 1
+    return size

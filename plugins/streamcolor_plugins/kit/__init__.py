@@ -1,0 +1,1 @@
+"""A graph in memory, and what is done to one: rows, bitsets, orders, peeling and cliques."""
