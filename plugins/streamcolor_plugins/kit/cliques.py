@@ -135,7 +135,8 @@ def _among_earlier(
         for one in range(count):
             candidates[one >> 6] |= bit(one)
             for key in keys[offsets[members[one]] : offsets[members[one] + 1]]:
-                if (other := slot[np.uint32(key)]) >= 0:
+                other = slot[np.uint32(key)]
+                if other >= 0:
                     rows[one, other >> 6] |= bit(other)
                     rows[other, one >> 6] |= bit(one)
             work += offsets[members[one] + 1] - offsets[members[one]] + count // 4
