@@ -23,10 +23,19 @@ class Algorithm:
     """Its answers stay proper when they shape the edges that follow."""
     randomized = False
     """It makes random choices, which its option `seed` fixes and which otherwise differ."""
+    takes_removals = False
+    """In a session, it forgets the edges that arrive through `on_edge_removed`."""
+    grows = False
+    """In a session, it needs no sizes ahead: vertices arrive through `on_vertices_added`."""
     takes_lists = False
     """It keeps to the lists that arrive through `on_list`."""
     takes_precolored = False
     """It keeps the colors in `graph.precolored`."""
+    keeps_constraints: bool = False
+    """Whether it reads `graph.problem` and keeps every constraint there.
+
+    Otherwise a constraint that the algorithm does not name as an option is refused.
+    """
     lists_first = False
     """Every list must arrive before any edge, in each pass. The engine then sees to that."""
     uses_structure = False
