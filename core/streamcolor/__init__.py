@@ -28,14 +28,13 @@ if TYPE_CHECKING:
     from streamcolor._base.threads import each_on_a_thread
     from streamcolor._base.wording import checked_option, flag
     from streamcolor._interface.adversary import Adversary
-    from streamcolor._interface.algorithm import Algorithm, Savable, declared
+    from streamcolor._interface.algorithm import Algorithm, Savable, declared, hookimpl
     from streamcolor._interface.backends import HashFamily, OfflineColorer, Rows
     from streamcolor._interface.coloring import Coloring, Interrupted
     from streamcolor._interface.contract import Contract, Invariant, checking_contracts
     from streamcolor._interface.events import Answered, Event
     from streamcolor._interface.folds import Fold, FoldAlgorithm, Passes, State
     from streamcolor._interface.graph import Graph
-    from streamcolor._interface.marker import hookimpl
     from streamcolor._interface.run import Run
     from streamcolor._interface.source import Source
     from streamcolor._interface.structure import Structure
@@ -103,14 +102,13 @@ _HOMES = {
     "_base.threads": "each_on_a_thread",
     "_base.wording": "checked_option flag",
     "_interface.adversary": "Adversary",
-    "_interface.algorithm": "Algorithm Savable declared",
+    "_interface.algorithm": "Algorithm Savable declared hookimpl",
     "_interface.backends": "HashFamily OfflineColorer Rows",
     "_interface.coloring": "Coloring Interrupted",
     "_interface.contract": "Contract Invariant checking_contracts",
     "_interface.events": "Answered Event",
     "_interface.folds": "Fold FoldAlgorithm Passes State",
     "_interface.graph": "Graph",
-    "_interface.marker": "hookimpl",
     "_interface.run": "Run",
     "_interface.source": "Source",
     "_interface.structure": "Structure",

@@ -113,7 +113,7 @@ def color(
         {'a': 1, 'b': 0, 'c': 1}
     """
     given = given_in(locals(), "source", "algorithm", "contracts", "progress")
-    from streamcolor._base.display import showing_progress
+    from streamcolor._base.progress import showing_progress
     from streamcolor._jobs import color_job
     from streamcolor._plugins.registry import options_of
 
@@ -164,7 +164,7 @@ def verify(
         >>> verify([("a", "b")], {"a": 0, "b": 1})
     """
     given = given_in(locals(), "source", "coloring", "progress")
-    from streamcolor._base.display import showing_progress
+    from streamcolor._base.progress import showing_progress
     from streamcolor._jobs import verify_job
 
     with showing_progress(progress) as display:

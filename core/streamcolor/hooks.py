@@ -32,9 +32,9 @@ from collections.abc import Sequence
 import pluggy
 
 from streamcolor._base.kernel import Array
+from streamcolor._interface.algorithm import hookimpl
 from streamcolor._interface.events import Event
 from streamcolor._interface.graph import Graph
-from streamcolor._interface.marker import hookimpl
 from streamcolor._interface.run import Run
 
 __all__ = ["Hooks", "hookimpl"]

@@ -1,8 +1,11 @@
 """The memory budget."""
 
+import ctypes
+import functools
 import math
 import os
 import re
+import sys
 from typing import Any
 
 import attrs
@@ -34,6 +37,20 @@ def physical_memory() -> int | None:
         return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     except (AttributeError, ValueError, OSError):
         return None
+
+
+def return_freed_memory() -> None:
+    """Give freed memory back to the system, which counts it against a container until then.
+
+    glibc keeps freed blocks of up to 32 MB, and the next step's arrays may not fit in them.
+    """
+    if (trim := _trim()) is not None:
+        trim(ctypes.c_size_t(0))
+
+
+@functools.cache
+def _trim() -> Any:
+    return getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
 
 
 def with_buffers(needed: int) -> int:

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from streamcolor._base.display import showing_progress
 from streamcolor._base.options import table
+from streamcolor._base.progress import showing_progress
 from streamcolor._cli import inputs, options, results
 from streamcolor._cli.console import say, showing_notices
 from streamcolor._interface.coloring import Coloring, Interrupted

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from streamcolor._base.display import showing_progress
 from streamcolor._base.options import table
+from streamcolor._base.progress import showing_progress
 from streamcolor._cli import options, results
 from streamcolor._cli.console import count, say, showing_notices
 from streamcolor._cli.options import FILE, option

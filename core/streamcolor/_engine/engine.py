@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import attrs
 
+from streamcolor._base.budget import return_freed_memory
 from streamcolor._base.errors import AlgorithmError
-from streamcolor._base.heap import return_freed_memory
 from streamcolor._base.kernel import Array
 from streamcolor._base.signals import plain_interruptions
 from streamcolor._colorfiles.read import read_coloring

@@ -8,8 +8,8 @@ from typing import Any
 
 import attrs
 
+from streamcolor._base.budget import return_freed_memory
 from streamcolor._base.errors import UsageError
-from streamcolor._base.heap import return_freed_memory
 from streamcolor._base.storage.scratch import Scratch
 from streamcolor._engine.local import LocalRunner
 from streamcolor._engine.settings import Settings

@@ -1,9 +1,13 @@
-"""What an algorithm can declare about itself."""
+"""What an algorithm can declare about itself, and the mark that makes its methods hooks."""
 
 from typing import Any, Protocol, runtime_checkable
 
+import pluggy
+
 from streamcolor._base.kernel import Array
 from streamcolor._interface.graph import Graph
+
+hookimpl = pluggy.HookimplMarker("streamcolor")
 
 
 class Algorithm:

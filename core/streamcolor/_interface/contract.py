@@ -8,9 +8,9 @@ from typing import Any
 import attrs
 
 from streamcolor._base.errors import ContractError
+from streamcolor._interface.algorithm import hookimpl
 from streamcolor._interface.folds import Fold
 from streamcolor._interface.graph import Graph
-from streamcolor._interface.marker import hookimpl
 from streamcolor._interface.run import Run
 
 Number = int | float | Fraction

@@ -6,9 +6,8 @@ from typing import Any, Self, TypeAlias, TypeVar
 import numpy as np
 
 from streamcolor._base.kernel import Array
-from streamcolor._interface.algorithm import Algorithm
+from streamcolor._interface.algorithm import Algorithm, hookimpl
 from streamcolor._interface.graph import Graph
-from streamcolor._interface.marker import hookimpl
 from streamcolor._interface.run import Run
 
 State: TypeAlias = dict[str, Array]
