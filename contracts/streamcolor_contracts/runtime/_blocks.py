@@ -53,6 +53,7 @@ def degrees_of(edges: Array, num_vertices: int) -> Array:
 class AnswerAudit(Fold):
     """Counts the degrees, the edges inside a block that are not stored, and those of one color."""
 
+    digest_key = "AnswerAudit"
     title = "checking the blocks"
 
     def __init__(self, blocks: Array, stored: Array, colors: Array) -> None:

@@ -31,6 +31,7 @@ class Stage(NamedTuple):
 class RecountStage(Fold):
     """What slack and potential are made of, before a stage and after it."""
 
+    digest_key = "RecountStage"
     stage: Stage
 
     def empty(self) -> State:
@@ -52,6 +53,7 @@ class RecountStage(Fold):
 class CountClashes(Fold):
     """Each vertex's neighbors of its own color."""
 
+    digest_key = "CountClashes"
     colors: Array
 
     def empty(self) -> State:

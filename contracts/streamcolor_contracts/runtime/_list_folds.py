@@ -23,6 +23,7 @@ class Palettes(NamedTuple):
 class RecountLists(RecountStage):
     """Also counts each list's colors in its proposed set, and in each pattern of that."""
 
+    digest_key = "RecountLists"
     reads_lists = True
     palettes: Palettes
     depth: int
@@ -51,6 +52,7 @@ class RecountLists(RecountStage):
 class FindOnLists(Fold):
     """How often each vertex's color is among the deg + 1 least of its list."""
 
+    digest_key = "FindOnLists"
     reads_edges = False
     reads_lists = True
     colors: Array

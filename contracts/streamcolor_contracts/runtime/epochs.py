@@ -44,6 +44,7 @@ class EpochContract(EpochChecks):
 class RecountSubcubes(RecountStage):
     """A palette is a range, so its colors in a subcube are counted without a pass."""
 
+    digest_key = "RecountSubcubes"
     fixed: int
     bits: int
 

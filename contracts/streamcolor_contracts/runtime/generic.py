@@ -48,6 +48,7 @@ _BYTES_PER_VERTEX = 9
 class _Clashes(Fold):
     """Counts the edges with one color at both ends, and keeps the least of them."""
 
+    digest_key = "_Clashes"
     title = "checking the answer"
 
     def __init__(self, colors: Array) -> None:

@@ -28,6 +28,8 @@ FIRST_FIT = Invariant(
 class _EarlierColors(Fold):
     """For each ordered vertex, which colors up to its own are on an earlier neighbor."""
 
+    digest_key = "_EarlierColors"
+
     def __init__(self, kept: FirstFitKept, degrees: Array) -> None:
         self.colors = kept.colors
         self.ranks = np.where(kept.colors >= 0, -1, len(degrees)).astype(np.int32)

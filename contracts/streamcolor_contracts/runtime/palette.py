@@ -38,6 +38,7 @@ STORED = Invariant(
 class _AuditSamples(Fold):
     """Counts each vertex's edges that break the rule, its list, and its samples on that list."""
 
+    digest_key = "_AuditSamples"
     title = "checking the samples"
     reads_lists = True
     samples: Array = attrs.field(converter=frozen)

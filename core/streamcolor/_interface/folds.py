@@ -23,6 +23,12 @@ class Fold:
     hold numeric arrays only.
     """
 
+    digest_key = ""
+    """The name under which checkpoints and a second party know this kind of pass.
+
+    A class that sets none of its own is known by its name, so renaming it repeats a saved pass.
+    The names and values of a fold's instance attributes are compared too.
+    """
     reads_edges = True
     reads_lists = False
     title = ""

@@ -49,6 +49,7 @@ _BYTES_PER_EDGE = QUERY_BYTES_PER_EDGE + 8
 class CountDifferences(Fold):
     """For each value, the edges whose ends have it as their exclusive-or."""
 
+    digest_key = "CountDifferences"
     title = "counting edges by the difference of their ends"
     size: int
 

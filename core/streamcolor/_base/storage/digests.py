@@ -7,6 +7,11 @@ from typing import Any
 import numpy as np
 
 
+def key_of(kind: type) -> str:
+    """What stands for a class in all that is stored or sent. A subclass inherits no key."""
+    return str(vars(kind).get("digest_key") or kind.__qualname__)
+
+
 class _Digester(pickle.Pickler):
     """Pickle serves only to walk the objects. What it writes is hashed, and never read."""
 
@@ -22,7 +27,7 @@ class _Digester(pickle.Pickler):
     def persistent_id(self, value: Any) -> str | None:
         """Arrays and classes by what they are, so that no library's version plays a part."""
         if isinstance(value, type):
-            return value.__qualname__
+            return key_of(value)
         if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biuf":
             plain = np.asarray(value, value.dtype.newbyteorder("<"), order="C")
             contents = hashlib.sha256(plain.reshape(-1).view(np.uint8).data).hexdigest()

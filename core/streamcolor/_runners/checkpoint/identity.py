@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from streamcolor._base.kernel import Array, frozen
-from streamcolor._base.storage.digests import digest_of
+from streamcolor._base.storage.digests import digest_of, key_of
 from streamcolor._engine.runner import Runner
 from streamcolor._engine.settings import Settings
 from streamcolor._interface.algorithm import declared
@@ -39,9 +39,9 @@ class Identity:
         """Whether it says all about the graph, with no need to parse the input."""
         own = {name: self._option(name, value) for name, value in options.items()}
         every = {
-            "algorithm": type(plugins.algorithm).__qualname__,
+            "algorithm": key_of(type(plugins.algorithm)),
             "scheduler": remote,
-            "contracts": sorted(type(contract).__qualname__ for contract in plugins.contracts),
+            "contracts": sorted(key_of(type(contract)) for contract in plugins.contracts),
             "memory": settings.budget.total if settings.budget.given else None,
             "no-spool": not settings.spool,
             "precolored": self._option("precolored", settings.precolored),

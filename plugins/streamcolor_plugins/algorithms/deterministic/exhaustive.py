@@ -21,6 +21,7 @@ _EVERY_MULTIPLIER = -1
 class ScoreFamily(Fold):
     """The potential summed for each multiplier, or for each offset under one multiplier."""
 
+    digest_key = "ScoreFamily"
     title = "scoring the whole hash family"
     tags: Array = attrs.field(converter=frozen)
     slots: Array = attrs.field(converter=frozen)

@@ -33,6 +33,7 @@ _saturating_add = kernel(arithmetic.saturating_add)
 class CountUsed(Fold):
     """For each uncolored vertex and pattern, the neighbors whose colors lie in that pattern."""
 
+    digest_key = "CountUsed"
     title = "counting slack"
     tags: Array = attrs.field(converter=frozen)
     places: Array = attrs.field(converter=frozen)
@@ -51,6 +52,7 @@ class CountUsed(Fold):
 class ScoreCandidates(Fold):
     """The potential, in fixed point, under each lane of a table."""
 
+    digest_key = "ScoreCandidates"
     title = "scoring hash functions"
     tags: Array = attrs.field(converter=frozen)
     slots: Array = attrs.field(converter=frozen)
@@ -78,6 +80,7 @@ class ScoreCandidates(Fold):
 class CollectEdges(Fold):
     """The edges that pass a filter, repeats included, in an order that must not matter."""
 
+    digest_key = "CollectEdges"
     edge_arrays = ("edges",)
 
     title: str

@@ -45,6 +45,7 @@ def fraction_bits(potential: int) -> int:
 class ScoreSeeds(Fold):
     """The table of β, γ and δ for one bit. Its index is twice a row's number, plus 1 for t."""
 
+    digest_key = "ScoreSeeds"
     title = "scoring parities"
     tags: Array = attrs.field(converter=frozen)
     slots: Array = attrs.field(converter=frozen)

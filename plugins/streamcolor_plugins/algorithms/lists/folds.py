@@ -47,6 +47,7 @@ class ListFold(Fold):
 
 @attrs.frozen(eq=False)
 class FindLargestColor(ListFold):
+    digest_key = "FindLargestColor"
     title = "finding the largest color"
 
     def zeros(self) -> Array:
@@ -63,6 +64,7 @@ class FindLargestColor(ListFold):
 class ScorePartitions(ListFold):
     """For each partition, Σ (size of a list's largest part − 1): T in the paper's lemma."""
 
+    digest_key = "ScorePartitions"
     title = "scoring partitions of the colors"
     partitions: tuple[Partition, ...]
 
@@ -78,6 +80,7 @@ class ScorePartitions(ListFold):
 class CountAllowed(ListFold):
     """For each uncolored vertex and pattern, its list's colors in that pattern."""
 
+    digest_key = "CountAllowed"
     title = "counting slack"
     partition: AnyPartition
 
@@ -96,6 +99,7 @@ class CountAllowed(ListFold):
 class ScoreParityPartition(ListFold):
     """What `ScorePartitions` finds, for one partition by parities."""
 
+    digest_key = "ScoreParityPartition"
     title = "scoring partitions of the colors"
     partition: ParityPartition
 
@@ -121,6 +125,7 @@ def _places(slots: Array, rows: Rows, partition: ParityPartition) -> Array:
 class HoldColors(ListFold):
     """The colors themselves, in rows whose sizes are known. Each row is written once."""
 
+    digest_key = "HoldColors"
     title = "holding the colors left"
     offsets: Array = attrs.field(converter=frozen)
 
@@ -135,6 +140,7 @@ class HoldColors(ListFold):
 class CountHeld(Fold):
     """For each held color, the neighbors of its vertex that have it."""
 
+    digest_key = "CountHeld"
     title = "counting slack"
     partial: Partial
     tags: Array = attrs.field(converter=frozen)
@@ -152,6 +158,7 @@ class CountHeld(Fold):
 class Together(Fold):
     """One pass for a fold of the lists and a fold of the edges. Their keys differ."""
 
+    digest_key = "Together"
     reads_lists = True
     title: str
     of_lists: ListFold

@@ -35,6 +35,7 @@ _FRACTION = 1 << 31
 class ScoreMaskByte(ListFold):
     """The weight of the pairs of colors that one byte of a mask settles, by their difference."""
 
+    digest_key = "ScoreMaskByte"
     title = "scoring parities of the colors"
     earlier: tuple[int, ...]
     """The masks that are complete."""

@@ -37,6 +37,7 @@ class Split(NamedTuple):
 class ScoreParts(ListFold):
     """The worst excess, summed over each run of `part_size` members of a range of the family."""
 
+    digest_key = "ScoreParts"
     title = "scoring the whole family of partitions"
     prime: int
     bits: int
