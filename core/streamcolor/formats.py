@@ -14,6 +14,7 @@ from streamcolor._input.lists.sources import lists_in
 from streamcolor._input.matrices import MatrixForm
 from streamcolor._input.names import well_known_columns
 from streamcolor._input.objects.arrow import arrow_edges
+from streamcolor._input.pairs import Pairs
 from streamcolor._input.spellings import nonzero_fields, whole_float_ids
 from streamcolor._interface.source import SourceSize
 from streamcolor._labels.codes import encode_integers, encode_labels, spans
@@ -42,6 +43,7 @@ __all__ = [
     "LabelTable",
     "Lists",
     "MatrixForm",
+    "Pairs",
     "PlainRows",
     "Record",
     "SourceSize",

@@ -1,7 +1,9 @@
 """Reading the files of one graph, each through its format."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+
+import attrs
 
 from streamcolor._base.errors import InputError, UsageError
 from streamcolor._base.wording import flag
@@ -31,8 +33,15 @@ def blaming_archive(file: InputFile) -> Iterator[None]:
 class FileReader(RecordReader):
     """Shards of one graph, each in a format of its own."""
 
-    def __init__(self, inputs: Inputs, context: ReadContext, named: Chosen | None) -> None:
-        self._inputs, self._named = inputs, named
+    def __init__(
+        self,
+        inputs: Inputs,
+        context: ReadContext,
+        named: Chosen | None,
+        tables: Sequence[str] | None = None,
+    ) -> None:
+        """If the files are read as pairs, `tables` names the formats that they may be in."""
+        self._inputs, self._named, self._tables = inputs, named, tables
         self._detector = Detector(context.notice)
         self._chosen: list[Chosen] = []
         raw_files = inputs._all_raw_files()
@@ -51,18 +60,27 @@ class FileReader(RecordReader):
         for index, raw_file in enumerate(streams):
             if any(raw_file.same_file(earlier) for earlier in streams[:index]):
                 raise UsageError(f"{raw_file.name} is given twice, and can be read only once.")
-        with inputs._first() as file, blaming_archive(file):
+        with inputs.first_file() as file, blaming_archive(file):
             self.first = self._choose(0, file)
 
     def _choose(self, index: int, file: InputFile) -> Chosen:
         if index == len(self._chosen):
             chosen = self._named or self._detector.detect(file)
+            options = self._context.options
+            if self._tables is not None:
+                if chosen.name not in self._tables:
+                    raise file.error(
+                        f"it is in the format {chosen.name!r}, and {flag('conflicts')} takes a "
+                        "table of pairs or a sparse matrix."
+                    )
+                # The options that made it a table of pairs are not its format's to honor.
+                options = attrs.evolve(options, own={})
             if chosen.generates and index:
                 raise file.error(f"a {chosen.name} file cannot be mixed with files of edges.")
             self._chosen.append(chosen)
             self.format = ", ".join(dict.fromkeys(one.name for one in self._chosen))
             if len(self._inputs._all_raw_files()) == 1:
-                chosen.check(self._context.options)
+                chosen.check(options)
         return self._chosen[index]
 
     def _records(self) -> Iterator[Record]:

@@ -39,6 +39,13 @@ class Inputs:
         """Whether the source is a file or a list of them. Any string counts as a path."""
         return files_in(self.source) is not None
 
+    @property
+    def is_table(self) -> bool:
+        """Whether the source is a frame, or a table that speaks Arrow."""
+        from streamcolor._input.objects.recognition import table_reader_for
+
+        return table_reader_for(self.source) is not None
+
     def files(self) -> Iterator[InputFile]:
         """Open each file in turn. It is closed when the next is asked for."""
         return self._files(self._context)
@@ -72,12 +79,14 @@ class Inputs:
         return self._raw_files
 
     @contextlib.contextmanager
-    def _first(self) -> Iterator[InputFile]:
+    def first_file(self) -> Iterator[InputFile]:
         """A look at the first file. A pipe stays open, since its start cannot be read again,
         and so does a workbook, which is slow to load."""
         raw_file = self._all_raw_files()[0]
         with contextlib.ExitStack() as stack:
-            file = stack.enter_context(InputFile(raw_file, self._context, self.options.member))
+            opened, self._opened = self._opened, None
+            file = opened or InputFile(raw_file, self._context, self.options.member)
+            stack.enter_context(file)
             yield file
             if not raw_file.rereadable or file.container == "workbook":
                 self._opened = file

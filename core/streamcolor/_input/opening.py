@@ -2,13 +2,13 @@
 
 import itertools
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from streamcolor._base.errors import UsageError
-from streamcolor._input.detection import Chosen, format_of_object, selected_format
+from streamcolor._base.errors import InputError, UsageError
+from streamcolor._input.detection import Chosen, format_of_object, named_format, selected_format
 from streamcolor._input.file_reader import FileReader
 from streamcolor._input.inputs import Inputs
 from streamcolor._input.reader import EdgeReader
@@ -40,6 +40,21 @@ def open_input(source: Any, context: ReadContext) -> EdgeReader | Source:
         reader = FileReader(inputs, context, named)
         return _generate(reader.first, inputs, options) if reader.first.generates else reader
     return _open_object(inputs.source, context)
+
+
+def open_table(inputs: Inputs, context: ReadContext, formats: Sequence[str]) -> RecordReader:
+    """The reader of a frame, or of files in these formats, for a format that builds on pairs."""
+    from streamcolor._input.objects.recognition import adopt
+
+    options = context.options
+    if inputs.are_files:
+        named = named_format(options.format) if options.format in formats else None
+        return FileReader(inputs, context, named, formats)
+    kind = type(inputs.source).__name__
+    _refuse(options, _FOR_FILES, f"a {kind}")
+    if not isinstance(reader := adopt(inputs.source, context), RecordReader):
+        raise InputError(f"this {kind} is no table of pairs.")
+    return reader
 
 
 def _names_files(inputs: Inputs) -> bool:

@@ -91,6 +91,22 @@ class RecordReader(EdgeReader):
                     ids = self._table.ids(record.codes, record.text)
                     yield checker.batch(record, ids, self._place)
 
+    def for_one_column(self) -> "RecordReader":
+        """A reader with no labels yet, which numbers labels as this one does."""
+        return RecordReader(tuple, self._context, name=self.name)
+
+    def read_apart(self, first: Any, second: Any) -> Iterator[tuple[Array, Array]]:
+        """In place of `read`: each column's ids, from a reader that `for_one_column` gave."""
+        try:
+            for record in self._records():
+                if isinstance(record, Edges):
+                    (ones, others), text = _checked(record, record.codes, (2,)).T, record.text
+                    yield first._table.ids(ones, text), second._table.ids(others, text)
+                elif isinstance(record, Vertices):
+                    first._table.ids(record.codes, record.text)
+        except LabelError as error:
+            raise InputError(f"{self._place}: {error}") from None
+
     def _wants(self, _lists: ListSource) -> bool:
         return True
 

@@ -38,6 +38,11 @@ class InputOptions:
         shared["ignore_counts"] = self.ignore_counts or None
         return {name: value for name, value in shared.items() if value is not None} | self.own
 
+    @property
+    def two_kinds(self) -> bool:
+        """Whether a table's two columns name different kinds of thing, as `student,exam` does."""
+        return self.own.get("conflicts") in ("columns", "rows") or bool(self.own.get("bipartite"))
+
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "own":
             raise AttributeError(name)

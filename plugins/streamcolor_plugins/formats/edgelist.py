@@ -114,7 +114,7 @@ class _Table:
                 if counts and self._count <= counts[1] + 1:
                     rest = edges.codes[self._count == len(edges.codes) :]
                     self._highest = max(self._highest, int(rest.max(initial=0)))
-                yield edges
+                yield edges._replace(codes=edges.codes[:, ::-1]) if layout.is_reversed else edges
         self._report(counts)
 
     def _plain_rows(self) -> PlainRows | None:

@@ -51,20 +51,32 @@ def _commented_size_line(file: InputFile) -> int | None:
     if not found:
         return None
     line, sizes = found[-1][0], list(map(int, found[-1][1].groups()))
-
-    def fit(entries: list[tuple[int, list[str]]], size: list[int]) -> bool:
-        """Whether the entries lie within this size, and are as many, as far as can be seen."""
-        ends = [fields[:2] for _, fields in entries]
-        if not all(len(pair) == 2 and all(map(_INDEX.fullmatch, pair)) for pair in ends):
-            return False
-        is_whole = len(rows) < _ROWS and len(file.head) < 1 << 16
-        as_many = len(ends) == size[2] if is_whole else len(ends) <= size[2]
-        return as_many and all(int(u) <= size[0] and int(v) <= size[1] for u, v in ends)
-
     first = rows[0][1]
     if len(first) < 3 or not all(map(_INDEX.fullmatch, first[:3])):
         return line
-    return line if fit(rows, sizes) and not fit(rows[1:], list(map(int, first[:3]))) else None
+    return line if _fit(file, rows, sizes) and not _begins_with_size(file) else None
+
+
+def _fit(file: InputFile, entries: list[tuple[int, list[str]]], size: list[int]) -> bool:
+    """Whether the entries lie within this size, and are as many, as far as can be seen."""
+    ends = [fields[:2] for _, fields in entries]
+    if not all(len(pair) == 2 and all(map(_INDEX.fullmatch, pair)) for pair in ends):
+        return False
+    is_whole = len(_data_rows(file)) < _ROWS and len(file.head) < 1 << 16
+    as_many = len(ends) == size[2] if is_whole else len(ends) <= size[2]
+    return as_many and all(int(u) <= size[0] and int(v) <= size[1] for u, v in ends)
+
+
+def _begins_with_size(file: InputFile) -> bool:
+    rows = _data_rows(file)
+    size = rows[0][1][:3] if rows else []
+    is_size = len(size) == 3 and all(map(_INDEX.fullmatch, size))
+    return is_size and _fit(file, rows[1:], list(map(int, size)))
+
+
+def is_matrix_market(file: InputFile) -> bool:
+    """Whether the banner, the name or a size line that fits the entries says so."""
+    return has_banner(file) or MatrixMarket().detect_name(file) or _begins_with_size(file)
 
 
 def read_header(file: InputFile) -> Header:

@@ -60,6 +60,15 @@ class IterableReader(RecordReader):
         for ends in ends_in_batches(items):
             yield self._number(ends).reshape(-1, 2)
 
+    def for_one_column(self) -> "IterableReader":
+        reader = type(self)(tuple, self._context)
+        reader.name = self.name
+        return reader
+
+    def read_apart(self, first: Any, second: Any) -> Iterator[tuple[Array, Array]]:
+        for ends in ends_in_batches(self._fresh()):
+            yield first._number(ends[0::2]), second._number(ends[1::2])
+
     def _number(self, ends: Array | list[Any]) -> Array:
         if self._ids is None and (codes := _as_codes(ends)) is not None:
             return self._table.ids(codes)

@@ -41,6 +41,23 @@ _VIEWS: _Readers = {
 }
 
 
+def _kinds(source: Any) -> list[tuple[str, str]]:
+    """The library and the name of each class that an object belongs to."""
+    return [(str(cls.__module__).partition(".")[0], cls.__name__) for cls in type(source).__mro__]
+
+
+def table_reader_for(source: Any) -> Callable[[Any, ReadContext], EdgeReader] | None:
+    """What makes the reader of a table, or None if `source` is no table."""
+    kinds = _kinds(source)
+    if ("polars", "LazyFrame") in kinds:
+        raise InputError("a LazyFrame has no rows yet. Pass frame.collect().")
+    # A single column offers Arrow's interface too, and is an iterable like any other.
+    is_column = any(name in ("Series", "ChunkedArray") for _, name in kinds)
+    is_stream = hasattr(type(source), "__arrow_c_stream__") and not is_column
+    known = (_TABLES[kind] for kind in kinds if kind in _TABLES)
+    return next(known, stream_reader if is_stream else None)
+
+
 def adopt(source: Any, context: ReadContext) -> EdgeReader | None:
     """A reader of the edges of `source`, or None if it is no object that is known here."""
     if type(source) in (list, tuple) and not source:
@@ -53,17 +70,10 @@ def adopt(source: Any, context: ReadContext) -> EdgeReader | None:
     if isinstance(source, np.ndarray) and source.dtype.kind not in "OUST":
         _refuse_columns(source, context)
         return ArrayReader(source, context)
-    kinds = [(str(cls.__module__).partition(".")[0], cls.__name__) for cls in type(source).__mro__]
-    table = next((_TABLES[kind] for kind in kinds if kind in _TABLES), None)
-    # A single column offers the same interface, and is an iterable like any other.
-    is_column = any(name in ("Series", "ChunkedArray") for _, name in kinds)
-    if table is None and hasattr(type(source), "__arrow_c_stream__") and not is_column:
-        table = stream_reader
-    if table is not None:
+    kinds = _kinds(source)
+    if (table := table_reader_for(source)) is not None:
         reader = table(source, context)
         return _counted(reader, count) if isinstance(reader, DenseReader) else reader
-    if ("polars", "LazyFrame") in kinds:
-        raise InputError("a LazyFrame has no rows yet. Pass frame.collect().")
     if is_matrix and not any(library == "scipy" for library, _ in kinds):
         raise UsageError(
             f'format="matrix" is for tables and arrays, and this is a {type(source).__name__}.'

@@ -266,6 +266,9 @@ def _object_reader(
 class _TextReader(RecordReader):
     """Text stays text, also where all of it spells integers."""
 
+    def for_one_column(self) -> RecordReader:
+        return _TextReader(tuple, self._context, name=self.name)
+
     def finish(self) -> Labels:
         labels = super().finish()
         return SpelledLabels(labels) if len(labels) and not isinstance(labels[0], str) else labels

@@ -11,16 +11,17 @@ import numpy as np
 
 from streamcolor import Array, InputError, Source, UsageError, flag
 from streamcolor.formats import GeneratedFormat, Inputs
+from streamcolor_plugins.conflicts.sets import pairs
 
 _BATCH = 1 << 16
 
 
 class Conflicts(GeneratedFormat):
-    """A Matrix Market file's columns or rows, or a Hessian, as --conflicts says."""
+    """The columns or rows of a matrix or of a table of pairs, or a Hessian, as --conflicts says."""
 
-    options = ("conflicts",)
+    options = ("conflicts", *pairs.TABLE_OPTIONS)
     selected_by = "conflicts"
-    also_named = ("npz", "mtx")
+    also_named = (*pairs.TABLE_FORMATS, "npz", "mtx")
 
     def detect_object(self, source: Any) -> bool:
         return hasattr(source, "tocoo") and len(set(source.shape)) == 2
@@ -35,6 +36,8 @@ class Conflicts(GeneratedFormat):
         if not isinstance(side, str) or side not in ("columns", "rows", "hessian"):
             given = "" if side is None else f", not {side!r}"
             raise UsageError(f"{flag('conflicts')} takes hessian, columns or rows{given}.")
+        if pairs.holds_pairs(inputs):
+            return pairs.read_pairs(inputs, side)
         pattern = _Pattern(inputs, side)
         if inputs.are_files:
             format = _read_files(inputs, pattern)

@@ -10,7 +10,7 @@ from streamcolor.formats import Inputs, SourceSize
 from streamcolor_plugins.conflicts.sets import sizes
 
 MAX_ITEMS = 2**31 - 1
-MAX_SETS = 2**32 - 1
+MAX_SETS = 2**32
 _BATCH = 1 << 16
 _COUNTERS = 1021
 

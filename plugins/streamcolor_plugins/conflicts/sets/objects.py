@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from streamcolor import Array, InputError, Source, UsageError
+from streamcolor import Array, InputError, Source, UsageError, flag
 from streamcolor.formats import InputFile, Inputs
 from streamcolor_plugins.conflicts.sets.memberships import Memberships
 
@@ -63,8 +63,8 @@ def _batches(source: Any) -> Iterator[list[list[Any]]]:
         )
     if hasattr(source, "columns"):
         raise InputError(
-            "a table is not a collection of sets. With a row for each membership, pass "
-            "frame.groupby(set_column)[item_column].agg(list)."
+            "a table is not a collection of sets. If each row names a set and then one of its "
+            f"items, pass {flag('conflicts', 'columns')} in place of {flag('format', 'sets')}."
         )
     if not isinstance(source, Iterable):
         raise InputError(f"expected an iterable of sets, found {InputFile.quote(source)}.")

@@ -19,6 +19,11 @@ from streamcolor_plugins.formats._sniffing import (
 )
 
 _COLUMN_WORD = r"(?i)^(relation(ship)?|interaction|type|role)$|(?<![a-z])neighbou?r[ _.]"
+_KIND = re.compile(
+    r"(?i)(student|pupil|candidate|exam|paper|course|class|module|subject|teacher|lecturer|room"
+    r"|person|attendee|talk|session|event|meeting|user|item|member|set|group|team|row|col(umn)?"
+    r"|task|job|resource|machine)s?([ _.]?(id|name|code|no|number))?"
+)
 _ARROWS = {"->", "--", "-", "<->", "=>", "<-", "-->", "→"}
 
 
@@ -29,9 +34,11 @@ class Layout(NamedTuple):
     """The lines above the first edge."""
     header: list[str] | None
     columns: tuple[int, int]
-    """In rising order, since direction is ignored."""
+    """In rising order."""
     body: list[Row]
     """The first rows of edges."""
+    is_reversed: bool = False
+    """Whether the later column was named first, where that order matters."""
 
 
 def find_delimiter(file: InputFile, is_csv: bool) -> tuple[str, int]:
@@ -75,10 +82,11 @@ def find_layout(file: InputFile, is_csv: bool) -> Layout:
         _refuse_lookalikes(file, body)
     one, other = _choose(file, header, body, rows[titles].line)
     columns = min(one, other), max(one, other)
+    is_reversed = one > other and file.options.two_kinds and file.options.columns is not None
     if not has_header and file.options.header is None and not header:
         _remark_on_first_row(file, body[0], columns)
     skip = body[0].line - 1 if body and not has_header else rows[titles].last_line
-    return Layout(delimiter, marks, skip, header, columns, body)
+    return Layout(delimiter, marks, skip, header, columns, body, is_reversed)
 
 
 def _find_start(file: InputFile, rows: list[Row], delimiter: str) -> tuple[int, bool]:
@@ -103,7 +111,7 @@ def _find_start(file: InputFile, rows: list[Row], delimiter: str) -> tuple[int, 
         return titles, False
     if not first.fields[0] and len(first.fields) > 2 and all(row.fields[0] for row in below):
         return titles, True  # pandas leaves its index unnamed.
-    if _is_likely_header(first, below):
+    if _is_likely_header(first, below) or _names_kinds(first, below):
         file.notice(_took_header(file, first), first.line)
         return titles, True
     columns = _numbered_columns(file, first)
@@ -223,6 +231,13 @@ def _is_likely_header(row: Row, below: list[Row]) -> bool:
     labels = [label for other in below for label in other.fields]
     makes, prefixes = set(map(make, labels)), set(map(prefix, labels))
     return not any(make(name) in makes or prefix(name) in prefixes for name in names)
+
+
+def _names_kinds(row: Row, below: list[Row]) -> bool:
+    """Whether a row has two words such as "student" and "exam", which no other row has."""
+    labels = {label for other in below if other.fields != row.fields for label in other.fields}
+    kinds = [field for field in row.fields if _KIND.fullmatch(field)]
+    return len(kinds) > 1 and bool(labels) and labels.isdisjoint(row.fields)
 
 
 def _commented_header(
