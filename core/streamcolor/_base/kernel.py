@@ -1,15 +1,22 @@
 """The one way in which code here is compiled."""
 
 import functools
+import threading
 from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 from numpy.typing import NDArray
+
+from streamcolor._base.compiling.clock import CLOCK
+
+if TYPE_CHECKING:
+    from streamcolor._base.compiling.setup import Compiler
 
 Array: TypeAlias = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 compile_listeners: list[Callable[[], None]] = []
+_starting = threading.Lock()
 
 
 def kernel(function: _Function) -> _Function:
@@ -19,12 +26,12 @@ def kernel(function: _Function) -> _Function:
     combination is compiled anew. It may use kernels and constants of other files: the cache
     notices a change to any of them. Where no cache folder is writable, each process compiles.
     """
-    return cast(_Function, _compiler().dispatcher(function))
+    return cast(_Function, compiler().dispatcher(function))
 
 
 def hinted_kernel(function: _Function, **hints: bool) -> _Function:
     """A kernel with private options of Numba's, which must change nothing but its speed."""
-    return cast(_Function, _compiler().dispatcher(function, **hints))
+    return cast(_Function, compiler().dispatcher(function, **hints))
 
 
 def frozen(array: Array) -> Array:
@@ -34,13 +41,19 @@ def frozen(array: Array) -> Array:
     return view
 
 
+def compiler() -> "Compiler":
+    """The one compiler of this process. Numba is imported when it is first asked for."""
+    with _starting:
+        return _compiler()
+
+
 @functools.cache
-def _compiler() -> Any:
-    from streamcolor._base.compiling import setup
+@CLOCK.paused()
+def _compiler() -> "Compiler":
+    from streamcolor._base.compiling.setup import Compiler
 
     def announce() -> None:
         for listener in compile_listeners:
             listener()
 
-    setup.on_start("numba:compile", announce)
-    return setup
+    return Compiler(announce)

@@ -11,6 +11,8 @@ import numba
 import numpy as np
 import pytest
 
+from streamcolor._base.kernel import compile_listeners, compiler
+
 FILES = {
     "top": """
 import numpy as np
@@ -81,6 +83,8 @@ def package(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(made.cache))
+    monkeypatch.setattr(compiler(), "problem", None)
+    monkeypatch.setattr(compiler(), "_has_noticed", False)
     return made
 
 
@@ -116,7 +120,7 @@ def test_a_damaged_cache_is_compiled_again_and_mended(package, damage):
     assert [package.call("apart") for _ in range(2)] == [(6, False), (6, True)]
 
 
-def test_a_full_disk_costs_only_the_cache(package, monkeypatch):
+def test_a_full_disk_costs_only_the_cache(package, monkeypatch, caplog):
     def fill(stream, *_):
         stream.write(b"half")
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -126,6 +130,21 @@ def test_a_full_disk_costs_only_the_cache(package, monkeypatch):
     monkeypatch.setattr("streamcolor._base.compiling.cache.write_envelope", fill)
     assert [package.call("apart") for _ in range(2)] == [(7, False), (7, False)]
     assert len([path for path in package.cache.rglob("*") if path.is_file()]) == 1
+    assert caplog.text.count("Set NUMBA_CACHE_DIR") == 1
+
+
+def test_quick_later_runs_are_promised_only_where_kernels_can_be_saved(package, caplog):
+    promises = []
+    compile_listeners.append(lambda: promises.append(len(caplog.messages)))
+    try:
+        package.call("apart")
+        numba.config.CACHE_DIR = str(package.folder / "top.py" / "cache")
+        assert package.call() == (1117, False)
+    finally:
+        compile_listeners.clear()
+    (notice,) = caplog.messages
+    assert promises == [0]
+    assert f"cannot be saved in {numba.config.CACHE_DIR}" in notice
 
 
 def test_bounds_checks_are_part_of_the_key(package, monkeypatch):

@@ -13,7 +13,7 @@ import pytest
 
 from streamcolor import kernel
 from streamcolor._base import intrinsics, signals
-from streamcolor._base.compiling import setup
+from streamcolor._base.compiling import internals
 from streamcolor._base.signals import plain_interruptions, uninterrupted
 from streamcolor._base.threads import each_on_a_thread
 
@@ -22,7 +22,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends signals")
 # The kernel waits until the signal has been sent, so that it is pending as the kernel returns.
 RETURNING = """
 import collections, signal, threading, time
-import numba, numpy as np, streamcolor
+import numpy as np, streamcolor
 from streamcolor._base.intrinsics import byte_at
 
 Pair = collections.namedtuple("Pair", "left right")
@@ -51,7 +51,7 @@ def named(flags, alias):
     wait(flags, alias)
     return Pair(np.zeros(3), 1)
 
-for compiled in [*map(streamcolor.kernel, (one, two, named)), numba.njit(one, nogil=True)]:
+for compiled in map(streamcolor.kernel, (one, two, named)):
     for _ in range(2):
         flags = np.zeros(2, np.uint8)
         threading.Thread(target=interrupt, args=[flags]).start()
@@ -75,10 +75,10 @@ def ctrl_c():
 
 
 @pytest.mark.slow
-def test_ctrl_c_as_any_kernel_returns_an_array_is_a_keyboard_interrupt():
+def test_ctrl_c_as_a_kernel_returns_an_array_is_a_keyboard_interrupt():
     command = [sys.executable, "-c", RETURNING]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120)
-    assert (done.returncode, done.stdout, done.stderr) == (0, "interrupted\n" * 8, "")
+    assert (done.returncode, done.stdout, done.stderr) == (0, "interrupted\n" * 6, "")
 
 
 def fresh_kernel(while_typing):
@@ -184,7 +184,8 @@ def test_a_command_takes_a_signal_and_its_echo_for_one(monkeypatch):
 def test_lean_kernels_work_where_numba_lacks_its_private_options(monkeypatch):
     first = eval("lambda values: values[0]", {"__name__": __name__})
     assert intrinsics.step(first).targetoptions["_nrt"] is False
-    monkeypatch.setattr(setup, "_OPTIONS", object)
+    monkeypatch.setattr(internals.registry.cpu_target, "options", object)
     compiled = intrinsics.step(first)
+    monkeypatch.undo()
     assert "_nrt" not in compiled.targetoptions
     assert compiled(np.arange(4, 6)) == 4

@@ -1,1 +1,1 @@
-"""What `kernel` adds to Numba. Only this folder and `intrinsics.py` reach into Numba's insides."""
+"""What `kernel` adds to Numba: a cache, a guard against signals, and a clock."""

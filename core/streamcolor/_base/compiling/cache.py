@@ -10,17 +10,18 @@ import contextlib
 import hashlib
 import os
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, sigutils
-from numba.misc.appdirs import AppDirs
 
+from streamcolor._base.compiling import internals
+from streamcolor._base.compiling.clock import CLOCK
 from streamcolor._base.compiling.fingerprint import captured, fingerprint
-from streamcolor._base.compiling.loading import as_bytes, from_bytes
+from streamcolor._base.compiling.returns import guarding_returns
 from streamcolor._base.errors import StorageError
 from streamcolor._base.storage.envelope import read_envelope, write_envelope
 from streamcolor._base.storage.files import write_whole
@@ -29,31 +30,42 @@ _KIND = "compiled kernel"
 _VERSION = 1
 
 
-class KernelCache(caching.NullCache):  # type: ignore[misc]
-    """What a Numba dispatcher asks before it compiles a signature, and tells afterwards."""
+class KernelCache(internals.NoCache):  # type: ignore[misc]
+    """What a Numba dispatcher asks before it compiles a signature, and tells afterwards.
 
-    def __init__(self, function: Any, options: dict[str, Any]) -> None:
-        self._function = function
-        self._options = options
+    `on_unsaved` is told the folders that were tried, if none of them takes a compiled form.
+    """
+
+    def __init__(
+        self, function: Any, options: dict[str, Any], on_unsaved: Callable[[list[Path]], None]
+    ) -> None:
+        self._function, self._options, self._on_unsaved = function, options, on_unsaved
         self._source = Path(function.__code__.co_filename).absolute()
 
+    @CLOCK.paused()
     def load_overload(self, signature: Any, context: Any) -> Any:
-        for path in self._paths(signature, context):
+        for path in self._paths(signature):
             with contextlib.suppress(Exception), path.open("rb") as stream:
                 size = os.fstat(stream.fileno()).st_size
                 fields, arrays = read_envelope(stream, _KIND, _VERSION, str(path), size)
                 if fields["made_from"] == self._made_from(signature):
-                    return from_bytes(arrays["code"].tobytes(), fields["needs"], context)
+                    with guarding_returns():
+                        code = arrays["code"].tobytes()
+                        return internals.from_bytes(code, fields["needs"], context)
+        # The user hears of a folder that cannot be written before the wait, and not after it.
+        if (folders := self._folders()) and not any(map(_is_writable, folders)):
+            self._on_unsaved(folders)
         return None
 
+    @CLOCK.paused()
     def save_overload(self, signature: Any, result: Any) -> None:
-        if result.library.has_dynamic_globals or result.lifted:
-            return  # The code holds addresses that are good in this process alone.
+        if internals.holds_addresses(result) or not (paths := self._paths(signature)):
+            return
         with contextlib.suppress(Exception):
-            code, needed = as_bytes(result)
+            code, needed = internals.as_bytes(result)
             fields = {"made_from": self._made_from(signature), "needs": needed}
             arrays = {"code": np.frombuffer(code, np.uint8)}
-            for path in self._paths(signature, result.target_context):
+            for path in paths:
                 with contextlib.suppress(OSError, StorageError):
                     path.parent.mkdir(parents=True, exist_ok=True)
                     write_whole(
@@ -61,28 +73,34 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
                         durable=False,
                     )
                     return
+            self._on_unsaved(self._folders())
 
     def _made_from(self, signature: Any) -> str:
         versions = numba.__version__, llvmlite.__version__, np.__version__
-        return fingerprint(self._function, sigutils.normalize_signature(signature), versions)
+        return fingerprint(self._function, internals.argument_types(signature), versions)
 
-    def _paths(self, signature: Any, context: Any) -> list[Path]:
+    def _paths(self, signature: Any) -> list[Path]:
         """Where this form of the kernel may be kept. A newer source takes the same place."""
-        if not self._source.exists():
-            return []
         form = fingerprint(
             self._function.__module__,
-            [str(kind) for kind in sigutils.normalize_signature(signature)[0] if _is_data(kind)],
+            [str(kind) for kind in internals.argument_types(signature) if _is_data(kind)],
             captured(self._function),
             self._options,
-            context.codegen().magic_tuple(),
+            internals.processor(),
             (numba.config.BOUNDSCHECK, int(numba.config.OPT), sys.implementation.cache_tag),
         )
-        function = self._function.__name__.strip("<>")
-        return [
-            folder / f"{self._source.stem}.{function}-{form[:16]}.nbc"
-            for folder in _folders(self._source.parent)
-        ]
+        name = f"{self._source.stem}.{self._function.__name__.strip('<>')}-{form[:16]}.nbc"
+        return [folder / name for folder in self._folders()]
+
+    def _folders(self) -> list[Path]:
+        """The folders that Numba would use, best first. A kernel with no source file has none."""
+        if not self._source.exists():
+            return []
+        home = self._source.parent
+        name = f"{home.name}_{hashlib.sha256(os.fsencode(home)).hexdigest()[:16]}"
+        if numba.config.CACHE_DIR:
+            return [Path(numba.config.CACHE_DIR, name)]
+        return [home / "__pycache__", Path(internals.user_cache_folder(), name)]
 
 
 def _is_data(kind: Any) -> bool:
@@ -90,9 +108,9 @@ def _is_data(kind: Any) -> bool:
     return not isinstance(kind, numba.types.Dispatcher)
 
 
-def _folders(source: Path) -> list[Path]:
-    """The folders that Numba would use for the kernels of a source folder, best first."""
-    name = f"{source.name}_{hashlib.sha256(os.fsencode(source)).hexdigest()[:16]}"
-    if numba.config.CACHE_DIR:
-        return [Path(numba.config.CACHE_DIR, name)]
-    return [source / "__pycache__", Path(AppDirs("numba", appauthor=False).user_cache_dir, name)]
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return False
+    return os.access(folder, os.W_OK)

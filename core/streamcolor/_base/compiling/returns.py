@@ -4,26 +4,42 @@ To hand such a value to Python, compiled code looks up its class with `numba_unp
 runs Python code. A signal that came during the kernel is handled there. If its handler raises,
 as that of Ctrl-C does, Numba takes the null result for a class, and the process dies.
 
-The function built here takes the place of `numba_unpickle` for all code that is loaded
-afterwards. It sets the exception aside, looks again, and has Python raise it after the call.
+The function built here takes the place of `numba_unpickle` in streamcolor's kernels, and in no
+other code. It sets the exception aside, looks again, and has Python raise it after the call.
 """
 
+import contextlib
+import functools
+from collections.abc import Iterator
 from typing import Any
 
 from llvmlite import binding, ir
+
+from streamcolor._base.compiling.internals import UNPICKLE
 
 _NAME = "streamcolor_unpickle"
 _ATTEMPTS = 3
 _POINTER = ir.IntType(8).as_pointer()
 _INT = ir.IntType(32)
 _VOID = ir.VoidType()
-_engines: list[Any] = []
 
 
-def protect_returns() -> None:
-    """Call this once, after Numba has made its target context."""
-    if not (original := binding.address_of_symbol("numba_unpickle")):
-        return
+@contextlib.contextmanager
+def guarding_returns() -> Iterator[None]:
+    """Guard the code that is linked within the block. The caller holds Numba's compiler lock."""
+    before = binding.address_of_symbol(UNPICKLE)
+    binding.add_symbol(UNPICKLE, _engine().get_function_address(_NAME))
+    try:
+        yield
+    finally:
+        binding.add_symbol(UNPICKLE, before)
+
+
+@functools.cache
+def _engine() -> Any:
+    """The guard's machine code, which lives as long as this object."""
+    if not (original := binding.address_of_symbol(UNPICKLE)):
+        raise LookupError(f"there is no symbol {UNPICKLE}")
     binding.add_symbol(f"{_NAME}_once", original)
     module = ir.Module(_NAME)
     _define_unpickle(module)
@@ -32,8 +48,7 @@ def protect_returns() -> None:
     )
     engine = binding.create_mcjit_compiler(binding.parse_assembly(str(module)), machine)
     engine.finalize_object()
-    _engines.append(engine)  # The machine code lives as long as its engine.
-    binding.add_symbol("numba_unpickle", engine.get_function_address(_NAME))
+    return engine
 
 
 def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:

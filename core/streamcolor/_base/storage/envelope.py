@@ -22,9 +22,9 @@ from collections.abc import Mapping
 from typing import IO, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from streamcolor._base.errors import StorageError
-from streamcolor._base.kernel import Array
 
 MAGIC = b"SCOLOR\r\n"
 _PREFIX = struct.Struct("<8sII")
@@ -37,7 +37,7 @@ class CutOffError(StorageError):
 
 class Envelope(NamedTuple):
     fields: dict[str, Any]
-    arrays: dict[str, Array]
+    arrays: dict[str, NDArray[Any]]
 
 
 def write_envelope(
@@ -45,7 +45,7 @@ def write_envelope(
     kind: str,
     version: int,
     fields: Mapping[str, Any],
-    arrays: Mapping[str, Array],
+    arrays: Mapping[str, NDArray[Any]],
 ) -> int:
     """Write one envelope, and return its size. `fields` holds JSON values."""
     plain = {}
@@ -130,5 +130,5 @@ def read_envelope(stream: IO[bytes], kind: str, version: int, name: str, limit: 
     return envelope
 
 
-def _bytes_of(array: Array) -> memoryview:
+def _bytes_of(array: NDArray[Any]) -> memoryview:
     return array.reshape(-1).view(np.uint8).data
