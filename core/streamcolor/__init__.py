@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from streamcolor._api import color, verify
+    from streamcolor._base.compiling.clock import working_seconds
     from streamcolor._base.edges import distinct_edges
     from streamcolor._base.errors import (
         AlgorithmError,
@@ -88,11 +89,13 @@ __all__ = [
     "kernel",
     "load_plugin",
     "verify",
+    "working_seconds",
 ]
 
 # A name is imported when it is first used, so that the command line is ready for Ctrl-C at once.
 _HOMES = {
     "_api": "color verify",
+    "_base.compiling.clock": "working_seconds",
     "_base.edges": "distinct_edges",
     "_base.errors": "AlgorithmError ContractError ImproperColoringError InputError PluginError "
     "StorageError StreamColorError UsageError",
