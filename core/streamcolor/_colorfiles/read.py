@@ -23,28 +23,32 @@ _COLOR = re.compile(r"\s*[0-9]{1,19}\s*")
 
 
 def read_coloring(
-    given: Any, labels: Labels, role: str, context: ReadContext | None = None
+    given: Any, labels: Labels, role: str, context: ReadContext | None = None, noun: str = "color"
 ) -> tuple[Array, list[str]]:
     """Each vertex's color (int64) or -1, and the first few given labels that are no vertices.
 
     `given` is a path, a mapping from label to color, a `Coloring`, or a color for each
-    vertex in vertex order. `role` is what messages call it, unless it is a file.
+    vertex in vertex order. `role` is what messages call it, unless it is a file. With another
+    `noun`, such as "weight", it reads that number for each vertex in the same way.
     """
     if isinstance(given, str | os.PathLike):
         context = context or ReadContext()
         with open_file(given, context.options.encoding, context.notice) as file:
-            return _match(file_rows(file, is_integral(labels)), labels, file.name)
-    return _match(_object_rows(given, labels, role), labels, role)
+            chunks = file_rows(file, is_integral(labels), ("vertex", noun))
+            return _match(chunks, labels, file.name, noun)
+    return _match(_object_rows(given, labels, role, noun), labels, role, noun)
 
 
-def _match(chunks: Iterator[ColorRows], labels: Labels, name: str) -> tuple[Array, list[str]]:
-    matcher = _Matcher(labels, name)
+def _match(
+    chunks: Iterator[ColorRows], labels: Labels, name: str, noun: str
+) -> tuple[Array, list[str]]:
+    matcher = _Matcher(labels, name, noun)
     for rows in chunks:
         matcher.add(rows)
     return matcher.finish(), matcher.unknown
 
 
-def _object_rows(given: Any, labels: Labels, role: str) -> Iterator[ColorRows]:
+def _object_rows(given: Any, labels: Labels, role: str, noun: str) -> Iterator[ColorRows]:
     if hasattr(given, "items"):
         items = iter(given.items())
         while chunk := list(itertools.islice(items, CHUNK)):
@@ -53,21 +57,22 @@ def _object_rows(given: Any, labels: Labels, role: str) -> Iterator[ColorRows]:
     if isinstance(given, Coloring):
         labels, given = given.labels, given.colors
     if not isinstance(given, list | tuple | np.ndarray) or getattr(given, "ndim", 1) != 1:
+        coloring = "a Coloring, " * (noun == "color")
         raise UsageError(
-            f"{role}: expected a Coloring, a dict from label to color, a sequence of colors "
+            f"{role}: expected {coloring}a dict from label to {noun}, a sequence of {noun}s "
             f"or the path of a file, not {type(given).__name__}."
         )
     if len(given) != len(labels):
         raise InputError(
-            f"{role}: there are {len(given):,} colors for {len(labels):,} vertices. "
-            "To color only some, give a dict from label to color."
+            f"{role}: there are {len(given):,} {noun}s for {len(labels):,} vertices. "
+            f"To give only some, give a dict from label to {noun}."
         )
     for start in range(0, len(labels), CHUNK):
         yield ColorRows(labels[start : start + CHUNK], given[start : start + CHUNK])
 
 
-def _as_color(value: Any, text: bool) -> int:
-    """A color, or -1 for what is none."""
+def as_whole(value: Any, text: bool) -> int:
+    """A whole number from 0, or -1 for what is none."""
     if text:
         value = int(value) if _COLOR.fullmatch(value) else -1
     whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
@@ -75,8 +80,9 @@ def _as_color(value: Any, text: bool) -> int:
 
 
 class _Matcher:
-    def __init__(self, labels: Labels, name: str) -> None:
-        self._labels, self._name = labels, name
+    def __init__(self, labels: Labels, name: str, noun: str) -> None:
+        self._labels, self._name, self._noun = labels, name, noun
+        self._is_first_chunk = True
         self._colors = np.full(len(labels), -1, np.int64)
         self.unknown: list[str] = []
         self._raw = False
@@ -85,6 +91,10 @@ class _Matcher:
         """Rows that name one vertex with their apostrophe, and another without it."""
 
     def add(self, rows: ColorRows) -> None:
+        may_have_header, self._is_first_chunk = self._is_first_chunk, False
+        # A label that is no vertex is refused among weights, so a header is not mistaken for one.
+        if may_have_header and self._noun != "color" and self._find(rows.labels[:1]).min() < 0:
+            rows = rows.below_header()
         colors = self._checked_colors(rows)
         vertices = self._find(rows.labels)
         keep = np.ones(len(vertices), bool)
@@ -122,12 +132,13 @@ class _Matcher:
         if isinstance(given, np.ndarray) and given.dtype.kind in "iu":
             colors = given.astype(np.int64)
         else:
-            colors = np.fromiter((_as_color(c, rows.text) for c in given), np.int64, len(given))
+            colors = np.fromiter((as_whole(c, rows.text) for c in given), np.int64, len(given))
         if (colors < 0).any():
             index = int(np.argmax(colors < 0))
             raise InputError(
-                f"{self._where(rows, index)}: the color of vertex {quote(rows.labels[index])} is "
-                f"{quote(given[index])}. A color is a whole number from 0 to 2^63 - 1."
+                f"{self._where(rows, index)}: the {self._noun} of vertex "
+                f"{quote(rows.labels[index])} is {quote(given[index])}. "
+                f"A {self._noun} is a whole number from 0 to 2^63 - 1."
             )
         return colors
 
@@ -156,5 +167,5 @@ class _Matcher:
             at = int(np.argmax(held != colors))
             raise InputError(
                 f"{self._where(rows, chosen[at])}: vertex {quote(self._labels[vertices[at]])} is "
-                f"given two colors, {held[at]} and {colors[at]}. Keep one."
+                f"given two {self._noun}s, {held[at]} and {colors[at]}. Keep one."
             )

@@ -37,15 +37,27 @@ class ColorRows(NamedTuple):
     spreadsheet: bool = False
     """Whether labels may have the apostrophe that disarms a formula."""
 
+    def below_header(self) -> "ColorRows":
+        """Without the first row, if that has a word where the others have a number."""
+        if not (self.text and self.places and self.colors[0].strip()[:1].isalpha()):
+            return self
+        return self._replace(labels=self.labels[1:], colors=self.colors[1:], places=self.places[1:])
 
-def file_rows(file: InputFile, integral: bool) -> Iterator[ColorRows]:
-    """`integral` says that labels which are plain integers may come as an int64 array."""
+
+def file_rows(
+    file: InputFile, integral: bool, columns: tuple[str, str] = ("vertex", "color")
+) -> Iterator[ColorRows]:
+    """`integral` says that labels which are plain integers may come as an int64 array.
+
+    `columns` name what the rows hold, which may also be weights or capacities.
+    """
     if file.head.startswith(b"PAR1\x15"):
-        return _parquet_rows(file.seekable(), file.name, integral)
+        return _parquet_rows(file.seekable(), file.name, integral, columns)
     if _JSON_START.match("\n".join(file.sample[:8])):
         return _json_rows(file)
     blocks = file.read_text()
-    return _table_rows(_whole_lines(next(blocks, ""), blocks, file.name), file.name, integral)
+    lines = _whole_lines(next(blocks, ""), blocks, file.name)
+    return _table_rows(lines, file.name, integral, columns)
 
 
 def _whole_lines(first: str, blocks: Iterator[str], name: str) -> Iterator[str]:
@@ -68,7 +80,7 @@ def _lines(block: str) -> IO[str]:
     return io.StringIO(block, newline="")
 
 
-def _layout(line: str) -> tuple[str, int | None, int]:
+def _layout(line: str, noun: str) -> tuple[str, int | None, int]:
     """From the first row: the delimiter, the column of colors if it is a header, and its width."""
     line = line.strip(" \r\n")
     delimiters = find_delimiters([line])
@@ -77,13 +89,15 @@ def _layout(line: str) -> tuple[str, int | None, int]:
             fields = next(csv.reader([line.strip()], delimiter=delimiter, skipinitialspace=True))
             names = [field.strip().lower() for field in fields]
             for column in range(1, len(names)):
-                if names[column] in _COLOR_NAMES:
+                if names[column] in (_COLOR_NAMES if noun == "color" else (noun, f"{noun}s")):
                     return delimiter, column, len(names)
     ends_the_label = (d for d in delimiters if re.search(rf"[{d}] *[^\t,;| ]*$", line))
     return next(ends_the_label, " "), None, 2
 
 
-def _table_rows(blocks: Iterator[str], name: str, integral: bool) -> Iterator[ColorRows]:
+def _table_rows(
+    blocks: Iterator[str], name: str, integral: bool, nouns: tuple[str, str]
+) -> Iterator[ColorRows]:
     block, done = next(blocks), 0
     lines = _lines(block)
     for line in lines:
@@ -92,7 +106,7 @@ def _table_rows(blocks: Iterator[str], name: str, integral: bool) -> Iterator[Co
         done += 1
     else:
         line = ""
-    delimiter, column, width = _layout(line)
+    delimiter, column, width = _layout(line, nouns[1])
     block = lines.read() if column else line + lines.read()
     done += bool(column)
     if integral and width == 2:
@@ -105,17 +119,23 @@ def _table_rows(blocks: Iterator[str], name: str, integral: bool) -> Iterator[Co
             yield ColorRows(numbers[::2], numbers[1::2], range(done + 1, done + count + 1))
             block, done = next(blocks, ""), done + count
     rest = itertools.chain.from_iterable(map(_lines, itertools.chain([block], blocks)))
-    yield from _text_rows(rest, name, done, delimiter, column or 1, width)
+    yield from _text_rows(rest, name, done, delimiter, column or 1, width, nouns)
 
 
 def _text_rows(
-    lines: Iterator[str], name: str, done: int, delimiter: str, column: int, width: int
+    lines: Iterator[str],
+    name: str,
+    done: int,
+    delimiter: str,
+    column: int,
+    width: int,
+    nouns: tuple[str, str],
 ) -> Iterator[ColorRows]:
     """Each row's label stands just before its color, which allows for pandas' index column."""
     if delimiter == " ":
         lines = (line.strip() + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    spreadsheet = delimiter in ",;"
+    spreadsheet, (owner, noun) = delimiter in ",;", nouns
     while True:
         labels, colors, places = [], [], []
         size = 0
@@ -130,8 +150,8 @@ def _text_rows(
                         break
                 elif any(map(str.strip, fields)):
                     raise InputError(
-                        f"{name}, line {done + reader.line_num}: expected a vertex and its "
-                        f"color, found {quote(delimiter.join(fields))}. A label that holds "
+                        f"{name}, line {done + reader.line_num}: expected a {owner} and its "
+                        f"{noun}, found {quote(delimiter.join(fields))}. A label that holds "
                         "the separator needs double quotes."
                     )
         except csv.Error as error:
@@ -151,7 +171,9 @@ def _json_rows(file: InputFile) -> Iterator[ColorRows]:
         yield ColorRows(labels, colors, places, text=True)
 
 
-def _parquet_rows(stream: IO[bytes], name: str, integral: bool) -> Iterator[ColorRows]:
+def _parquet_rows(
+    stream: IO[bytes], name: str, integral: bool, columns: tuple[str, str]
+) -> Iterator[ColorRows]:
     parquet = import_extra("pyarrow.parquet", "parquet", "reading Parquet")
     import pyarrow
 
@@ -159,15 +181,18 @@ def _parquet_rows(stream: IO[bytes], name: str, integral: bool) -> Iterator[Colo
         plain = as_array and column.type == pyarrow.int64() and not column.null_count
         return column.to_numpy() if plain else column.to_pylist()
 
+    label, number = columns
     try:
         file = parquet.ParquetFile(stream, buffer_size=_BLOCK, pre_buffer=False)
-        if not {"vertex", "color"} <= set(file.schema_arrow.names):
+        if not set(columns) <= set(file.schema_arrow.names):
             found = ", ".join(map(quote, file.schema_arrow.names))
-            raise InputError(f"{name}: expected the columns 'vertex' and 'color', found {found}.")
+            raise InputError(
+                f"{name}: expected the columns {label!r} and {number!r}, found {found}."
+            )
         done = 0
-        for batch in file.iter_batches(CHUNK, columns=["vertex", "color"], use_threads=False):
+        for batch in file.iter_batches(CHUNK, columns=list(columns), use_threads=False):
             places = range(done + 1, done + len(batch) + 1)
-            labels, colors = values(batch["vertex"], integral), values(batch["color"], True)
+            labels, colors = values(batch[label], integral), values(batch[number], True)
             yield ColorRows(labels, colors, places, unit="row")
             done += len(batch)
     except pyarrow.ArrowException as error:

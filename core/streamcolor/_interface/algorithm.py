@@ -61,6 +61,11 @@ class Algorithm:
 
     The engine verifies the answer, and raises `AlgorithmError` with it as `coloring`.
     """
+    unplaced: Array | None = None
+    """The vertices for which it found no color that the constraints allow, if it failed so.
+
+    The engine then asks for no answer. It raises `AlgorithmError`, with `missed_goal` as advice.
+    """
     clique: Array | None = None
     """Vertices that it found to be pairwise adjacent. The engine checks and reports them."""
 
