@@ -63,9 +63,9 @@ def test_a_shard_that_changed_is_not_used_to_restore_a_partition(client, tmp_pat
     assert users_own.result() == 7
 
 
-@pytest.mark.parametrize("most_hands", [2048, 0], ids=["tasks", "peer-to-peer"])
-def test_a_lost_worker_costs_only_its_own_shards(client, tmp_path, monkeypatch, most_hands):
-    monkeypatch.setattr(shuffling, "_MOST_HANDS", most_hands)
+@pytest.mark.parametrize("most_portions", [2048, 0], ids=["tasks", "peer-to-peer"])
+def test_a_lost_worker_costs_only_its_own_shards(client, tmp_path, monkeypatch, most_portions):
+    monkeypatch.setattr(shuffling, "_MOST_PORTIONS", most_portions)
     scheduler, parsed, held = client.cluster.scheduler, collections.Counter(), {}
 
     class Count(distributed.SchedulerPlugin):
@@ -74,7 +74,7 @@ def test_a_lost_worker_costs_only_its_own_shards(client, tmp_path, monkeypatch, 
 
     def look():
         for worker, keys in client.has_what().items():
-            held[worker] = {key for key in keys if "_deal-" in key}
+            held[worker] = {key for key in keys if "_split_shard-" in key}
 
     path, contract = write_edges(tmp_path / "g.txt", EDGES), killing(tmp_path / "killed", look)
     scheduler.add_plugin(Count(), name="count")

@@ -40,8 +40,10 @@ def test_the_hands_of_a_star_are_even_and_dask_sees_their_size():
     sizeof = pytest.importorskip("dask.sizeof").sizeof
     edges = np.array([(leaf % 4000, 4000) for leaf in range(8000)] + [(7, 7)], np.uint32)
     keys, bounds = np.empty(8000, np.uint64), np.zeros(5, np.int64)
-    shuffling.deal_keys(shuffling.frozen(edges), np.arange(4001, dtype=np.uint32), keys, bounds)
-    row = shuffling.hands(shuffling.Dealt(keys, bounds))
+    shuffling.partition_keys(
+        shuffling.frozen(edges), np.arange(4001, dtype=np.uint32), keys, bounds
+    )
+    row = shuffling.portions(shuffling.SplitShard(keys, bounds))
     sent = [pickle.loads(pickle.dumps(row[:, at : at + 1].copy())) for at in range(4)]
     assert all(14_000 < sizeof(part) < 18_000 for part in sent)
     merged = np.concatenate(list(map(shuffling.merge_repeats, sent)))

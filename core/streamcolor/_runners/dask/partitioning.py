@@ -1,4 +1,4 @@
-"""The kernel that deals a shard's edges to the partitions."""
+"""The kernel that splits a shard's edges among the partitions."""
 
 import numpy as np
 
@@ -27,7 +27,7 @@ def _make_keys(edges: Array, places: Array, keys: Array) -> Array:
 
 
 @kernel
-def deal_keys(edges: Array, places: Array, keys: Array, bounds: Array) -> None:
+def partition_keys(edges: Array, places: Array, keys: Array, bounds: Array) -> None:
     """Renumber by `places`, drop loops, and write partition i's keys from `bounds[i]` on.
 
     Each key is made twice, which spares the memory for a third copy of the edges.
