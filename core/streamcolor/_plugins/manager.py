@@ -3,6 +3,7 @@
 import contextlib
 import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from types import FunctionType, MethodType
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,36 @@ from streamcolor._plugins.declarations import check_declarations, near_misses
 from streamcolor.hooks import Hooks
 
 _HOOK_NAMES = [name for name in vars(Hooks) if name.startswith("on_")]
+_ROUTINES = (FunctionType, MethodType, staticmethod, classmethod)
+
+
+class _Manager(pluggy.PluginManager):
+    """pluggy would inspect every attribute of a plugin, which takes longer than a small run."""
+
+    def __init__(self) -> None:
+        super().__init__("streamcolor")
+        self._candidates: set[str] = set()
+        self.add_hookspecs(Hooks)
+
+    def parse_hookspec_opts(self, module_or_class: Any, name: str) -> Any:
+        return vars(Hooks)[name].streamcolor_spec if name in _HOOK_NAMES else None
+
+    def register(self, plugin: object, name: str | None = None) -> str | None:
+        kinds = (plugin if isinstance(plugin, type) else type(plugin)).__mro__[:-1]
+        self._candidates = {
+            attribute
+            for owner in (plugin, *kinds)
+            for attribute, value in getattr(owner, "__dict__", {}).items()
+            if isinstance(value, _ROUTINES) and _may_be_marked(value)
+        }.union(_HOOK_NAMES)
+        return super().register(plugin, name)
+
+    def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
+        return super().parse_hookimpl_opts(plugin, name) if name in self._candidates else None
+
+
+def _may_be_marked(routine: object) -> bool:
+    return not isinstance(routine, FunctionType) or hasattr(routine, "streamcolor_impl")
 
 
 class Plugins:
@@ -48,8 +79,7 @@ class Plugins:
         self.observers = list(observers)
         self.trace: list[dict[str, Any]] = []
         self._substitute: tuple[str, Any] | None = None
-        self.manager = pluggy.PluginManager("streamcolor")
-        self.manager.add_hookspecs(Hooks)
+        self.manager = _Manager()
         # pluggy calls the last one registered first.
         for plugin in [self.algorithm, *self.contracts, *self.observers]:
             self._register(plugin)

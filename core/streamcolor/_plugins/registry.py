@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from streamcolor._base.errors import PluginError, UsageError, suggest
 from streamcolor._base.wording import option_named
 
+_GROUP = "streamcolor."
 KINDS = {
     "algorithms": "algorithm",
     "hashes": "hash",
@@ -45,28 +46,42 @@ class Installed(NamedTuple):
     problem: str | None
 
 
+class _Entry:
+    """An entry point that is loaded once. A failure is not remembered."""
+
+    def __init__(self, point: metadata.EntryPoint) -> None:
+        self.name, self.value, self._point = point.name, point.value, point
+        self.load = functools.cache(point.load)
+
+    @functools.cached_property
+    def package(self) -> str:
+        return self._point.dist.name if self._point.dist else self._point.module
+
+
 @functools.cache
-def _all_entry_points() -> Any:
-    return metadata.entry_points()
+def _all_entry_points() -> dict[str, list[_Entry]]:
+    """The entry points of each kind, in the order of their names."""
+    kinds: dict[str, list[_Entry]] = {}
+    points = metadata.entry_points()
+    for group in points.groups:
+        if group.startswith(_GROUP):
+            found = sorted(points.select(group=group), key=lambda point: point.name)
+            kinds[group.removeprefix(_GROUP)] = [_Entry(point) for point in found]
+    return kinds
 
 
-def _entry_points(kind: str) -> list[metadata.EntryPoint]:
-    found = _all_entry_points().select(group=f"streamcolor.{kind}")
-    return sorted(found, key=lambda entry: entry.name)
+def _entry_points(kind: str) -> list[_Entry]:
+    return _all_entry_points().get(kind, [])
 
 
 def names(kind: str) -> list[str]:
     return sorted({entry.name for entry in _entry_points(kind)})
 
 
-def _package(entry: metadata.EntryPoint) -> str:
-    return entry.dist.name if entry.dist else entry.module
-
-
 def installed(kind: str, with_packages: bool = False) -> Iterator[Installed]:
     """Load every plugin of a kind. One that fails is reported, and stops no other."""
     for entry in _entry_points(kind):
-        package = _package(entry) if with_packages else entry.module
+        package = entry.package if with_packages else ""
         try:
             yield Installed(entry.name, package, entry.load(), None)
         except (Exception, SystemExit) as error:
@@ -84,7 +99,7 @@ def find(kind: str, name: str) -> Any:
         if not entries:
             raise UsageError(f"there is no {noun} named {name!r}. {suggest(name, names(kind))}")
         if len(entries) > 1:
-            rivals = " and ".join(f"{entry.value} ({_package(entry)})" for entry in entries)
+            rivals = " and ".join(f"{entry.value} ({entry.package})" for entry in entries)
             raise PluginError(
                 f"the {noun} name {name!r} is taken by both {rivals}. "
                 "Select one as module:attribute, or uninstall the other."
@@ -108,9 +123,21 @@ def is_factory(kind: str, target: object) -> bool:
     return isinstance(target, functools.partial) and not hasattr(target, _MARKS.get(kind, ""))
 
 
+def _signature(factory: Callable[..., Any]) -> inspect.Signature:
+    if isinstance(factory, type):
+        return _class_signature(factory, factory.__init__)  # type: ignore[misc]
+    return inspect.signature(factory)
+
+
+@functools.lru_cache
+def _class_signature(kind: type, _constructor: object) -> inspect.Signature:
+    """The constructor is part of the key, since a class may be given another."""
+    return inspect.signature(kind)
+
+
 def parameters(factory: Callable[..., Any]) -> tuple[list[str], bool]:
     """The options that a factory names, and whether it takes any others."""
-    listed = inspect.signature(factory).parameters.values()
+    listed = _signature(factory).parameters.values()
     named = [p.name for p in listed if p.kind in (p.KEYWORD_ONLY, p.POSITIONAL_OR_KEYWORD)]
     return named, any(p.kind is p.VAR_KEYWORD for p in listed)
 
@@ -163,7 +190,7 @@ def build_plugin(
             hint = f"Did you mean {option_named(near[0])}?" if near else f"It takes: {taken}."
             raise UsageError(f"{described} does not take the option {option_named(option)}. {hint}")
     try:
-        inspect.signature(target).bind(**options)
+        _signature(target).bind(**options)
     except TypeError as error:
         hint = f" {_AS_A_CLASS[kind]}" if kind in _AS_A_CLASS and inspect.isroutine(target) else ""
         raise UsageError(f"{described} cannot be built: {error}.{hint}") from error
