@@ -22,9 +22,9 @@ def main() -> None:
     ]
     for number in numbers:
         signal.signal(number, lambda number, _frame: os._exit(128 + number))
-    # Numba's imports make millions of long-lived objects, which the collector would
-    # scan again and again, and once more at exit.
-    gc.set_threshold(200_000)
+    # Numba's imports and its compiler make millions of long-lived objects, which the collector
+    # would scan again and again, and once more at exit.
+    gc.set_threshold(200_000, 100)
     from streamcolor._cli.process import run_until_stopped
 
     status = run_until_stopped(sys.argv[1:], numbers)

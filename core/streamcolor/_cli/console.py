@@ -67,7 +67,7 @@ def showing_notices(quiet: bool) -> Iterator[None]:
 
     def compiling() -> None:
         compile_listeners.clear()
-        say("Compiling for this machine. Later runs reuse the result and start at once.")
+        say("Compiling for this machine. Later runs reuse the result.")
 
     logger = logging.getLogger("streamcolor")
     handler = logging.NullHandler() if quiet else _Notices()

@@ -59,9 +59,9 @@ def mark_direct(codes: Array, ids: Array, bits: Array, closed: bool) -> int:
 
 
 @step
-def _part(text: Array, start: int, length: int, done: int) -> np.uint64:
-    """The word at `done` bytes into a span, with zeros past its end."""
-    word: np.uint64 = word_at(text, start + done) & _KEEP[np.uint64(min(max(length - done, 0), 8))]
+def _part(text: Array, start: int, length: int) -> np.uint64:
+    """The first word of a span, with zeros past its end. The length may be negative."""
+    word: np.uint64 = word_at(text, start) & _KEEP[np.uint64(min(max(length, 0), 8))]
     return word
 
 
@@ -80,7 +80,8 @@ def _hash(code: int, text: Array, seed: np.uint64) -> np.uint64:
     # Three words a turn: a loop that ends at a different turn for each label is slower.
     while done < length:
         for word in range(3):
-            state = _mix(state, _part(text, start, length, done + 8 * word))
+            skip = done + 8 * word
+            state = _mix(state, _part(text, start + skip, length - skip))
         done += PADDING
     return state * _SPREAD >> np.uint64(32)
 
@@ -99,9 +100,9 @@ def prepare(codes: Array, text: Array, seed: np.uint64, hashes: Array) -> int:
                 return at
             if length < 20 and 48 <= byte_at(text, start) <= 57:
                 value, digits = plain_integer(
-                    _part(text, start, length, 0),
-                    _part(text, start, length, 8),
-                    _part(text, start, length, 16),
+                    _part(text, start, length),
+                    _part(text, start + 8, length - 8),
+                    _part(text, start + 16, length - 16),
                 )
                 if value >= 0 and digits == length:
                     code = codes[at] = value
@@ -160,8 +161,9 @@ def intern(
                 other, differing, done = ~key >> LENGTH_BITS, np.uint64(0), 0
                 while done < length:
                     for word in range(3):
-                        ours = _part(text, start, length, done + 8 * word)
-                        differing |= ours ^ _part(pool, other, length, done + 8 * word)
+                        skip = done + 8 * word
+                        ours = _part(text, start + skip, length - skip)
+                        differing |= ours ^ _part(pool, other + skip, length - skip)
                     done += PADDING
                 if not differing:
                     break

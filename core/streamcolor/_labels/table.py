@@ -1,13 +1,22 @@
 """From labels to provisional ids while reading, and from those to vertices afterwards."""
 
 import os
+import re
+from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
 from streamcolor._base.budget import Budget
 from streamcolor._base.errors import InputError, PluginError
 from streamcolor._base.kernel import Array
-from streamcolor._labels.codes import MAX_LABEL_BYTES, NO_TEXT, decode_label
+from streamcolor._labels.codes import (
+    LENGTH_BITS,
+    LENGTH_MASK,
+    MAX_LABEL_BYTES,
+    NO_TEXT,
+    decode_label,
+)
 from streamcolor._labels.sequences import (
     MAX_VERTICES,
     IntegerLabels,
@@ -19,7 +28,10 @@ from streamcolor._labels.sequences import (
 
 # No job needs fewer bytes, so a count that is too large is refused before any memory is taken.
 _LEAST_FOR_A_VERTEX = 26
+# So few labels are sorted in less time than it takes to load the kernels that sort many.
+_FEW_LABELS = 256
 _NO_IDS = np.zeros(0, np.uint32)
+_PLAIN_INTEGER = re.compile(rb"0|-?[1-9][0-9]*")
 _POWERS_OF_TEN = 10 ** np.arange(1, 19)
 
 
@@ -79,7 +91,7 @@ class LabelTable:
             census.add(self._prepared(flat, text, ids)[0], ids)
             return ids.reshape(np.shape(codes))
         closed = self._labels is not None
-        at = interning.mark_direct(flat, ids, self._bits, closed)
+        at = interning.mark_direct(flat, ids, self._bits, closed) if len(self._bits) else 0
         if at < len(flat) and not closed and 0 <= flat[at] < self._limit and flat[at:].min() >= 0:
             largest = int(flat[at:].max())
             if largest < self._limit:
@@ -169,7 +181,8 @@ class LabelTable:
         # Probes are the cost of a lookup, so a table that is small anyway is kept sparse.
         size = 1 << (2 * len(self._keys) - 1).bit_length()
         self._slots = np.zeros(2 * size if 128 * size <= self._budget.total else size, np.uint32)
-        interning.fill_slots(self._slots, self._keys[: self._used[0]], self._pool, self._seed)
+        if self._used[0]:
+            interning.fill_slots(self._slots, self._keys[: self._used[0]], self._pool, self._seed)
 
     def add_range(self, start: int, stop: int) -> None:
         """Make the integers from `start` to `stop - 1` vertices."""
@@ -249,7 +262,8 @@ class LabelTable:
         self._ranks = np.zeros(len(self._bits), np.uint32)
         np.cumsum(np.bitwise_count(self._bits[:-1]), dtype=np.uint32, out=self._ranks[1:])
         if is_text:
-            labels, order = _sort_as_text(
+            sort = _sort_few_as_text if count <= _FEW_LABELS else _sort_as_text
+            labels, order = sort(
                 np.concatenate([self._direct_values(), keys]), self._pool, int(self._used[1])
             )
             vertices = np.empty(count, np.uint32)
@@ -291,6 +305,21 @@ def _sort_as_text(codes: Array, pool: Array, used: int) -> tuple[Labels, Array]:
     text, offsets = np.zeros_like(spelled), np.empty(len(codes) + 1, np.int64)
     ordering.gather(codes, spelled, order, text, offsets)
     return TextLabels(text, offsets, numeric), order
+
+
+def _sort_few_as_text(codes: Array, pool: Array, _used: int) -> tuple[Labels, Array]:
+    """What `_sort_as_text` gives, with no compiled code."""
+    names = [
+        pool[~code >> LENGTH_BITS :][: ~code & LENGTH_MASK].tobytes() if code < 0 else b"%d" % code
+        for code in codes.tolist()
+    ]
+    numeric = all(map(_PLAIN_INTEGER.fullmatch, names))
+    # Unlike int, Decimal takes any number of digits.
+    keys: list[Any] = [Decimal(name.decode()) for name in names] if numeric else names
+    order = sorted(range(len(names)), key=keys.__getitem__)
+    text = np.frombuffer(bytearray().join([*(names[at] for at in order), bytes(8)]), np.uint8)
+    offsets = np.cumsum([0, *(len(names[at]) for at in order)], dtype=np.int64)
+    return TextLabels(text, offsets, numeric), np.array(order, np.uint32)
 
 
 def _too_many(count: int | None = None) -> LabelError:

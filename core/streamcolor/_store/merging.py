@@ -3,7 +3,8 @@
 Keys are scattered into `Buckets` as they arrive. At the end, each range of buckets that fits the
 processor's cache is gathered, rid of repeats, and written over keys that have been read. So no
 second copy of the graph is ever made. A bucket that is too large to gather, as skewed ids make
-them, goes through a merger of its own, whose buckets are finer.
+them, goes through a merger of its own, whose buckets are finer. A graph whose keys are all in the
+first, short load is simply sorted there.
 """
 
 import collections
@@ -27,6 +28,7 @@ from streamcolor._store.recycling import RecycledFile
 Renumber = Callable[[Array], None]
 
 _LEAST_WORDS = 1 << 12
+_KEYS_IN_THE_FIRST_LOAD = 1 << 15
 _KEYS_IN_A_LOAD = 1 << 20
 _KEYS_IN_A_RANGE = 1 << 18
 _LEAST_FOR_A_THREAD = 1 << 16
@@ -64,10 +66,13 @@ class EdgeMerger:
         """Take a batch. From now on the merger may hold `room` bytes."""
         words, edges = max(room // 8, _LEAST_WORDS), frozen(edges)
         self.arrivals += len(edges)
-        if self._buckets is None:
-            self._buckets = Buckets(self._scratch, _resident(words), self._workers)
+        if not self._words:
+            self._load = np.empty(min(_KEYS_IN_THE_FIRST_LOAD, words // 32), np.uint64)
+            self._words = words
         while len(edges):
             if self._count == len(self._load) or words < self._words:
+                if self._buckets is None:
+                    self._buckets = Buckets(self._scratch, _resident(words), self._workers)
                 self._change_loads(self._buckets, words)
             free = self._load[self._count :]
             piece, edges = edges[: len(free)], edges[len(free) :]
@@ -120,14 +125,15 @@ class EdgeMerger:
     def finish(self, renumber: Renumber, room: int) -> Array | WordFile:
         """The distinct keys, with their ends renumbered: in memory if they fit `room` bytes."""
         words, buckets = max(room // 8, _LEAST_WORDS), self._buckets
-        if buckets is not None:
-            self._wait()
-            if not buckets.fits(self._count, words * 15 // 16):
-                buckets.spill()
-            _scatter(buckets, self._load[: self._count], words)
+        if buckets is None:
+            return self._finish_first_load(renumber)
+        self._wait()
+        if not buckets.fits(self._count, words * 15 // 16):
+            buckets.spill()
+        _scatter(buckets, self._load[: self._count], words)
         self._buckets = None
         self.close()
-        if buckets is None or not buckets.length:
+        if not buckets.length:
             return np.empty(0, np.uint64)
         if isinstance(buckets.words, np.ndarray):
             buckets.words.resize(buckets.length, refcheck=False)
@@ -138,6 +144,16 @@ class EdgeMerger:
         keys = file.read(0, np.empty(file.length, np.uint64))
         file.close()
         return keys
+
+    def _finish_first_load(self, renumber: Renumber) -> Array:
+        keys = self._load[: self._count]
+        self.close()
+        keys.sort()
+        is_first = np.ones(len(keys), bool)
+        np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
+        distinct: Array = keys[is_first]
+        renumber(distinct.view(np.uint32))
+        return distinct
 
     def _finish_in_memory(
         self, buckets: Buckets, keys: Array, renumber: Renumber, words: int

@@ -89,13 +89,19 @@ class Parser:
         self._load(block)
         if (count := self._read_short_pairs(block)) >= 0:
             return Parsed(Edges(self._codes[:count].reshape(-1, 2)), count // 2)
-        if self._shape is not None and not (self._quoting and b'"' in block):
+        if self._may_be_pairs(block):
             count, num_lines = splitting.scan_pairs(
                 self._text, len(block), self._classes, self._shape, self._codes
             )
             if count >= 0:
                 return Parsed(Edges(self._codes[:count].reshape(-1, 2)), num_lines)
         return self._split(block)
+
+    def _may_be_pairs(self, block: bytes) -> bool:
+        """A file of names begins with a letter, and so never has `scan_pairs` compiled."""
+        if self._shape is None or (block[:1].isalpha() and block[0] != self._shape[1]):
+            return False
+        return not (self._quoting and b'"' in block)
 
     def _read_short_pairs(self, block: bytes) -> int:
         if self._shape is None or not self._bare or len(block) < _LARGE_BLOCK:

@@ -20,8 +20,10 @@ integers = st.integers(-9, 200) | st.integers(0, 2**64) | st.integers(-(10**40),
 texts = st.text(max_size=60) | st.text("ab\0", max_size=30) | st.text("-019", max_size=21)
 
 
+@pytest.mark.parametrize("few", [0, 1000], ids=["by kernels", "without"])
 @given(st.lists(integers) | st.lists(integers | texts), st.lists(integers | texts))
-def test_the_table_agrees_with_sorting_in_python(names, strangers):
+def test_the_table_agrees_with_sorting_in_python(few, monkeypatch, names, strangers):
+    monkeypatch.setattr("streamcolor._labels.table._FEW_LABELS", few)
     table = LabelTable(Budget())
     ids = np.concatenate([table.ids(*encode_labels(part)) for part in (names[:3], names[3:])])
     written = list(map(str, names))
@@ -44,7 +46,7 @@ def test_the_table_keeps_its_labels_as_it_grows():
     assert (graph.labels, graph.edges) == (sorted(names), edges)
 
 
-@pytest.mark.parametrize("count", [5, 5000], ids=["digits fit the pool", "digits outgrow it"])
+@pytest.mark.parametrize("count", [300, 5000], ids=["digits fit the pool", "digits outgrow it"])
 def test_integers_sort_among_text_and_are_found_again(count):
     table, names = LabelTable(Budget()), ["b", *range(count), "1a"]
     ids = table.ids(*encode_labels(names))
