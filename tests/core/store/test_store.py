@@ -173,7 +173,7 @@ def test_a_source_that_changes_or_misstates_its_degrees_is_refused():
     [
         (["XX", "ZZ"], {"pauli": "commuting", "delimiter": ","}, "does not take delimiter="),
         (["XX", "ZZ"], {"pauli": "commuting", "format": "csv"}, "reads the format 'pauli'"),
-        (np.eye(2), {"conflicts": "rows", "columns": "1,2"}, "does not take columns="),
+        (np.eye(2), {"conflicts": "rows", "columns": "1,2"}, "columns= is for a table of pairs"),
         (np.eye(2), {"conflicts": "rows", "num_vertices": 3}, "has 2 vertices"),
         (Batches(2, [[0, 1]]), {"header": True}, "header= is for files"),
         (Batches(2, [[0, 1]]), {"num_vertices": 3}, "has 2 vertices"),
