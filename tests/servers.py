@@ -23,16 +23,20 @@ class _Handler(http.server.BaseHTTPRequestHandler):
 
     def do_GET(self):
         site = self.server.site
-        path, _, query = self.path.partition("?")
+        # A proxy is asked for a whole URL. This one answers from its own files.
+        path, _, query = re.sub(r"^http://[^/]*", "", self.path).partition("?")
         path = unquote(path).lstrip("/")
         site.requests.append(path)
+        site.seen.append((self.path, self.headers))
         site.before(len(site.requests))
+        if path in site.redirects:
+            return self._send(302, b"", {"Location": site.redirects[path]()})
         login = base64.b64encode(f"me:{unquote(PASSWORD)}".encode()).decode()
         offered = self.headers["Authorization"], query
         if site.private and offered != (f"Basic {login}", f"sig={SIGNATURE}"):
             return self._send(403, b"")
         if site.status:
-            return self._send(site.status, b"1 2\n")
+            return self._send(site.status, b"1 2\n", site.headers)
         if path in site.files:
             return self._send_file(site, site.files[path])
         inside = [name.removeprefix(path) for name in site.files if name.startswith(path)]
@@ -45,27 +49,33 @@ class _Handler(http.server.BaseHTTPRequestHandler):
             return self._send(301, b"", {"Location": f"/{path}/?{query}"})
         return self._send(404, b"")
 
+    def do_CONNECT(self):
+        self.server.site.seen.append((self.path, self.headers))
+        self._send(407, b"")
+
     def _send_file(self, site, data):
-        headers = {"ETag": f'"{hashlib.md5(data).hexdigest()}"'}
+        headers = site.version(data)
         wanted = re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers["Range"] or "")
         if not (wanted and site.ranges):
             return self._send(200, data, headers, site.fault)
         start, stop = int(wanted[1]), min(int(wanted[2]) + 1, len(data))
-        if start >= len(data):
+        if start >= len(data) or site.fault == "refuses ranges":
             return self._send(416, b"")
-        if site.fault == "short range" and stop > 1:
-            stop -= 4
+        start, stop = site.part(start, stop)
         headers["Content-Range"] = f"bytes {start}-{stop - 1}/{len(data)}"
-        return self._send(206, data[start:stop], headers, site.fault if stop > 1 else None)
+        return self._send(206, data[start:stop], headers, site.fault)
 
     def _send(self, status, body, headers=(), fault=None):
         self.send_response(status)
         length = {} if fault == "no length" else {"Content-Length": len(body)}
+        if fault in ("chunks", "chunks and hangs up"):
+            length = {"Transfer-Encoding": "chunked"}
+            body = b"%x\r\n%s\r\n0\r\n\r\n" % (len(body), body)
         for name, value in (dict(headers) | length).items():
             self.send_header(name, str(value))
         self.end_headers()
         self.close_connection = fault is not None
-        self.wfile.write(body[:-4] if fault == "hangs up" else body)
+        self.wfile.write(body[:-12] if "hangs up" in (fault or "") else body)
 
 
 class _Server(http.server.ThreadingHTTPServer):
@@ -81,6 +91,9 @@ class Site:
         self.files, self.requests, self.links = {}, [], []
         self.ranges, self.private, self.status, self.fault = True, False, None, None
         self.before = lambda _count: None
+        self.seen, self.redirects, self.headers = [], {}, {}
+        self.version = lambda data: {"ETag": f'"{hashlib.md5(data).hexdigest()}"'}
+        self.part = lambda start, stop: (start, stop)
 
     def signed(self, path):
         self.private = True
@@ -91,7 +104,9 @@ class Site:
 def web_server():
     pytest.importorskip("fsspec")
     pytest.importorskip("aiohttp")
-    with _Server(("127.0.0.1", 0), _Handler) as server:
+    with _Server(("127.0.0.1", 0), _Handler) as server, pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+            patch.delenv(name)
         server.site = Site(server.server_port)
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         try:

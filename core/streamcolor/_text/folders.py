@@ -1,5 +1,6 @@
 """From the names that the user gave to files: folders are listed, and patterns in URLs matched."""
 
+import contextlib
 import fnmatch
 import os
 import re
@@ -8,17 +9,21 @@ from typing import Any, NamedTuple
 
 from streamcolor._base.errors import InputError
 from streamcolor._text.raw import FolderError, RawFile, files_in, remote_at
+from streamcolor._text.table_logs import Listing, streamed_parts, unfinished_job, versioned_table
 from streamcolor._text.urls import Url, is_url, shown
 
 _DEEPEST = 32
+_LONGEST_LOG = 1 << 30
 _LOOKUPS_AT_ONCE = 16
 _WILDCARD = re.compile(r"[*?]|\[[^/]+\]")
-_SERIAL = re.compile(r"[0-9a-f-]*\d[0-9a-f-]*")
-_NOT_JUST_PARTS = {
-    "_delta_log": "a Delta table, which keeps the files of its earlier versions. Export it first",
-    ".hoodie": "a Hudi table, which keeps the files of its earlier versions. Export it first",
-    "_temporary": "the output of a job that has not finished, since it holds _temporary",
-}
+# What differs among the names of one table's parts: Trino's id of a query, Hive's number of a
+# copy, a codec, and any other number.
+_SERIAL = re.compile(
+    r"\d{8}_\d{6}_\d{5}_[a-z0-9]{5}|_copy_\d+"
+    r"|\.(?:snappy|gz|gzip|zstd?|lz4\w*|lzo|br|brotli|bz2|xz|deflate|uncompressed)(?=\.|$)"
+    r"|[0-9a-f-]*\d[0-9a-f-]*"
+)
+_PART_OF_A_TABLE = re.compile(r".*=.*|data|bucket-\d+")
 
 
 class Found(NamedTuple):
@@ -58,8 +63,7 @@ def _children(folder: Any) -> list[tuple[str, Any, bool]]:
     """Each name in a folder, where it is, and whether it is a folder too."""
     if is_url(folder):
         remote = remote_at(folder)
-        with remote.reporting():
-            names = sorted(remote.children().items())
+        names = sorted(remote.children().items())
         return [(name, remote.child(name, deeper).url.whole, deeper) for name, deeper in names]
     try:
         with os.scandir(folder) as entries:
@@ -73,18 +77,65 @@ def _is_hidden(name: str) -> bool:
     return name[0] == "." or (name[0] == "_" and "=" not in name) or name.endswith("_$folder$")
 
 
-def _walk(folder: Any, above: tuple[str, ...] = ()) -> Iterator[tuple[str, Found]]:
+def _listing(folder: Any, children: list[tuple[str, Any, bool]]) -> Listing:
+    entries = {name: (location, is_folder) for name, location, is_folder in children}
+
+    def names_in(name: str) -> list[str]:
+        location, is_folder = entries[name]
+        return [child[0] for child in _children(location)] if is_folder else []
+
+    def text_of(path: str) -> str:
+        if is_url(folder):
+            url = Url.of(folder)
+            location = url._replace(place=f"{url.place.rstrip('/')}/{path}").whole
+        else:
+            location = os.path.join(folder, path)
+        with contextlib.ExitStack() as stack:
+            return RawFile(location).open(stack)[0].read(_LONGEST_LOG).decode(errors="replace")
+
+    return Listing(list(entries), names_in, text_of)
+
+
+def _tables_above(folder: Any) -> Iterator[Listing]:
+    """The folders that may be the root of a table of which this folder holds only a share."""
+    url = Url.of(folder) if is_url(folder) else None
+    path = url.place.rstrip("/") if url else os.path.realpath(os.fsdecode(folder))
+    while _PART_OF_A_TABLE.fullmatch(os.path.basename(path)) and (path := os.path.dirname(path)):
+        above = url._replace(place=f"{path}/").whole if url else path
+        try:
+            children = _children(above)
+        except InputError:
+            # The user may have access to no more than the folder that was named.
+            return
+        yield _listing(above, children)
+
+
+def _walk(
+    folder: Any, above: tuple[str, ...] = (), committed: set[str] | None = None
+) -> Iterator[tuple[str, Found]]:
+    """`committed` has the only parts that there may be, if a folder above has a log of them."""
     if len(above) > _DEEPEST:
         raise InputError(f"{shown(folder)}: folders are nested more than {_DEEPEST} deep here.")
-    for name, location, is_folder in _children(folder):
-        if name in _NOT_JUST_PARTS:
-            raise InputError(f"{shown(folder)}: this is a folder with {_NOT_JUST_PARTS[name]}.")
+    children = _children(folder)
+    listing = _listing(folder, children)
+    if problem := versioned_table(listing) or unfinished_job(listing):
+        raise InputError(f"{shown(folder)}: this is a folder with {problem}.")
+    for root in [listing] if above else [listing, *_tables_above(folder)]:
+        if root is not listing and (problem := versioned_table(root)):
+            raise InputError(f"{shown(folder)}: this is a folder inside {problem}.")
+        committed = streamed_parts(root) if committed is None else committed
+    for name, location, is_folder in children:
         if _is_hidden(name):
             continue
         if is_folder:
-            yield from _walk(location, (*above, name))
-        else:
+            yield from _walk(location, (*above, name), committed)
+        elif committed is None or name in committed:
             yield name, Found(location, above)
+        else:
+            raise InputError(
+                f"{shown(folder)}: this is a folder with {name}, which is no part of the table, "
+                "as _spark_metadata says. Export it first."
+            )
 
 
 def parts_of(folder: Any) -> list[Found]:

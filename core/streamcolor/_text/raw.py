@@ -95,9 +95,8 @@ class RawFile:
         elif is_url(source):
             self.name = shown(source)
             remote = remote_at(source)
-            with remote.reporting():
-                if (status := remote.look()) is None:
-                    raise self._is_a_folder()
+            if (status := remote.look()) is None:
+                raise self._is_a_folder()
             self._remote, self.size, self.rereadable = (remote, status), status.size, True
         elif isinstance(source, str | os.PathLike):
             self.name = shown(source)
@@ -143,9 +142,7 @@ class RawFile:
         """Raise unless its path or URL still leads to the file that was first seen there."""
         if self._remote is not None:
             remote, status = self._remote
-            with remote.reporting():
-                if remote.look() != status:
-                    raise self._changed()
+            remote.confirm(status)
         elif self._status is not None and _stamp(self._stat()) != _stamp(self._status):
             raise self._changed()
 
@@ -166,8 +163,7 @@ class RawFile:
         file, has_ranges = self._source, self.rereadable
         if self._remote is not None:
             remote, status = self._remote
-            with remote.reporting():
-                file, has_ranges = stack.enter_context(remote.open(status)), status.has_ranges
+            file, has_ranges = stack.enter_context(remote.open(status)), status.has_ranges
             if has_ranges:
                 # What is read by ranges may never be read to its end.
                 stack.push(lambda failure, *_: None if failure else self.confirm())

@@ -89,7 +89,10 @@ def test_folders_and_patterns_are_listed_from_the_index_page(site, name):
     [
         ({"fault": "hangs up"}, "the download was cut short"),
         ({"fault": "hangs up", "ranges": False}, "the download was cut short"),
-        ({"fault": "short range"}, "bytes came where .* were asked for"),
+        ({"part": lambda start, stop: (start, 9)}, "0 bytes came where .* were asked for"),
+        ({"part": lambda start, stop: (start + 1, stop)}, "another part than was asked for"),
+        ({"fault": "chunks and hangs up", "ranges": False}, "the download was cut short"),
+        ({"status": 416}, "the server answers 416"),
         ({"fault": "no length", "ranges": False}, "does not say where the file ends"),
         ({"status": 503}, "the server answers 503 Service Unavailable"),
         ({"files": {}}, "there is no such file"),
@@ -102,11 +105,6 @@ def test_a_read_that_fails_is_an_error_without_the_credentials(site, settings, e
         streamcolor.color(url)
     shown_to_user = "".join(traceback.format_exception(caught.value))
     assert not any(secret in shown_to_user for secret in SECRETS)
-
-
-def test_a_range_that_fails_once_is_asked_for_again(site):
-    site.before = lambda count: setattr(site, "status", 503 if count == 2 else None)
-    assert_is_the_graph(f"{site.url}/g.txt")
 
 
 @pytest.mark.parametrize("ranges", [True, False])
@@ -203,24 +201,6 @@ def test_a_store_that_is_not_installed_is_named(site, monkeypatch, missing, sche
     monkeypatch.setitem(sys.modules, missing, None)
     with pytest.raises(UsageError, match=expected):
         streamcolor.color(site.url.replace("http", scheme) + "/g.txt")
-
-
-@pytest.mark.parametrize(
-    ("names", "expected"),
-    [
-        (["nodes.csv", "edges.csv"], "'edges.csv' and 'nodes.csv' do not look like parts"),
-        (["nodes/part-0.csv", "edges/part-0.csv"], "do not look like parts"),
-        (["part-0.parquet", "_delta_log/0.json"], "a Delta table"),
-        (["part-0.parquet", "_temporary/0/x"], "has not finished"),
-        (["_SUCCESS"], "no files to read"),
-    ],
-)
-def test_a_folder_that_is_not_one_table_is_refused(tmp_path, names, expected):
-    for name in names:
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text("1 2\n")
-    with pytest.raises(InputError, match=expected):
-        raw_files(tmp_path)
 
 
 @pytest.mark.slow

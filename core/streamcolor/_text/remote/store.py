@@ -1,31 +1,62 @@
 """A file in a store that fsspec knows, read in ranges whose lengths are checked."""
 
-import contextlib
 import io
+import re
+import sys
 import time
-from collections.abc import Iterator
-from typing import IO, Any, NamedTuple, cast
+from collections.abc import Callable
+from typing import IO, Any, NamedTuple, TypeVar, cast
 
 from streamcolor._base.errors import InputError, StreamColorError, UsageError, import_extra
+from streamcolor._base.wording import give_notice
 from streamcolor._text.urls import Url, shown
 
 _FIRST_RANGE, _LARGEST_RANGE = 1 << 17, 1 << 22
-_PAUSES = (0.2, 1.0)
-_VERSION_FIELDS = ("etag", "generation", "lastmodified", "last_modified", "mtime", "updated")
+# The seconds before each further try of a request, and those of a wait that gets a notice.
+_PAUSES, _LONG_PAUSE = (0.2, 0.8, 2.0), 5
+_VERSION_FIELDS = [
+    "etag",
+    "generation",
+    "lastmodified",
+    "last_modified",
+    "mtime",
+    "updated",
+    "modify",
+]
+# Each store has error classes of its own. A login that is tried again may lock an account.
+_REFUSALS = re.compile("NotFound|Permission|Auth|Credential|Certificate|HostKey|error_perm")
 _PACKAGES = {"gs": "gcsfs", "gcs": "gcsfs", "abfs": "adlfs", "abfss": "adlfs", "az": "adlfs"}
 # Each of these fetches addresses that it finds inside a file.
 _INDIRECT = ("reference",)
+_Result = TypeVar("_Result")
 
 
 class Status(NamedTuple):
     size: int | None
-    version: str
-    """Whatever the store changes when the file is written again."""
+    version: tuple[str, ...]
+    """Whatever the store changes when the file is written again, the surest mark first."""
     has_ranges: bool = True
+    first_bytes: bytes = b""
+    address: Url | None = None
+    """Where a web server's redirects led."""
+
+
+class RequestError(OSError):
+    """`pause` is the least time to wait before another try, or None if none would help."""
+
+    def __init__(self, problem: str, pause: float | None = None) -> None:
+        super().__init__(problem)
+        self.pause = pause
+
+
+def _least_pause(error: Exception) -> float | None:
+    if isinstance(error, RequestError):
+        return error.pause
+    return None if _REFUSALS.search(type(error).__name__) else 0
 
 
 class Remote:
-    """A file or a folder. Every method may raise a library's errors, for `reporting` to word."""
+    """A file or a folder. Its private methods make one try, and may raise a library's errors."""
 
     def __init__(self, url: Url) -> None:
         self.url, self.name = url, shown(url.whole)
@@ -42,28 +73,50 @@ class Remote:
         if protocol not in {*fsspec.available_protocols(), *fsspec.registry}:
             raise UsageError(f"{self.name}: no kind of store is known as {protocol}://.")
         try:
-            # A listing that was remembered would hide a file that has come, gone or changed.
-            url = self.url._replace(scheme=f"{protocol}://").whole
-            return cast(tuple[Any, str], fsspec.core.url_to_fs(url, use_listings_cache=False))
+            system, path = fsspec.core.url_to_fs(self.url._replace(scheme=f"{protocol}://").whole)
         except ImportError as error:
             package = _PACKAGES.get(protocol)
             advice = f"Run: pip install {package}" if package else self.url.scrub(str(error))
             raise UsageError(
                 f"{self.name}: reading {protocol}:// needs another package. {advice}"
             ) from None
+        # A listing that was remembered would hide a file that has come, gone or changed.
+        system.invalidate_cache()
+        return system, path
+
+    def _ask(self, question: Callable[[Any, str], _Result]) -> _Result:
+        system, path = self._locate()
+        try:
+            return question(system, path)
+        except Exception as error:
+            if not system.async_impl and _least_pause(error) is not None:
+                # Such a store keeps one connection, which may be the thing that broke.
+                system.clear_instance_cache()
+            raise
 
     def look(self) -> Status | None:
         """None for a folder."""
-        system, path = self._locate()
-        found = {name.lower(): value for name, value in system.info(path).items()}
+        return self.persist(self._look)
+
+    def _look(self) -> Status | None:
+        info = self._ask(lambda system, path: system.info(path))
+        found = {name.lower(): value for name, value in info.items()}
         if found["type"] == "directory":
             return None
-        return Status(int(found["size"]), repr([found.get(name) for name in _VERSION_FIELDS]))
+        return Status(int(found["size"]), tuple(str(found.get(one)) for one in _VERSION_FIELDS))
+
+    def confirm(self, status: Status) -> None:
+        """Raise unless this is still the file that `look` described."""
+        if self.look() != status:
+            raise self.changed()
 
     def children(self) -> dict[str, bool]:
         """The names in a folder, and whether each is a folder too."""
-        system, path = self._locate()
-        entries = {one["name"].rstrip("/"): one["type"] for one in system.ls(path, detail=True)}
+        return self.persist(self._children)
+
+    def _children(self) -> dict[str, bool]:
+        path, listing = self._ask(lambda system, path: (path, system.ls(path, detail=True)))
+        entries = {one["name"].rstrip("/"): one["type"] for one in listing}
         # S3 lists the empty object that stands for the folder among its contents.
         entries.pop(path.rstrip("/"), None)
         return {name.rpartition("/")[2]: kind == "directory" for name, kind in entries.items()}
@@ -71,35 +124,44 @@ class Remote:
     def child(self, name: str, is_folder: bool) -> "Remote":
         return type(self)(self.url._replace(place=f"{self.url.place.rstrip('/')}/{name}"))
 
-    def fetch(self, start: int, stop: int, status: Status) -> bytes:
-        system, path = self._locate()
-        return bytes(system.cat_file(path, start=start, end=stop))
+    def fetch(self, start: int, stop: int) -> bytes:
+        """One try for a range of bytes."""
+        return bytes(self._ask(lambda system, path: system.cat_file(path, start=start, end=stop)))
 
     def open(self, status: Status) -> IO[bytes]:
-        return cast(IO[bytes], _Ranges(self, status))
+        return cast(IO[bytes], Ranges(self, status))
 
     def changed(self) -> InputError:
         return InputError(f"{self.name}: the file changed while it was being read.")
 
-    @contextlib.contextmanager
-    def reporting(self) -> Iterator[None]:
-        """A library's error quotes the whole URL, so it is never chained to ours."""
-        try:
-            yield
-        except StreamColorError:
-            raise
-        except FileNotFoundError:
-            raise InputError(f"{self.name}: there is no such file.") from None
-        except Exception as error:  # Each store has error classes of its own.
-            cause = self.url.scrub(str(error)).rstrip(".") or type(error).__name__
-            raise InputError(f"{self.name}: cannot read it: {cause}.") from None
+    def persist(self, request: Callable[[], _Result]) -> _Result:
+        """Make a request, and make it again after a fault that may pass."""
+        pauses = iter(_PAUSES)
+        while True:
+            try:
+                return request()
+            except StreamColorError:
+                raise
+            except FileNotFoundError:
+                raise InputError(f"{self.name}: there is no such file.") from None
+            except Exception as error:
+                cause = self.url.scrub(str(error)).rstrip(".") or type(error).__name__
+                least, pause = _least_pause(error), next(pauses, None)
+                if least is None or pause is None:
+                    # A library's error quotes the whole URL, so it is never chained to ours.
+                    raise InputError(f"{self.name}: cannot read it: {cause}.") from None
+            if least >= _LONG_PAUSE:
+                give_notice(f"{self.name}: {cause}. Waiting {least:.0f} s, as it asks.")
+            time.sleep(max(least, pause))
 
 
-class _Ranges(io.RawIOBase):
+class Ranges(io.RawIOBase):
     """Random access. The longer a stretch has been read in order, the more is fetched at once."""
 
     def __init__(self, remote: Remote, status: Status) -> None:
-        self._remote, self._status, self._size = remote, status, status.size or 0
+        self._remote, self._status = remote, status
+        # A size that is not known is found by reading up to it.
+        self._size = sys.maxsize if status.size is None else status.size
         self._at = self._start = 0
         self._held = b""
 
@@ -121,7 +183,7 @@ class _Ranges(io.RawIOBase):
     def read(self, size: int | None = -1) -> bytes:
         stop = self._size if size is None or size < 0 else min(self._at + size, self._size)
         pieces = []
-        while self._at < stop:
+        while self._at < min(stop, self._size):
             if not 0 <= self._at - self._start < len(self._held):
                 self._refill(stop)
             pieces.append(self._held[self._at - self._start : stop - self._start])
@@ -139,18 +201,19 @@ class _Ranges(io.RawIOBase):
         length = max(needed - self._at, _FIRST_RANGE, 2 * len(self._held) * in_order)
         stop = min(self._at + min(length, _LARGEST_RANGE), self._size)
         self._held = b""
-        # Among the many requests for a large file, one is likely to meet a passing fault.
-        for seconds in _PAUSES:
-            with contextlib.suppress(InputError):
-                return self._fetch(stop)
-            time.sleep(seconds)
-        return self._fetch(stop)
+        self._held = self._remote.persist(lambda: self._fetch(self._at, stop))
+        self._start = self._at
+        if not self._held:
+            self._size = self._at
 
-    def _fetch(self, stop: int) -> None:
-        with self._remote.reporting():
-            data = self._remote.fetch(self._at, stop, self._status)
-            if len(data) != stop - self._at:
-                if self._remote.look() != self._status:
-                    raise self._remote.changed()
-                raise OSError(f"{len(data):,} bytes came where {stop - self._at:,} were asked for")
-        self._start, self._held = self._at, data
+    def _fetch(self, start: int, stop: int) -> bytes:
+        """One try for this range, or for a first part of it. Nothing comes only at the end."""
+        data = self._remote.fetch(start, stop)
+        if len(data) != stop - start:
+            self._remote.confirm(self._status)
+            raise wrong_length(len(data), stop - start)
+        return data
+
+
+def wrong_length(came: int, wanted: int) -> RequestError:
+    return RequestError(f"{came:,} bytes came where {wanted:,} were asked for", pause=0)
