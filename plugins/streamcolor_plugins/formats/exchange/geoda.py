@@ -1,8 +1,8 @@
 """The neighbor files of GeoDa, PySAL and R's spdep.
 
-Both begin with the number of areas, alone or as in `0 49 columbus POLYID`. In a .gal file, each
-area then has a line with its id and its number of neighbors, and a line that lists those. In a
-.gwt file, each line has two ids and a weight.
+Both begin with the number of areas, alone or as in `0 49 columbus POLYID`, where some tools
+write 1 for the 0. In a .gal file, each area then has a line with its id and its number of
+neighbors, and a line that lists those. In a .gwt file, each line has two ids and a weight.
 """
 
 import itertools
@@ -20,8 +20,11 @@ from streamcolor.formats import (
 )
 from streamcolor_plugins.formats import _numbered
 
-_HEADER = re.compile(r"\s*(?:0\s+([0-9]{1,19})(\s+\S.*)?|([0-9]{1,19})\s*)")
+_HEADER = re.compile(r"\s*(?:[01]\s+([0-9]{1,19})(\s+\S.*)?|([0-9]{1,19})\s*)")
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _BATCH = 1 << 14
+# An id and its place in a dict, and as much again for the table of labels.
+_BYTES_AN_AREA = 320
 
 
 def _first_rows(file: InputFile) -> list[list[str]] | None:
@@ -37,7 +40,9 @@ def _first_rows(file: InputFile) -> list[list[str]] | None:
 
 def _read_header(file: InputFile) -> int:
     text = file.readline() or ""
-    if (match := _HEADER.fullmatch(text)) is None:
+    match = _HEADER.fullmatch(text)
+    # Two ids and a weight are the first edge of a file that has no header.
+    if match is None or re.fullmatch(_NUMBER, (match[2] or "").strip()):
         raise file.error(
             f"expected the number of areas, as in '49' or '0 49 name id', found {file.quote(text)}."
             f" {_numbered.edge_list_hint()}",
@@ -71,6 +76,8 @@ class Gal(Format):
         rows = filter(None, map(str.split, file.lines()))
         areas: list[str] = []
         ends: list[str] = []
+        # An area has None, and an id that is only a neighbor so far has the line that names it.
+        awaited_since: dict[str, int | None] = {}
         found = 0
         for row in rows:
             if not _is_count(row):
@@ -79,6 +86,9 @@ class Gal(Format):
                     f"{file.quote(' '.join(row))}.",
                     file.line,
                 )
+            if awaited_since.get(row[0], 0) is None:
+                raise file.error(f"the area {file.quote(row[0])} is listed twice.", file.line)
+            awaited_since[row[0]] = None
             neighbors = next(rows, []) if int(row[1]) else []
             if len(neighbors) != int(row[1]):
                 raise file.error(
@@ -87,13 +97,22 @@ class Gal(Format):
                     file.line,
                 )
             found += 1
+            for neighbor in neighbors:
+                if neighbor not in awaited_since:
+                    awaited_since[neighbor] = file.line
             areas.append(row[0])
             ends += itertools.chain.from_iterable(zip(itertools.repeat(row[0]), neighbors))
             if len(areas) + len(ends) >= _BATCH:
+                count = max(declared, len(awaited_since))
+                file.budget.require(_BYTES_AN_AREA * count, f"the {count:,} areas of {file.name}")
                 yield from _records(areas, ends)
                 areas, ends = [], []
         yield from _records(areas, ends)
         _numbered.check_count(file, declared, found, "areas")
+        for neighbor, line in awaited_since.items():
+            # A file that is known to be cut off has lost some of its areas.
+            if line is not None and (found >= declared or len(awaited_since) > declared):
+                raise file.error(f"the neighbor {file.quote(neighbor)} is none of its areas.", line)
 
 
 def _records(areas: list[str], ends: list[str]) -> Iterator[Record]:

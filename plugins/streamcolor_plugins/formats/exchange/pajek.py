@@ -8,18 +8,22 @@ import re
 
 from streamcolor.formats import InputFile
 from streamcolor_plugins.formats import _numbered
-from streamcolor_plugins.formats.exchange.whole import Loaded, relabeled
+from streamcolor_plugins.formats.exchange.loaded import Loaded, relabeled
 
 _BYTES_A_VERTEX = 200
 _VERTEX = re.compile(r'\s*\S+\s+(?:"([^"]*)"|(\S+))')
 _SECTIONS = ("*vertices", "*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
+# These give a value to each vertex, or list some vertices, and may repeat the line `*Vertices N`.
+_VALUES = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+_PROSE = ("", "*network", "*description")
+_DATA = re.compile(r'\s*\d+\s+(?:"|\d+(?:\s|$))')
 
 
 def load(file: InputFile) -> Loaded:
     size: int | None = None
     names: dict[int, str] = {}
     edges: list[tuple[int, int]] = []
-    section, row, first_side, in_values = "", 0, 0, False
+    section, row, first_side = "", 0, 0
 
     def vertex(field: str) -> int:
         if not (re.fullmatch("[0-9]{1,10}", field) and 1 <= int(field) <= (size or 0)):
@@ -34,23 +38,22 @@ def load(file: InputFile) -> Loaded:
     for line in file.lines():
         if not (fields := line.split()) or fields[0].startswith("%"):
             continue
-        if fields[0].startswith("*"):
+        mark = fields[0].lower().partition(":")[0] if fields[0].startswith("*") else None
+        # In prose, a star may begin an item of a list.
+        is_prose = section in _PROSE and (size is None or not re.match(r"\*\w", fields[0]))
+        if mark in (*_SECTIONS, *_VALUES, *_PROSE[1:]) or (mark and not is_prose):
             end_section()
-            section, row = fields[0].lower().partition(":")[0], 0
-            # What follows a partition or a vector is values for the vertices, not the graph.
-            if size is not None and section in ("*partition", "*vector", "*permutation"):
-                section = "*values"
-            elif section == "*vertices" and size is None:
+            if mark == "*vertices" and section in _VALUES:
+                continue
+            section, row = mark or "", 0
+            if size is not None and section in ("*network", "*vertices"):
+                raise file.error("a second network begins here. A file must hold one.", file.line)
+            if section == "*vertices":
                 size = _numbered.check_size(file, int(fields[1]), file.line)
                 first_side = int(fields[2]) if len(fields) > 2 and fields[2].isdigit() else 0
                 file.budget.require(_BYTES_A_VERTEX * size, f"the {size:,} vertices of {file.name}")
-            elif section == "*vertices" and in_values:
-                section = "*values"
-            elif size is not None and section in ("*network", "*vertices"):
-                raise file.error("a second network begins here. A file must hold one.", file.line)
-            elif section not in (*_SECTIONS, "*network"):
+            elif section not in (*_SECTIONS, *_VALUES, *_PROSE):
                 raise file.error(f"{file.quote(fields[0])} is no section of a network.", file.line)
-            in_values = section == "*values"
         elif section == "*vertices":
             named = _VERTEX.match(line)
             names[vertex(fields[0])] = (named[1] or named[2] or "") if named else ""
@@ -69,8 +72,9 @@ def load(file: InputFile) -> Loaded:
                 raise file.error(f"this row of its matrix has {len(fields):,} entries.", file.line)
             tail = vertex(str(row := row + 1))
             edges += ((tail, at) for at, v in enumerate(fields, first_side + 1) if float(v))
-        elif section != "*values":
-            raise file.error(f"expected '*Vertices', found {file.quote(line)}.", file.line)
+        elif section in _PROSE and _DATA.match(line):
+            problem = f"{file.quote(line)} is in no section such as '*Vertices 5' or '*Edges'."
+            raise file.error(problem, file.line)
     end_section()
     if size is None:
         raise file.error("it has no line such as '*Vertices 5'.")
