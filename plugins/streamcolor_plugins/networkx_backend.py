@@ -4,7 +4,10 @@ NetworkX imports this module whenever it is imported itself, so nothing else is 
 a graph is colored.
 """
 
-import random
+import contextlib
+import logging
+import threading
+from collections.abc import Iterator
 from typing import Any
 
 _ORDERS = {
@@ -22,7 +25,8 @@ def info() -> dict[str, Any]:
     """What NetworkX says of this backend in its documentation."""
     docs = (
         f"Honors the strategies {', '.join(_ORDERS)} on undirected graphs, without interchange. "
-        "largest_first gives NetworkX's own coloring. The others may break ties differently."
+        "largest_first and random_sequential give NetworkX's own coloring, with its order of keys. "
+        "The others may break ties differently."
     )
     return {
         "backend_name": "streamcolor",
@@ -46,6 +50,21 @@ def _objection(G: Any, strategy: Any = "largest_first", interchange: bool = Fals
         return f"streamcolor has only the strategies {', '.join(_ORDERS)}"
     # NetworkX would look at successors only, which is not a coloring of the same graph.
     return "streamcolor colors undirected graphs only" if G.is_directed() else None
+
+
+@contextlib.contextmanager
+def _silence() -> Iterator[None]:
+    """NetworkX says nothing of loops or parallel edges. Other threads keep their notices."""
+    logger, caller = logging.getLogger("streamcolor"), threading.get_ident()
+
+    def is_anothers(_record: logging.LogRecord) -> bool:
+        return threading.get_ident() != caller
+
+    logger.addFilter(is_anothers)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_anothers)
 
 
 class Backend:
@@ -77,11 +96,18 @@ class Backend:
             raise NotImplementedError(objection)
         order: Any = _order_of(strategy)
         options: dict[str, Any] = {}
+        # NetworkX gives the nodes in the order of their coloring, and its own callers rely on it.
+        nodes = None
         if order == "random":
-            options["seed"] = random.getrandbits(63)
+            order = nodes = networkx.coloring.strategy_random_sequential(G, {})
         elif order != "largest-first":
             options["memory"] = (256 << 20) + _BYTES_TO_HOLD * (len(G) + G.number_of_edges())
-        elif G.is_multigraph() or next(networkx.nodes_with_selfloops(G), G) is not G:
+        else:
+            nodes = sorted(G, key=dict(G.degree).__getitem__, reverse=True)
             # NetworkX counts loops and parallel edges toward degrees.
-            order = sorted(G, key=G.degree, reverse=True)
-        return streamcolor.color(G, "greedy", order=order, **options).to_dict()
+            if G.is_multigraph() or next(networkx.nodes_with_selfloops(G), G) is not G:
+                order = nodes
+        with _silence():
+            colors = streamcolor.color(G, "greedy", order=order, **options).to_dict()
+        # The other orders end by coloring one class after another.
+        return {node: colors[node] for node in nodes or sorted(colors, key=colors.__getitem__)}

@@ -1,4 +1,5 @@
 import os
+import random
 import subprocess
 import sys
 import warnings
@@ -21,7 +22,26 @@ def ours(graph, *arguments, **options):
 def test_largest_first_is_the_coloring_of_networkx_loops_and_parallel_edges_included(edges, kind):
     graph = kind(edges)
     graph.add_node("alone")
-    assert ours(graph) == nx.greedy_color(graph)
+    assert list(ours(graph).items()) == list(nx.greedy_color(graph).items())
+
+
+def test_a_seeded_random_order_is_the_one_of_networkx():
+    graph, found = nx.gnp_random_graph(40, 0.2, seed=1), []
+    for color in ours, nx.greedy_color:
+        random.seed(7)
+        found.append(list(color(graph, "random_sequential").items()))
+    assert found[0] == found[1]
+
+
+@pytest.mark.parametrize("strategy", ["largest_first", "smallest_last", "DSATUR"])
+def test_keys_come_in_an_order_that_gives_the_coloring_and_nothing_is_said(strategy, caplog):
+    graph = nx.MultiGraph(nx.gnp_random_graph(40, 0.2, seed=1))
+    graph.add_edges_from([(0, 0), (1, "1"), (1, "1")])
+    colors = ours(graph, strategy)
+    assert nx.greedy_color(graph, lambda *_: list(colors)) == colors
+    assert (ours(nx.Graph(), strategy), caplog.text) == ({}, "")
+    streamcolor.color(graph)
+    assert "self-loop" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The terms in a file: JSON, a string on each line, or OpenFermion's text."""
+"""The terms in a file: JSON, a string on each line, or a sum as a library prints it."""
 
 import json
 import re
@@ -6,18 +6,20 @@ from collections.abc import Iterator
 from typing import Any
 
 from streamcolor.formats import InputFile, json_items
-from streamcolor_plugins.conflicts.paulis.recognition import BRACKETED, FIELD, words_of
+from streamcolor_plugins.conflicts.paulis.printed import SumReader
+from streamcolor_plugins.conflicts.paulis.recognition import BRACKETED, FACTOR, FIELD, words_of
 from streamcolor_plugins.conflicts.paulis.terms import sparse, term_of
 
 _HEADERS = {"pauli", "paulis", "string", "pauli_string", "term", "label", "operator"}
 _COLUMNS = (r"coef\w*|weight|value|amplitude", r"(?:\w+_)?re(?:al)?", r"(?:\w+_)?im(?:ag\w*)?")
+_OPENFERMIONS = re.compile(r"\[(?:[A-Z]?\d+\^?\s*)*\]\s*\+?\s*$|Operator:\s*$")
 _AROUND_A_NUMBER = " \t,;:*\"'[]"
 
 
 def read_terms(file: InputFile) -> Iterator[tuple[Any, Any, int]]:
     """Each term's string, its coefficient or None, and its line."""
     start = "".join(file.sample[:50]).lstrip()
-    is_json = start[:1] in ("{", "[") and not re.match(r"\[[XYZ]\d|\[\]\s*\+", start)
+    is_json = start[:1] in ("{", "[") and not re.match(r"\[[IXYZ]\d|\[\]\s*\+", start)
     return _from_json(file) if is_json else _from_lines(file)
 
 
@@ -34,34 +36,59 @@ def _from_json(file: InputFile) -> Iterator[tuple[Any, Any, int]]:
 def _from_lines(file: InputFile) -> Iterator[tuple[Any, Any, int]]:
     marks = file.comment_marks("#", "%")
     header: list[str] | None = None
-    names_qubits = False
+    opening = [_without_comment(line, marks) for line in file.sample[:50]]
+    # A lone I is the identity in either notation, so the first line may not settle which it is.
+    telling = (line for line in opening if _has_a_factor(line) or re.search("[IXYZ]{2}", line))
+    names_qubits, sums = _has_a_factor(next(telling, "")), SumReader()
     for line in file.lines():
-        for mark in marks:
-            line = line.partition(mark)[0]
+        line = _without_comment(line, marks)
         if not line.strip(" \t,;"):
             continue
         if header is None:
             header = []
-            names_qubits = bool(
-                re.search(r"\[(?:[A-Z]?\d+\^?\s*)*\]\s*\+?\s*$|Operator:\s*$", line)
-            )
-            names_qubits &= not any(word.strip("IXYZ") == "" for word in words_of(line))
-            if line.strip().endswith("Operator:") or _HEADERS & set(words_of(line.lower())):
+            names_qubits |= bool(_OPENFERMIONS.search(line)) and not _has_a_string(line)
+            is_header = _HEADERS & set(words_of(line.lower())) and not _has_a_factor(line)
+            if is_header or line.strip().endswith("Operator:"):
                 header = FIELD.findall(line.lower())
                 continue
-        string, coefficient = _bracketed(file, line) if names_qubits else _row(file, line, header)
-        yield string, coefficient, file.line
+        for term in _named(file, line, sums) if names_qubits else [_row(file, line, header)]:
+            yield *term, file.line
 
 
-def _bracketed(file: InputFile, line: str) -> tuple[Any, str | None]:
-    if (match := BRACKETED.fullmatch(line)) is None:
+def _without_comment(line: str, marks: tuple[str, ...]) -> str:
+    for mark in marks:
+        line = line.partition(mark)[0]
+    return line
+
+
+def _has_a_string(line: str) -> bool:
+    return any(word.strip("IXYZ") == "" for word in words_of(line))
+
+
+def _has_a_factor(line: str) -> bool:
+    """A table of whole strings may have a column of names such as X1, or a header such as Z0."""
+    factor = FACTOR.search(line)
+    return factor is not None and (factor["qubit"] is None or not _has_a_string(line))
+
+
+def _named(file: InputFile, line: str, sums: SumReader) -> list[tuple[Any, Any]]:
+    """The terms on a line of a file whose letters name their qubits."""
+    if (match := BRACKETED.fullmatch(line)) and not FACTOR.search(match[1]):
+        # Its coefficient may be a symbol.
+        letters, qubits = re.findall("[IXYZ]", match[2]), re.findall(r"\d+", match[2])
+        return [(sparse(letters, map(int, qubits), zero_last=False), match[1] or None)]
+    # PennyLane puts the brackets around a long sum on lines of their own.
+    if line.strip() in ("(", ")"):
+        return []
+    try:
+        return sums.terms(line)
+    except ValueError:
         advice = " Map fermions to qubits first, as jordan_wigner does." * ("^" in line)
         raise file.error(
-            f"expected a term such as 0.5 [X0 Z1], found {file.quote(line.strip())}.{advice}",
+            "expected a term such as 0.5 [X0 Z1] or 0.5 * X(0) @ Z(1), found "
+            f"{file.quote(line.strip())}.{advice}",
             file.line,
-        )
-    letters, qubits = re.findall("[XYZ]", match[2]), re.findall(r"\d+", match[2])
-    return sparse(letters, map(int, qubits), zero_last=False), match[1] or None
+        ) from None
 
 
 def _row(file: InputFile, line: str, header: list[str]) -> tuple[str, Any]:
@@ -70,6 +97,12 @@ def _row(file: InputFile, line: str, header: list[str]) -> tuple[str, Any]:
         raise file.error(
             "expected one Pauli string and perhaps a coefficient, found "
             f"{file.quote(line.strip())}. Write a letter for each qubit, as in IXYZ 0.5.",
+            file.line,
+        )
+    if len(words[0]) == 1 and re.search(r"[IXYZ]\s*[(\[]\s*\d+\s*[)\]]", line):
+        raise file.error(
+            f"the number in {file.quote(line.strip())} could be a qubit or a coefficient. Write "
+            "every term as in 0.5 * X(0), or as in X 0.5.",
             file.line,
         )
     fields = FIELD.findall(line)

@@ -14,7 +14,13 @@ from typing import Any
 
 from streamcolor import InputError, Source, UsageError, flag
 from streamcolor.formats import GeneratedFormat, InputFile, Inputs
-from streamcolor_plugins.conflicts.paulis.recognition import BRACKETED, STRING, library_of, words_of
+from streamcolor_plugins.conflicts.paulis.recognition import (
+    BRACKETED,
+    FACTOR,
+    STRING,
+    library_of,
+    words_of,
+)
 
 _RELATIONS = ("qubitwise", "commuting", "anticommuting")
 _JSON_START = re.compile(r'\s*(?:\{|\[\s*\[?)\s*"[+-]?i?[IXYZ]+"')
@@ -45,7 +51,8 @@ class Pauli(GeneratedFormat):
         if _JSON_START.match("\n".join(line[:4096] for line in file.sample[:8])):
             return True
         lines = [re.split("[#%]", line[:65536])[0] for line in file.sample[:50]]
-        if _is_openfermions([line for line in lines if line.strip()]):
+        lines = [line for line in lines if line.strip(" \t()")]
+        if _is_openfermions(lines) or _is_pennylanes(lines):
             return True
         rows = (words_of(line) for line in lines if line.strip())
         found = [len(row) == 1 and STRING.fullmatch(row[0]) for row in rows]
@@ -102,6 +109,15 @@ def _is_weighted(pair: Any) -> bool:
 def _is_openfermions(lines: list[str]) -> bool:
     terms = [match for line in lines if (match := BRACKETED.fullmatch(line))]
     return any(term[2] for term in terms) and 3 * len(terms) >= 2 * (len(lines) - 1)
+
+
+def _is_pennylanes(lines: list[str]) -> bool:
+    """Two factors with nothing but a delimiter between them are as likely to be an edge."""
+    if not any("(" in line for line in lines):
+        return False
+    rests = [FACTOR.sub("I", line) for line in lines]
+    are_terms = all(re.fullmatch(r"[-+*@()\s\d.ejI]+", rest) and "I" in rest for rest in rests)
+    return are_terms and any(re.search(r"[*@]|^\s*I\s*$", rest) for rest in rests)
 
 
 def _no_relation(source: Any, relation: Any, holds_strings: bool) -> Exception:

@@ -12,6 +12,7 @@ import attrs
 import numpy as np
 
 from streamcolor import InputError
+from streamcolor_plugins.conflicts.paulis import pennylane
 from streamcolor_plugins.conflicts.paulis.recognition import library_of
 from streamcolor_plugins.conflicts.paulis.terms import sparse, term_of
 
@@ -122,40 +123,16 @@ def _cirq(source: Any) -> Operator:
 
 
 def _pennylane(source: Any) -> Operator:
-    sentence = _sentence(source)
-    items, kinds = list(sentence.items()), [base.__name__ for base in type(source).__mro__]
-
-    def part(places: list[int]) -> Any:
-        some = dict(items[at] for at in places)
-        if "PauliSentence" in kinds:
-            return type(source)(some)
-        if "Sum" not in kinds:
-            return source if len(some) == len(items) else type(sentence)(some).operation()
-        words = [word.operation(wire_order=source.wires) for word in some]
-        if "LinearCombination" in kinds:
-            return type(source)(list(some.values()), words)
-        return type(source)(
-            *(value * word for value, word in zip(some.values(), words, strict=True))
-        )
-
-    return Operator(_numbered(items), part)
-
-
-def _sentence(source: Any) -> Any:
-    if source.pauli_rep is None:
-        raise InputError(
-            f"this {type(source).__name__} is not a sum of Pauli strings. Pass "
-            "pennylane.pauli_decompose of its matrix, with its wires as wire_order."
-        )
-    return source.pauli_rep
+    terms = pennylane.terms_of(source)
+    return Operator(_numbered(terms), pennylane.summing(source))
 
 
 def _single_term(item: Any) -> _Term:
     """The letter on each qubit, and the coefficient, of an operator with one term."""
     if library_of(item) == "openfermion" and len(terms := _qubit_terms(item)) == 1:
         return terms[0]
-    if library_of(item) == "pennylane" and len(sentence := _sentence(item)) == 1:
-        return next(iter(sentence.items()))  # type: ignore[no-any-return]
+    if library_of(item) == "pennylane" and len(terms := pennylane.terms_of(item)) == 1:
+        return terms[0]
     if library_of(item) == "cirq" and hasattr(item, "items"):
         return {qubit: str(gate) for qubit, gate in item.items()}, item.coefficient
     raise InputError(

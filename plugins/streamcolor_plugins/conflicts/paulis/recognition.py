@@ -5,8 +5,14 @@ from typing import Any
 
 STRING = re.compile(r"([+-]?i?)([IXYZ]+)")
 FIELD = re.compile(r"""[^\s,;:*"'()\[\]]+""")
-BRACKETED = re.compile(r"\s*([^\[\]]*?)\s*\[((?:\s*[XYZ]\d{1,18})*)\s*\]\s*\+?\s*")
+BRACKETED = re.compile(r"\s*([^\[\]]*?)\s*\[((?:\s*[IXYZ]\d{1,18})*)\s*\]\s*\+?\s*")
 """A term as OpenFermion prints it: `0.5 [X0 Z1] +`."""
+FACTOR = re.compile(
+    r"(?<![A-Za-z_.])(?:qml\.)?(?:Pauli)?(?P<letter>[IXYZ])(?:dentity)?"
+    r"(?:_?(?P<qubit>\d{1,18})(?![\d.])"
+    r"|\((?![-+]?\d*\.\d|[-+]?\d+[-+.ej])(?P<wire>(?:[^()]|\([^()]*\))*)\))"
+)
+"""A letter and its qubit: `X0`, `X(0)` or `PauliX(wires=["a"])`. In `X(0.5)` it has none."""
 # For each library, an attribute that only its operators have.
 _MARKS = {
     "qiskit": ("bit_terms",),
