@@ -8,10 +8,12 @@ from unittest import mock
 import numpy as np
 
 from streamcolor._base.budget import Budget
+from streamcolor._base.wording import naming_flags
 from streamcolor._input.opening import open_input
 from streamcolor._input.reader import ListBatch
 from streamcolor._text import buffers
 from streamcolor._text.context import InputOptions, ReadContext
+from streamcolor._text.raw import files_in
 
 
 def upload(data, name="graph"):
@@ -60,8 +62,10 @@ def drain(reader):
 
 
 def read(source, block_size=None, **options):
+    """Messages on files spell options as flags, and those on objects as keywords."""
     notices = []
-    with blocks_of(block_size):
+    spelling = contextlib.nullcontext() if files_in(source) is None else naming_flags()
+    with blocks_of(block_size), spelling:
         graph = drain(open_input(source, circumstances(notices, **options)))
     graph.notices = "\n".join(notices)
     return graph

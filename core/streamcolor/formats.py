@@ -7,15 +7,17 @@ light: import its kernels and large libraries inside `read`.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from streamcolor._input.columns import choose_columns
 from streamcolor._input.format import Format, GeneratedFormat
 from streamcolor._input.inputs import Inputs
 from streamcolor._input.lists.sources import lists_in
-from streamcolor._input.matrices import MatrixForm
-from streamcolor._input.names import well_known_columns
 from streamcolor._input.objects.arrow import arrow_edges
 from streamcolor._input.pairs import Pairs
-from streamcolor._input.spellings import nonzero_fields, whole_float_ids
+from streamcolor._input.spellings import is_integer, nonzero_fields, number_in, whole_float_ids
+from streamcolor._input.tables.columns import Ends, choose_columns, lone_ends_notice
+from streamcolor._input.tables.dense import DenseMatrix
+from streamcolor._input.tables.matrices import MatrixForm
+from streamcolor._input.tables.names import well_known_columns
+from streamcolor._input.tables.shape import Sample, shape_of
 from streamcolor._interface.source import SourceSize
 from streamcolor._labels.codes import encode_integers, encode_labels, spans
 from streamcolor._labels.records import Edges, Lists, Record, VertexRange, Vertices
@@ -34,8 +36,10 @@ _LATE = {"ArrowTable": "arrow_tables", "StoredEntries": "sparse"}
 
 __all__ = [
     "ArrowTable",
+    "DenseMatrix",
     "Dialect",
     "Edges",
+    "Ends",
     "Format",
     "GeneratedFormat",
     "InputFile",
@@ -46,6 +50,7 @@ __all__ = [
     "Pairs",
     "PlainRows",
     "Record",
+    "Sample",
     "SourceSize",
     "StoredEntries",
     "TextRows",
@@ -56,10 +61,14 @@ __all__ = [
     "encode_integers",
     "encode_labels",
     "find_delimiters",
+    "is_integer",
     "json_items",
     "lists_in",
+    "lone_ends_notice",
     "nonzero_fields",
+    "number_in",
     "open_file",
+    "shape_of",
     "spans",
     "well_known_columns",
     "whole_float_ids",

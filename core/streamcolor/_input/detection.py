@@ -2,12 +2,12 @@
 
 import contextlib
 import functools
-import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from streamcolor._base.errors import PluginError, StreamColorError, UsageError
 from streamcolor._base.wording import flag
+from streamcolor._input.foreign import refuse_foreign
 from streamcolor._input.format import GeneratedFormat
 from streamcolor._plugins import registry
 from streamcolor._text.context import InputOptions
@@ -15,47 +15,6 @@ from streamcolor._text.file import InputFile
 
 _FALLBACK = "edgelist"
 _WEAKEST = GeneratedFormat()
-_FOREIGN_TEXT = [
-    (
-        r"(?:strict\s+)?(?:di)?graph\b[^\n{]*\s*\{\s*(?![\s'}])",
-        "this is DOT, which streamcolor does not read. Graphviz converts it: pipe it through "
-        "gv2gml. Or, with PyGraphviz installed:\n"
-        "    streamcolor.color(networkx.nx_agraph.read_dot({path}))",
-    ),
-    (r">>digraph6<<|&[?-~]+$", "this is digraph6. Make it graph6 with nauty's underlyingg."),
-    (r"<!doctype html|<html\b", "this is a web page, not a graph. Did a download go wrong?"),
-    (r"<\?xml\b", "this is XML, which streamcolor does not read. Export an edge list."),
-    (
-        r"version https://git-lfs",
-        "this is a Git LFS pointer, not the graph itself. Run: git lfs pull",
-    ),
-    (
-        r'\{\s*"[^"\n]*"\s*:|\[\s*(?:\[|\{\s*")',
-        "this is JSON, but not the node-link kind. If it is a list of pairs, or gives each vertex "
-        "a list of its neighbors, load it with json.load, and pass that.",
-    ),
-]
-_FOREIGN_BYTES: list[tuple[bytes | tuple[bytes, ...], str]] = [
-    (b"\xd0\xcf\x11\xe0", "this is a spreadsheet or a document. Save it as CSV."),
-    (b"7z\xbc\xaf", "this is a 7z archive. Unpack it first."),
-    (b"Rar!\x1a", "this is a RAR archive. Unpack it first."),
-    (b"\x04\x22\x4d\x18", "this is compressed with LZ4. Pipe it through lz4cat."),
-    (b"\x1f\x9d", "this is compressed with Unix compress. Pipe it through zcat."),
-    (b"LZIP\x01", "this is compressed with lzip. Pipe it through lzip -dc."),
-    (b"\xff\x06\0\0sNaPpY", "this is compressed with Snappy. Unpack it first."),
-    (b"SQLite format 3\0", "this is an SQLite database. Export its table of edges as CSV."),
-    (b"\x89HDF\r\n", "this is an HDF5 file. Load it in Python, and pass the array or table."),
-    (b"Obj\x01", "this is an Avro file. Export it as Parquet or CSV."),
-    (b"PARE\x15", "this is an encrypted Parquet file. Export it without encryption."),
-    (b"%PDF-", "this is a PDF document, not a graph."),
-    ((b"RDX2\n", b"RDX3\n", b"X\n\0\0\0"), "this is R data. Export it with write.csv."),
-    (
-        (b"\x80\x02c", b"\x80\x03c", b"\x80\x04\x95", b"\x80\x05\x95"),
-        "this is a Python pickle. If you trust it, load it in Python, and pass the object.",
-    ),
-    (b"MATLAB 7", "this is a MATLAB file. Save it as Matrix Market, or with save -v7."),
-    (b"MATLAB 5", "this is a MATLAB file. Load it with scipy.io.loadmat, and pass the matrix."),
-]
 
 
 class Chosen(NamedTuple):
@@ -168,7 +127,7 @@ class Detector:
         claims = [chosen for chosen in self._formats if _ask(chosen, "detect", file)]
         if len(claims) != 1:
             if not claims:
-                _refuse_foreign(file)
+                refuse_foreign(file)
             named = [one for one in claims or self._formats if _ask(one, "detect_name", file)]
             claims = named or claims
         if len(claims) > 1:
@@ -176,20 +135,3 @@ class Detector:
             raise file.error(f"this could be read as {names}. Say which with {flag('format')}.")
         claims = claims or [chosen for chosen in self._formats if chosen.name == _FALLBACK]
         return claims[0] if len(claims) == 1 else named_format(_FALLBACK)
-
-
-def _refuse_foreign(file: InputFile) -> None:
-    if not file.head and file.base_name.endswith((".xlsx", ".npz", ".feather")):
-        raise file.error("it is empty, as no such file can be. Did a download go wrong?")
-    if file.head.startswith(b"ORC") and b"\0" in file.head:
-        raise file.error("this is an ORC file. Export it as Parquet or CSV.")
-    for magic, problem in _FOREIGN_BYTES:
-        if file.head.startswith(magic):
-            raise file.error(problem)
-    lines = (line[:1024] for line in file.sample[:64] if not line.startswith(("#", "%", "//")))
-    start = "\n".join(lines).lstrip()
-    # Most files begin with a number, and need not pay for compiling the patterns.
-    if not start[:1].isdigit():
-        for pattern, problem in _FOREIGN_TEXT:
-            if re.match(pattern, start, re.IGNORECASE):
-                raise file.error(problem.replace("{path}", repr(file.name)))

@@ -1,21 +1,43 @@
-"""Fields of text that spell numbers: the zeros of a matrix, and ids that became floats."""
+"""Fields of text that spell numbers. Every test for a number in a table is here."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from streamcolor._base.kernel import Array
 from streamcolor._labels.codes import LENGTH_BITS, LENGTH_MASK, spans
 from streamcolor._labels.records import Edges
-from streamcolor._labels.sequences import quote
+from streamcolor._labels.sequences import is_plain_integer, quote
 
 NOTHING = ("", "false", "na", "n/a", "nan", "null", "none", "<na>")
 """How tables write an entry that is absent, in lower case."""
 _WIDEST = 40
-_INTEGER = re.compile(r"0|-?[1-9][0-9]*")
+_INTEGER = re.compile(r"[-+]?[0-9]+")
+_NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _WHOLE_FLOAT = re.compile(r"-?(0|[1-9][0-9]*)[.,]0*")
 _EXPONENT = re.compile(r"-?[0-9]\.[0-9]{1,24}[eE]\+[01][0-9]")
+
+
+def is_integer(field: str) -> bool:
+    """Whether a field is digits, with or without a sign."""
+    return _INTEGER.fullmatch(field) is not None
+
+
+def number_in(field: str) -> float | None:
+    """The number that a field spells, with a decimal point or comma, or else None."""
+    return float(field.replace(",", ".")) if _NUMBER.fullmatch(field) else None
+
+
+def written(value: Any, whole: bool = False) -> str:
+    """A cell as a CSV file would have it. `whole` writes 2.0 as 2."""
+    if isinstance(value, float | np.floating):
+        if value != value:
+            return ""
+        if whole and float(value).is_integer():
+            return str(int(value))
+    return "" if value is None or type(value).__name__ in ("NAType", "NaTType") else str(value)
 
 
 def _spelled(codes: Array, text: Array) -> Array:
@@ -47,6 +69,13 @@ def _is_whole_float(field: str) -> bool:
     return _WHOLE_FLOAT.fullmatch(field) is not None
 
 
+def without_fraction(field: str) -> str:
+    """A whole float such as "2.0" as "2", and any other field as it is."""
+    if not _is_whole_float(field):
+        return field
+    return str(int(float(field))) if _EXPONENT.fullmatch(field) else re.split("[.,]", field)[0]
+
+
 def whole_float_ids(
     ends: Iterable[Sequence[str]], notice: Callable[[str], None]
 ) -> Callable[[Edges], Edges] | None:
@@ -57,10 +86,10 @@ def whole_float_ids(
     """
     columns = list(zip(*ends, strict=True))
     for integers, floats in (columns, columns[::-1]) if columns else ():
-        if all(map(_is_whole_float, floats)) and all(map(_INTEGER.fullmatch, integers)):
+        if all(map(_is_whole_float, floats)) and all(map(is_plain_integer, integers)):
             notice(
                 "one end's column has integers and the other whole floats, so "
-                f"{quote(floats[0])} and {int(float(floats[0].replace(',', '.')))} were taken "
+                f"{quote(floats[0])} and {without_fraction(floats[0])} were taken "
                 "for the same vertex, and so on."
             )
             return _without_fractions

@@ -70,6 +70,8 @@ class ReadContext:
     """For a file that goes with a graph and is not one: the encoding to use if it is not UTF-8."""
     run_bytes: Callable[[Any], int] = lambda _size: 0
     """What the job needs beside a source of this `SourceSize` and its labels."""
+    shared: dict[str, Any] = attrs.Factory(dict)
+    """What formats have noted of one file for the later files of the same input."""
     notice: Callable[[str], None] = lambda _message: None
     progress: Callable[[int, int | None], None] = lambda _done, _total: None
     """Takes the bytes read so far, and those in all, if known."""

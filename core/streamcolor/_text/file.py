@@ -53,6 +53,8 @@ class InputFile:
         self.budget = context.budget
         self.wants_lists = context.embedded_lists
         """Whether `Lists` records would be used."""
+        self.shared = context.shared
+        """A dict in which a format can note something for the later files of the same input."""
         self._context = context
         self._raw_file = raw_file
         with contextlib.ExitStack() as stack:

@@ -64,7 +64,7 @@ class Parser:
         delimited = dialect.delimiter is not None
         trailing = LARGEST if dialect.trailing_comments is None else dialect.trailing_comments
         rules = [delimited, dialect.quoting, dialect.numbers_follow, dialect.keep_empty, trailing]
-        self._rules = np.array(rules, np.int64)
+        self._rules = np.array([*rules, delimited and dialect.keep_last], np.int64)
         self._shape = None
         if plain is not None and not any(mark[0].isdigit() for mark in dialect.comments):
             extra = -1 if plain.extra is None else plain.extra

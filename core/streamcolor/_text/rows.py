@@ -31,6 +31,8 @@ class Dialect:
     """Whether an empty line is a row, with no fields."""
     long_lines: bool = False
     """Whether a line may be as long as a vertex's neighbors are many."""
+    keep_last: bool = False
+    """Whether the empty fields at the end of a row count, if the row has any other."""
 
 
 @attrs.frozen(kw_only=True)
@@ -52,8 +54,8 @@ class PlainRows:
 class TextRows:
     """A block of lines, split. Row i is `codes[offsets[i]:offsets[i+1]]`, from `lines[i]`.
 
-    The arrays are int64, and valid until the next block. Empty fields at the end of a row are
-    left out, and so are comments.
+    The arrays are int64, and valid until the next block. Comments are left out, and so are the
+    empty fields at the end of a row, unless the dialect keeps them.
     """
 
     codes: Array

@@ -149,7 +149,7 @@ def split_rows(
     that ended in a comment.
     """
     delimited, quoting, numbers_follow = rules[0], rules[1], rules[2]
-    keep_empty, trailing = rules[3], rules[4]
+    keep_empty, trailing, keep_last = rules[3], rules[4], rules[5]
     at = line = rows = num_comments = num_trailing = count = 0
     offsets[0] = 0
     while at < end:
@@ -172,7 +172,7 @@ def split_rows(
                     at += 2
                 else:
                     break
-            if role & BREAK:
+            if role & BREAK and not (keep_last and field):
                 break
             if role & MARK and _is_mark(word_at(text, at), marks):
                 is_comment = field == 0
@@ -231,14 +231,14 @@ def split_rows(
             role = byte_at(classes, byte_at(text, at))
             if role & DELIMITER:
                 at += 1
-            elif not role & stops:
-                num_trailing += 1
+            elif role & BREAK or not role & stops:
+                num_trailing += not role & BREAK
                 break
         while not byte_at(classes, byte_at(text, at)) & BREAK:
             at += 1
         at += 2 if byte_at(text, at) == _CR and byte_at(text, at + 1) == _LF else 1
         line += 1
-        count = kept
+        count = count if keep_last and kept > first else kept
         if is_comment:
             comments[num_comments] = line
             num_comments += 1

@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from streamcolor import flag
-from streamcolor.formats import InputFile, TextRows, find_delimiters, well_known_columns
+from streamcolor.formats import InputFile, TextRows, find_delimiters, is_integer, well_known_columns
 
 SPACE = " "
 TITLE_ROWS = 8
@@ -13,17 +13,14 @@ _ROWS = 100
 _COLUMNS = 4096
 _BLANKS = " \t\xa0\v\f\x1a"
 _NAMES = {"\t": "tab", ";": "';'", "|": "'|'", ",": "','", SPACE: "space"}
-_INTEGER = re.compile(r"[-+]?[0-9]+")
 
 
 class Row(NamedTuple):
     fields: list[str]
     line: int
     last_line: int
-
-
-def is_integer(field: str) -> bool:
-    return _INTEGER.fullmatch(field) is not None
+    cells: int = 0
+    """How many fields it has with the empty ones at its end, which `fields` leaves out."""
 
 
 def has_integer_ends(fields: list[str], columns: tuple[int, int] = (0, 1)) -> bool:
@@ -47,8 +44,12 @@ def split(
             cells = [(cell, False) for cell in text.replace("\t", SPACE).split(SPACE, _COLUMNS)]
         else:
             cells = [(cell, False) for cell in text.split(delimiter, _COLUMNS)]
-        if fields := _fields(cells, delimiter, marks):
-            rows.append(Row(fields, first + 1, at))
+        fields = _fields(cells, delimiter, marks)
+        count = len(fields)
+        while fields and not fields[-1]:
+            fields.pop()
+        if fields:
+            rows.append(Row(fields, first + 1, at, count))
     return rows
 
 
@@ -92,8 +93,6 @@ def _fields(cells: list[tuple[str, bool]], delimiter: str, marks: tuple[str, ...
         if has_remark and all(map(is_integer, [*fields, number])):
             return [*fields, number]
         fields.append(field)
-    while fields and not fields[-1]:
-        fields.pop()
     return fields
 
 

@@ -104,7 +104,7 @@ def _read_problem(file: InputFile) -> tuple[Problem, str | None]:
                 file.notice(f"took {file.quote(title)} for a title.", line)
             return problem, _numbered.separator(re.split("[#%]", text)[0])
         if len(titles) == _TITLE_LINES or re.match(r"p |([a-z] )?\d+ \d", plain):
-            hint = _numbered.edge_list_hint()
+            hint = _numbered.edge_list_hint(file)
             if _EDGE.match(plain):
                 hint = (
                     "To read the edges without it, pass "
@@ -114,7 +114,7 @@ def _read_problem(file: InputFile) -> tuple[Problem, str | None]:
                 f"expected a line such as 'p edge 5 7', found {file.quote(text)}. {hint}", file.line
             )
         titles.append((file.line, text))
-    raise file.error(f"it has no line such as 'p edge 5 7'. {_numbered.edge_list_hint()}")
+    raise file.error(f"it has no line such as 'p edge 5 7'. {_numbered.edge_list_hint(file)}")
 
 
 def _skip_ordering(file: InputFile, size: int) -> None:

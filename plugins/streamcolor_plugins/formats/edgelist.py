@@ -19,17 +19,21 @@ from streamcolor.formats import (
     PlainRows,
     Record,
     TextRows,
+    Vertices,
+    is_integer,
+    lone_ends_notice,
+    number_in,
     whole_float_ids,
 )
 from streamcolor_plugins.formats import _numbered
-from streamcolor_plugins.formats._sniffing import SPACE, CommentCount, is_integer
+from streamcolor_plugins.formats._sniffing import SPACE, CommentCount
 from streamcolor_plugins.formats.tables import brackets
+from streamcolor_plugins.formats.tables.advice import Advice
 from streamcolor_plugins.formats.tables.layout import Layout, find_layout
 from streamcolor_plugins.formats.tables.partitions import refuse_end_in_folder
 
 _LONGEST_LABEL = 1 << 16
 _SNAP_COUNTS = re.compile(r"# Nodes: \d+\s+Edges: ([0-9]{1,19})")
-_FRACTION = re.compile(r"[-+]?(\d+[.,]\d*|\.\d+|\d+(?=[eE]))([eE][-+]?\d+)?")
 
 
 class EdgeList(Format):
@@ -85,7 +89,7 @@ class _Table:
         self._chosen = file.options.columns is not None
         self._width = len(layout.body[0].fields) if layout.body else None
         self._first_line = layout.body[0].line if layout.body else None
-        self._count = self._repeated_headers = self._highest = 0
+        self._count = self._repeated_headers = self._highest = self._lone = 0
         self._saw_break = False
 
     def read(self) -> Iterator[Record]:
@@ -98,23 +102,33 @@ class _Table:
             trailing_comments=layout.columns[1] + 1,
             attributes=layout.delimiter == SPACE or not free,
             quoting=True,
+            keep_last=self._chosen,
         )
         plain = self._plain_rows()
         blocks = file.rows(dialect) if plain is None else file.edges(dialect, plain)
         counts = self._declared_counts()
         whole = (row.fields for row in layout.body if len(row.fields) > layout.columns[1])
         ends = ([f[at] for at in layout.columns] for f in whole if f != layout.header)
-        convert = whole_float_ids(ends, file.notice)
+        convert = (
+            None if file.options.two_kinds else whole_float_ids(filter(all, ends), file.notice)
+        )
+        turns = layout.is_reversed and file.options.two_kinds
         for block in blocks:
             edges = block if isinstance(block, Edges) else self._edges(block)
             edges = edges if convert is None else convert(edges)
+            if isinstance(block, TextRows) and self._chosen:
+                seconds = edges.codes[:, 1 - layout.is_reversed]
+                if (lone := block.lengths(seconds) == 0).any():
+                    self._lone += int(lone.sum())
+                    yield Vertices(edges.codes[lone, int(layout.is_reversed)], edges.text)
+                    edges = edges._replace(codes=edges.codes[~lone])
             if len(edges.codes):
                 self._comments.start()
                 self._count += len(edges.codes)
                 if counts and self._count <= counts[1] + 1:
                     rest = edges.codes[self._count == len(edges.codes) :]
                     self._highest = max(self._highest, int(rest.max(initial=0)))
-                yield edges._replace(codes=edges.codes[:, ::-1]) if layout.is_reversed else edges
+                yield edges._replace(codes=edges.codes[:, ::-1]) if turns else edges
         self._report(counts)
 
     def _plain_rows(self) -> PlainRows | None:
@@ -162,10 +176,13 @@ class _Table:
         file, layout = self._file, self._layout
         self._comments.report()
         _numbered.remark_on_last_line(file, layout.columns[1] + 1)
-        if (tally := file.tally(self._count, self._repeated_headers, self._highest)) is None:
+        tally = file.tally(self._count, self._repeated_headers, self._lone, self._highest)
+        if tally is None:
             return
-        self._count, self._repeated_headers = tally[:, :2].sum(axis=0).tolist()
-        self._highest = int(tally[:, 2].max())
+        self._count, self._repeated_headers, lone = tally[:, :3].sum(axis=0).tolist()
+        self._highest = int(tally[:, 3].max())
+        if lone:
+            file.notice(lone_ends_notice(lone))
         if self._repeated_headers:
             file.notice(f"skipped rows that repeat the header: {self._repeated_headers:,}.")
         if counts and counts[1] == self._count - 1 > 2 and 0 <= counts[0] - self._highest <= 1:
@@ -182,10 +199,10 @@ class _Table:
             )
         unnamed = layout.header is None and not self._chosen and layout.columns == (0, 1)
         if unnamed and self._width is not None and self._width > 2:
+            other = f", and {flag('format', 'adjlist')} reads rows of neighbors"
             file.notice(
                 f"took the first two of its {self._width} columns for the ends of the edges. "
-                f"{flag('columns')} chooses others, and {flag('format', 'adjlist')} reads rows of "
-                "neighbors."
+                f"{flag('columns')} chooses others{other * Advice(file, layout).lists_neighbors()}."
             )
 
     def _edges(self, rows: TextRows) -> Edges:
@@ -216,38 +233,20 @@ class _Table:
         repeats: Array = rows.equal(codes[:, 0], names[0])
         return repeats & rows.equal(codes[:, 1], names[1]) if repeats.any() else repeats
 
-    def _other_format(self) -> str:
-        """Advice on rows of uneven width, which must not make vertices of what is none."""
-        layout = self._layout
-        rows = [row.fields for row in layout.body if len(row.fields) > 1]
-        seconds = {row[1] for row in rows}
-        others = {field for row in rows for field in [row[0], *row[2:]]}
-        is_few = 2 * len(seconds) <= len(rows) and min(map(len, rows), default=0) > 2
-        if is_few and seconds.isdisjoint(others) and not any(map(is_integer, seconds)):
-            return (
-                "If each row is a vertex, a relation and its targets, pass "
-                f"{flag('format', 'sif')}."
-            )
-        header = {} if layout.header is None else {"header": True}
-        advice = flag("format", "adjlist", **header)
-        return f"If each row is a vertex and its neighbors, pass {advice}."
-
     def _too_short(self, rows: TextRows, row: int) -> InputError:
         found = _numbered.shown(self._file, rows, row)
         if rows.widths[row] > 1:
             problem = f"expected {max(self._layout.columns) + 1} columns, found {found}."
         else:
-            split_by = {SPACE: "spaces", "\t": "tabs"}.get(self._layout.delimiter)
-            problem = (
-                f"expected two vertices, found one ({found}). If the columns are split by "
-                f"something other than {split_by or repr(self._layout.delimiter)}, pass "
-                f"{flag('delimiter')}. {self._other_format()}"
-            )
+            advice = Advice(self._file, self._layout).on_one_field()
+            problem = f"expected two vertices, found one ({found}). {advice}"
         return self._file.error(problem, int(rows.lines[row]))
 
     def _check_labels(self, rows: TextRows, codes: Array, lengths: Array) -> None:
-        if not lengths.all() or lengths.max() > _LONGEST_LABEL:
-            row, side = np.argwhere((lengths == 0) | (lengths > _LONGEST_LABEL))[0]
+        is_empty = lengths == 0
+        # In columns that the user has named, a row without its second end is a vertex alone.
+        is_empty[:, 1 - self._layout.is_reversed] &= not self._chosen
+        for row, side in np.argwhere(is_empty | (lengths > _LONGEST_LABEL))[:1]:
             problem = (
                 f"column {self._layout.columns[side] + 1} is empty, so this edge lacks an end."
             )
@@ -282,9 +281,7 @@ class _Table:
         for row in np.flatnonzero(wrong & ~self._excused(rows, wrong))[:1].tolist():
             raise self._file.error(
                 f"this row has {widths[row]} fields ({_numbered.shown(self._file, rows, row)}), "
-                f"and {expected}. {self._other_format()} If a label holds the delimiter, quote it "
-                f"or pass {flag('delimiter')}. If the other columns are no vertices, name the two "
-                f"that are with {flag('columns', 'A,B')}.",
+                f"and {expected}. {Advice(self._file, self._layout).on_width()}",
                 int(rows.lines[row]),
             )
 
@@ -303,8 +300,8 @@ class _Table:
         return excused
 
     def _has_values(self, fields: list[str]) -> bool:
-        if len(fields) < 3:
+        if len(fields) < 3 or not fields[2] or is_integer(fields[2]):
             return False
-        if _FRACTION.fullmatch(fields[2]):
-            return not any(_FRACTION.fullmatch(field) for field in fields[:2])
-        return all(map(is_integer, fields[:2])) and not is_integer(fields[2]) and bool(fields[2])
+        if number_in(fields[2]) is not None:
+            return all(is_integer(field) or number_in(field) is None for field in fields[:2])
+        return all(map(is_integer, fields[:2]))

@@ -133,7 +133,7 @@ class _Lines:
             if len(surplus := np.flatnonzero(rows.widths[left:])):
                 raise file.error(
                     f"it declares {size:,} vertices, and this line would be one more. "
-                    f"In METIS an empty line is a vertex. {_numbered.edge_list_hint()}",
+                    f"In METIS an empty line is a vertex. {_numbered.edge_list_hint(file)}",
                     int(rows.lines[left + surplus[0]]),
                 )
             edges = _edges(file, rows, self._header, self.count)
@@ -183,7 +183,7 @@ def _read_header(file: InputFile) -> _Header:
             if (header := _parse_header(text)) is None:
                 raise file.error(
                     "expected a METIS header (vertices, edges, and perhaps fmt and ncon), "
-                    f"found {file.quote(text)}. {_numbered.edge_list_hint()}",
+                    f"found {file.quote(text)}. {_numbered.edge_list_hint(file)}",
                     file.line,
                 )
             _numbered.check_size(file, header.num_vertices, file.line)

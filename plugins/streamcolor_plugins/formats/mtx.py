@@ -95,7 +95,7 @@ def read_header(file: InputFile) -> Header:
             if len(sizes) != 3 or not all(re.fullmatch(_numbered.NUMBER, size) for size in sizes):
                 raise file.error(
                     "expected a Matrix Market size line (rows, columns, entries), "
-                    f"found {file.quote(text)}. {_numbered.edge_list_hint()}",
+                    f"found {file.quote(text)}. {_numbered.edge_list_hint(file)}",
                     file.line,
                 )
             rows, columns, entries = map(int, sizes)

@@ -11,6 +11,7 @@ import numpy as np
 
 from streamcolor import Array, flag
 from streamcolor.formats import (
+    DenseMatrix,
     Edges,
     Format,
     InputFile,
@@ -70,14 +71,13 @@ def read_matrix(file: InputFile) -> Iterator[Record]:
         raise file.error(f"an adjacency matrix is a square array of numbers, not {shape} {dtype}.")
     size = _numbered.check_size(file, shape[0], None)
     yield VertexRange(0, size)
+    matrix, step = DenseMatrix(size, None, file.error), max(_BATCH // max(size, 1), 1)
     file.read(start)
-    for done in range(0, size * size, _BATCH):
-        wanted = min(_BATCH, size * size - done) * dtype.itemsize
+    for done in range(0, size, step):
+        wanted = min(step, size - done) * size * dtype.itemsize
         if len(data := file.read(wanted)) < wanted:
             raise file.error(f"the file ends before its {size:,} rows do. Is it cut off?")
-        values = np.frombuffer(data, dtype)
-        places = done + np.flatnonzero((values != 0) & (values == values))
-        yield Edges(np.stack(np.divmod(places, size), axis=1))
+        yield matrix.edges_in(np.frombuffer(data, dtype).reshape(-1, size))
 
 
 def _header(file: InputFile) -> tuple[int, tuple[int, ...], bool, np.dtype[Any]]:
@@ -100,6 +100,11 @@ def _check_layout(file: InputFile, shape: tuple[int, ...], dtype: np.dtype[Any])
             hint = "Save array.T, if each column is an edge."
         elif len(shape) == 2 and shape[0] == shape[1]:
             hint = f"If it is an adjacency matrix, pass {flag('format', 'matrix')}. If not: {hint}"
+        elif len(shape) == 2 and shape[1] > 2 and dtype.kind in "iu":
+            hint = (
+                "If each row lists the nodes of a mesh's cell, load it with numpy.load, and pass "
+                f"the array with {flag('conflicts', 'cells')}. If not: {hint}"
+            )
         raise file.error(f"an array of edges has the shape (k, 2), not {shape}. {hint}")
     if dtype.kind not in "iu":
         raise file.error(

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from streamcolor import UsageError, flag
-from streamcolor.formats import Format, InputFile, Record
-from streamcolor_plugins.formats.tables.partitions import partitions
+from streamcolor.formats import Ends, Format, InputFile, Record
+from streamcolor_plugins.formats.tables.partitions import partitions, refuse_end_in_bare_folder
 
 if TYPE_CHECKING:
     from streamcolor.formats import ArrowTable
@@ -26,9 +26,6 @@ class _Opened(NamedTuple):
 class _ArrowFormat(Format):
     options = ("columns",)
     _title: str
-
-    def __init__(self) -> None:
-        self._first_part: tuple[object, ArrowTable] | None = None
 
     def _open(self, file: InputFile) -> _Opened:
         raise NotImplementedError
@@ -69,10 +66,10 @@ class _ArrowFormat(Format):
 
         folders = partitions(file)
         table = ArrowTable(schema, lambda places: batches(places, None), file.name, folders)
-        options, first = self._first_part or (None, None)
-        if options is not file.options or first is None or not table.follow(first):
-            table.settle(file.options, notice, is_matrix)
-            self._first_part = file.options, table
+        refuse_end_in_bare_folder(file, table.names, table.written_names)
+        shape = table.settle(file.options, notice, is_matrix, file.shared.get("ends"))
+        if isinstance(shape, Ends):
+            file.shared.setdefault("ends", shape)
         return table
 
 

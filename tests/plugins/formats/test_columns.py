@@ -60,7 +60,7 @@ def outcome(reading):
     try:
         return reading()
     except InputError as error:
-        return reading(columns=re.search(r"seem to be --columns (\S+)\.$", str(error))[1])
+        return reading(columns=re.search(r"seem to be \W*columns.\"?([\w,]+)\"?\.$", str(error))[1])
 
 
 def test_counties_are_joined_by_their_ids_with_no_flag():

@@ -8,19 +8,38 @@ import itertools
 from collections.abc import Mapping, Sized
 from typing import Any
 
+import numpy as np
 
-def advice_on_shape(shape: tuple[int, ...]) -> str:
-    if len(shape) != 2 or shape[1] < 2:
+from streamcolor._base.kernel import Array
+from streamcolor._base.wording import flag
+
+
+def advice_on_cells() -> str:
+    return (
+        f"If each row lists the nodes of a mesh's cell, pass {flag('conflicts', 'cells')} to color "
+        f"the cells, or {flag('conflicts', 'nodes')}."
+    )
+
+
+def advice_on_array(array: Array) -> str:
+    if array.ndim != 2 or array.shape[1] < 2:
         return "Give it a row for each edge."
-    rows, columns = shape
+    rows, columns = array.shape
     advice = []
     if rows == columns:
-        advice.append('If it is an adjacency matrix, pass format="matrix".')
+        advice.append(f"If it is an adjacency matrix, pass {flag('format', 'matrix')}.")
+    # A cell names each of its nodes once, so it is not all 0 and 1.
+    may_be_cells = array.dtype.kind in "iu" and (rows != columns or array[:100].max() > 1)
+    if may_be_cells:
+        advice.append(advice_on_cells())
     if rows == 2:
         advice.append("If each column is an edge, pass array.T.")
     elif rows == 3 < columns:
         advice.append("If each column is an edge and its weight, pass array[:2].T.")
-    if columns == 3 or rows > columns:
+    # In a mesh, the later columns draw on the same numbers as the first two.
+    head = array[:100]
+    are_cells = may_be_cells and columns > 3 and bool(np.isin(head[:, -1], head[:, :2]).any())
+    if columns == 3 or (rows > columns and not are_cells):
         advice.append("If each row is an edge and then its values, pass array[:, :2].")
     return " ".join(advice) or "Give it a row for each edge."
 

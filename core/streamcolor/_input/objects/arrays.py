@@ -1,16 +1,18 @@
-"""NumPy arrays of edges, and SciPy adjacency matrices."""
+"""NumPy arrays of edges, and adjacency matrices in memory."""
 
-from collections.abc import Iterator
+import copy
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from streamcolor._base.errors import InputError
 from streamcolor._base.kernel import Array
-from streamcolor._input.objects.advice import advice_on_shape
+from streamcolor._input.objects.advice import advice_on_array
 from streamcolor._input.objects.sparse import StoredEntries
 from streamcolor._input.reader import EdgeReader
-from streamcolor._labels.sequences import MAX_VERTICES, Labels, RangeLabels
+from streamcolor._input.tables.dense import DenseMatrix
+from streamcolor._labels.sequences import MAX_VERTICES, Labels, ObjectLabels, RangeLabels
 from streamcolor._text.context import ReadContext
 
 BATCH = 1 << 16
@@ -73,7 +75,7 @@ class ArrayReader(NumberedReader):
 
 def _check_layout(edges: Array) -> None:
     if edges.ndim != 2 or edges.shape[1] != 2:
-        hint = advice_on_shape(edges.shape)
+        hint = advice_on_array(edges)
         raise InputError(f"an array of edges has the shape (k, 2), not {edges.shape}. {hint}")
     if edges.dtype.kind not in "iu":
         is_whole = edges.dtype.kind == "f" and not (np.nan_to_num(edges, nan=0.5) % 1).any()
@@ -83,6 +85,40 @@ def _check_layout(edges: Array) -> None:
             + ('If it is an adjacency matrix, pass format="matrix". ' if len(edges) == 2 else "")
             + hint
         )
+
+
+class DenseReader(NumberedReader):
+    """An adjacency matrix in memory. `rows(start, stop)` gives those rows as an array."""
+
+    name = "the matrix"
+    format = "matrix"
+
+    def __init__(
+        self,
+        rows: Callable[[int, int], Array],
+        matrix: DenseMatrix,
+        labels: list[Any] | None = None,
+    ) -> None:
+        self._rows, self._matrix, self._labels, self._count = rows, matrix, labels, matrix.size
+
+    @classmethod
+    def of_array(cls, source: Any) -> "DenseReader":
+        try:
+            array = np.asarray(source.filled(0) if hasattr(source, "filled") else source)
+        except ValueError:
+            raise InputError("the matrix: its rows differ in length.") from None
+        if array.ndim != 2 or array.shape[0] != array.shape[1]:
+            raise InputError(f"an adjacency matrix has the shape (n, n), not {array.shape}.")
+        return cls(lambda start, stop: array[start:stop], DenseMatrix(len(array), None, InputError))
+
+    def read(self) -> Iterator[Array]:
+        matrix, step = copy.copy(self._matrix), max(BATCH // max(self._count, 1), 1)
+        for start in range(0, self._count, step):
+            if len(edges := matrix.edges_in(self._rows(start, start + step)).codes):
+                yield edges.astype(np.uint32)
+
+    def finish(self) -> Labels:
+        return super().finish() if self._labels is None else ObjectLabels(self._labels)
 
 
 class SparseReader(NumberedReader):

@@ -63,6 +63,9 @@ def _encode(values: Any, name: str, column: str, first_row: int) -> tuple[Array,
     if kind.is_floating(values.type):
         # pandas turns a column of integers into floats as soon as one is missing.
         return encode_integers(whole_numbers(np.from_dlpack(values), name, column, first_row))
+    stored = getattr(values, "storage", values)
+    if stored.type == pyarrow.binary(16):
+        return _uuids(stored)
     try:
         if kind.is_decimal(values.type) and values.type.scale > 0:
             # Beside a column of integers, 1.00 must be the vertex 1.
@@ -82,6 +85,17 @@ def _encode(values: Any, name: str, column: str, first_row: int) -> tuple[Array,
     bounds = bounds[values.offset : values.offset + len(values) + 1]
     text = np.frombuffer(data or b"", np.uint8)[bounds[0] : bounds[-1]]
     return spans(bounds[:-1] - bounds[0], np.diff(bounds)), text
+
+
+def _uuids(values: Any) -> tuple[Array, Array]:
+    """Values of 16 bytes, written as UUIDs are. One that is printable text stays that text."""
+    data = np.frombuffer(values.buffers()[1] or b"", np.uint8)[16 * values.offset :]
+    data = data[: 16 * len(values)].reshape(-1, 16)
+    digits = np.frombuffer(data.tobytes().hex().encode(), np.uint8).reshape(-1, 32)
+    text = np.insert(digits, [8, 12, 16, 20], ord("-"), axis=1)
+    is_text = ((data >= ord(" ")) & (data <= ord("~"))).all(axis=1)
+    text[is_text, :16] = data[is_text]
+    return spans(36 * np.arange(len(text)), np.where(is_text, 16, 36)), text.reshape(-1)
 
 
 def whole_numbers(values: Array, name: str, column: object, first_row: int) -> Array:

@@ -11,14 +11,13 @@ from typing import Any
 import numpy as np
 
 from streamcolor._base.errors import InputError
-from streamcolor._base.kernel import Array
-from streamcolor._input.columns import choose_columns
-from streamcolor._input.matrices import MatrixForm
-from streamcolor._input.names import names_a_measure, well_known_columns
 from streamcolor._input.objects.arrow import arrow_edges, decoded
-from streamcolor._input.objects.dense import SAMPLE_ROWS, check_square, is_entry, written
-from streamcolor._input.spellings import whole_float_ids
-from streamcolor._labels.codes import encode_labels
+from streamcolor._input.spellings import whole_float_ids, written
+from streamcolor._input.tables.columns import Ends, keeps_lone_ends, lone_ends_notice
+from streamcolor._input.tables.dense import DenseMatrix, is_entry
+from streamcolor._input.tables.matrices import MatrixForm
+from streamcolor._input.tables.names import names_a_measure, well_known_columns
+from streamcolor._input.tables.shape import SAMPLE_ROWS, Sample, shape_of
 from streamcolor._labels.records import Edges, Record, Vertices
 
 _Batches = Callable[[list[int]], Iterable[Any]]
@@ -49,48 +48,60 @@ class ArrowTable:
                     self._outside[str(index["name"])] = range(*bounds)  # type: ignore[arg-type]
         self.names: list[str] = [*schema.names]
         self.names += [key for key in self._outside if key not in schema.names]
+        noted = [one.get("name") for one in self._notes.get("columns", ()) if isinstance(one, dict)]
+        self.written_names = [name for name in noted if isinstance(name, str)]
+        """The columns that the frame had, if pandas has noted them."""
         self.ends: tuple[int, int] | MatrixForm = (0, 1)
         """After `settle`: the places of the ends among `names`, or the form of the matrix."""
-        self._convert: Callable[[Edges], Edges] | None = None
+        self.convert: Callable[[Edges], Edges] | None = None
+        """After `settle`: what `whole_float_ids` gave for the ends."""
+        self._notice: Callable[[str], None] | None = None
 
-    def settle(self, options: Any, notice: Callable[[str], None], is_matrix: bool = False) -> None:
-        """Find the ends from the options, the names and the first rows."""
+    def settle(
+        self,
+        options: Any,
+        notice: Callable[[str], None],
+        is_matrix: bool = False,
+        lead: Ends | None = None,
+    ) -> Ends | MatrixForm:
+        """Find the ends from the options, the names and the first rows.
+
+        `lead` is what this returned for the first part of the same table.
+        """
         order = self._candidates(options.columns)
-        names = [self.names[at] for at in order]
-        is_open = options.columns is None and not well_known_columns(names, surely=True)
-        sample: list[list[str]] = []
-        if is_matrix or (is_open and len(names) > 2):
+
+        def look() -> Sample:
+            if len(order) < 3 and not is_matrix:
+                return Sample()
             stored = self._matrix_columns()
             both = list(dict.fromkeys([*order, *stored]))
             rows, is_whole = self._sample(both)
-            sample = [row[: len(order)] for row in rows]
             places = list(map({at: place for place, at in enumerate(both)}.__getitem__, stored))
             top = ["" if self._is_index(at) else self.names[at] for at in stored]
             grid = [top, *([row[place] for place in places] for row in rows)]
-            if form := MatrixForm.of(grid, is_whole, True, is_matrix):
-                if not form.is_sure:
-                    raise InputError(f"{self._name}: {form.doubt}")
-                self.ends = form
-                return
-        one, other = choose_columns(names, options.columns, self._name, notice, sample)
-        self.ends = order[one], order[other]
-        if any(map(is_text, self.types)):
-            self._convert = whole_float_ids(
-                self._sample(list(self.ends), whole=True)[0],
+            return Sample([row[: len(order)] for row in rows], grid, is_whole)
+
+        names = [self.names[at] for at in order]
+        shape = shape_of(names, look, options, self._name, notice, lead, is_matrix)
+        self.ends = (order[shape.first], order[shape.second]) if isinstance(shape, Ends) else shape
+        self._notice = notice if keeps_lone_ends(options) else None
+        if isinstance(shape, Ends) and any(map(is_text, self.types)) and not options.two_kinds:
+            self.convert = whole_float_ids(
+                filter(all, self._sample(list(self.ends), whole=True)[0]),
                 lambda message: notice(f"{self._name}: {message}"),
             )
+        return shape
 
     def follow(self, other: "ArrowTable") -> bool:
         """Take the ends that were settled for another part of one table, if this is one."""
         if self.names != other.names or isinstance(other.ends, MatrixForm):
             return False
-        self.ends, self._convert = other.ends, other._convert
+        self.ends, self.convert = other.ends, other.convert
         return True
 
     def _candidates(self, columns: object) -> list[int]:
         """The columns that may be ends, in the order that the writer had."""
-        noted = [one.get("name") for one in self._notes.get("columns", ()) if isinstance(one, dict)]
-        order = list(range(len(self.names)))
+        noted, order = self.written_names, list(range(len(self.names)))
         if any(key in noted for key in self._partitions):
             return sorted(order, key=lambda at: [*noted, self.names[at]].index(self.names[at]))
         # A folder such as "day=7" is likelier to hold a day's edges than one end of them.
@@ -173,39 +184,35 @@ class ArrowTable:
         """The graph. `first_row` is the number of the row at which the batches begin."""
         if isinstance(self.ends, MatrixForm):
             return self._matrix(batches, self.ends.side)
-        edges = arrow_edges(self.select(batches, self.ends, first_row), self._name, first_row)
-        return edges if self._convert is None else map(self._convert, edges)
+        return self._edges(self.select(batches, self.ends, first_row), first_row)
+
+    def _edges(self, batches: Iterable[Any], first_row: int) -> Iterator[Record]:
+        count, convert = 0, self.convert or (lambda edges: edges)
+        for batch in batches:
+            rows = len(batch)
+            if self._notice is not None and decoded(batch.column(1)).null_count:
+                # A fault in the first column is found here, while the rows still have their numbers.
+                twice = batch.select([0, 0])
+                firsts = convert(next(arrow_edges([twice], self._name, first_row)))
+                yield Vertices(firsts.codes[:, 0], firsts.text)
+                batch = batch.filter(decoded(batch.column(1)).is_valid())
+            yield from map(convert, arrow_edges([batch], self._name, first_row))
+            first_row, count = first_row + rows, count + rows - len(batch)
+        if count and self._notice is not None:
+            self._notice(f"{self._name}: {lone_ends_notice(count)}")
 
     def _matrix(self, batches: _Batches, has_side: bool) -> Iterator[Record]:
-        places = self._matrix_columns()
-        top = side = [self.names[at] for at in places[has_side:]]
+        places, side = self._matrix_columns(), None
         if has_side:
             named = (_listed(batch.column(0)) for batch in batches(places[:1]))
             side = [written(name, True) for name in itertools.chain.from_iterable(named)]
-        check_square(self._name, len(side), len(top))
-        codes, text = encode_labels(side)
-        heads = codes[np.argsort(columns_of(self._name, top, side))]
-        yield Vertices(codes, text)
-        done = 0
+        top = [self.names[at] for at in places[has_side:]]
+        matrix = DenseMatrix(top, side, lambda problem: InputError(f"{self._name}: {problem}"))
+        yield matrix.vertices
         for batch in batches(places[has_side:]):
-            if done + len(batch) <= len(top):
-                for head, column in zip(heads, batch.columns, strict=True):
-                    values = decoded(column).to_numpy(zero_copy_only=False)
-                    tails = codes[done + np.flatnonzero(is_entry(values))]
-                    yield Edges(np.stack([tails, np.full(len(tails), head)], axis=1), text)
-            done += len(batch)
-        check_square(self._name, done, len(top))
-
-
-def columns_of(name: str, top: Sequence[str], side: Sequence[str]) -> Array:
-    """The column that belongs to each row of a square matrix."""
-    try:
-        places = MatrixForm.places(top, side)
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
-    if len(set(places)) < len(places):
-        raise InputError(f"{name}: two of its rows have the same name.")
-    return np.array(places, np.int64)
+            columns = (decoded(column).to_numpy(zero_copy_only=False) for column in batch.columns)
+            yield matrix.edges_in(np.stack(list(map(is_entry, columns)), axis=1))
+        matrix.check_square(matrix.done)
 
 
 def is_text(kind: Any) -> bool:

@@ -37,6 +37,8 @@ class IterableReader(RecordReader):
         self._labels: Labels | None = None
         self._next_id = 0
         self._last: object = None
+        self.alone: list[Any] = []
+        """Vertices without an edge, which the iterable may add to while it is read."""
 
     @classmethod
     def of(cls, source: Any, context: ReadContext) -> "IterableReader":
@@ -59,6 +61,12 @@ class IterableReader(RecordReader):
         self._last = items
         for ends in ends_in_batches(items):
             yield self._number(ends).reshape(-1, 2)
+        self._number_alone(self)
+
+    def _number_alone(self, reader: "IterableReader") -> None:
+        if self.alone:
+            reader._number(self.alone)
+            self.alone.clear()
 
     def for_one_column(self) -> "IterableReader":
         reader = type(self)(tuple, self._context)
@@ -68,6 +76,7 @@ class IterableReader(RecordReader):
     def read_apart(self, first: Any, second: Any) -> Iterator[tuple[Array, Array]]:
         for ends in ends_in_batches(self._fresh()):
             yield first._number(ends[0::2]), second._number(ends[1::2])
+        self._number_alone(first)
 
     def _number(self, ends: Array | list[Any]) -> Array:
         if self._ids is None and (codes := _as_codes(ends)) is not None:

@@ -5,20 +5,18 @@ The text "1" and the number 1 are then one vertex, as they were in the file.
 """
 
 import decimal
-import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from streamcolor._base.kernel import Array
-from streamcolor._input.objects.dense import written
 from streamcolor._input.objects.iterables import IterableReader
-from streamcolor._labels.sequences import Labels, ObjectLabels, quote
+from streamcolor._input.spellings import written
+from streamcolor._labels.sequences import Labels, ObjectLabels, is_plain_integer, quote
 from streamcolor._text.context import ReadContext
 
 _NUMBERS = (int, float, np.integer, np.floating, decimal.Decimal)
-_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,3999}")
 
 
 class _WrittenLabels(ObjectLabels):
@@ -58,7 +56,7 @@ class MixedReader(IterableReader):
 
     def _write(self, label: Any) -> Any:
         if isinstance(label, str):
-            if _WHOLE.fullmatch(label):
+            if is_plain_integer(label):
                 self._spelled.add(label)
             return label
         if not isinstance(label, _NUMBERS) or label != label or abs(label) == float("inf"):

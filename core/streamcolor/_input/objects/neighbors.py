@@ -8,9 +8,9 @@ from typing import Any
 from streamcolor._base.errors import InputError
 from streamcolor._base.kernel import Array
 from streamcolor._input.lists.checking import ListChecker
-from streamcolor._input.names import well_known_columns
 from streamcolor._input.objects.iterables import IterableReader
 from streamcolor._input.reader import EdgeReader, ListBatch
+from streamcolor._input.tables.names import well_known_columns
 from streamcolor._labels.sequences import quote
 from streamcolor._text.context import ReadContext
 

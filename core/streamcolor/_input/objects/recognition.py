@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from streamcolor._base.errors import InputError, UsageError
-from streamcolor._input.objects.arrays import ArrayReader, SparseReader
-from streamcolor._input.objects.dense import DenseReader
+from streamcolor._input.objects.arrays import ArrayReader, DenseReader, SparseReader
 from streamcolor._input.objects.graphs import IgraphReader, NetworkxReader, RustworkxReader
 from streamcolor._input.objects.neighbors import NeighborsReader, edge_view_reader, refuse_node_view
 from streamcolor._input.objects.tables import arrow_reader, pandas_reader, stream_reader

@@ -4,7 +4,9 @@ Columns of numbers, or of Arrow text, go through the compiled label table. Anyth
 goes through a dict, which gives the caller its own objects back.
 """
 
+import functools
 import itertools
+import operator
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -13,18 +15,20 @@ import numpy as np
 
 from streamcolor._base.errors import InputError, import_extra
 from streamcolor._base.kernel import Array
-from streamcolor._input.columns import choose_columns
-from streamcolor._input.matrices import MatrixForm
-from streamcolor._input.names import well_known_columns
+from streamcolor._input.objects.arrays import DenseReader
 from streamcolor._input.objects.arrow import missing_end, pair_columns, whole_numbers
-from streamcolor._input.objects.arrow_tables import ArrowTable, columns_of, is_text
-from streamcolor._input.objects.dense import SAMPLE_ROWS, DenseReader, check_square, written
+from streamcolor._input.objects.arrow_tables import ArrowTable, is_text
 from streamcolor._input.objects.iterables import IterableReader
 from streamcolor._input.objects.mixed import MixedReader
 from streamcolor._input.reader import EdgeReader
 from streamcolor._input.record_reader import RecordReader
+from streamcolor._input.spellings import whole_float_ids, without_fraction, written
+from streamcolor._input.tables.columns import Ends, Settled, keeps_lone_ends, lone_ends_notice
+from streamcolor._input.tables.dense import DenseMatrix
+from streamcolor._input.tables.matrices import MatrixForm
+from streamcolor._input.tables.shape import SAMPLE_ROWS, Sample, shape_of
 from streamcolor._labels.codes import encode_integers
-from streamcolor._labels.records import Edges
+from streamcolor._labels.records import Record, Vertices
 from streamcolor._labels.sequences import Labels, SpelledLabels
 from streamcolor._text.context import ReadContext
 
@@ -36,66 +40,60 @@ def _levels(frame: Any) -> list[int]:
     return [level for level, name in enumerate(frame.index.names) if name is not None]
 
 
-def _first_rows(frame: Any) -> list[list[str]]:
-    """Each begins with its name in the index."""
+def _names_rows(frame: Any, given: bool) -> bool:
+    """Whether the index would name the rows of a matrix. One that only counts them does not."""
+    rows, columns = frame.shape
+    is_counted = [type(axis).__name__ == "RangeIndex" for axis in frame.axes]
+    if given and (columns == rows + 1 or not is_counted[0]):
+        return bool(columns != rows + 1)
+    if frame.index.dtype.kind not in "iu" or (is_counted == [False, True] and rows == columns):
+        return True
+    return (rows == columns or not is_counted[0]) and _repeats_columns(frame)
+
+
+def _repeats_columns(frame: Any) -> bool:
+    side = frame.index[: len(frame.columns) + 1]
+    return {*map(written, side)} <= {*map(written, frame.columns)}
+
+
+def _sample(frame: Any, in_index: bool) -> Sample:
     head = frame.iloc[: SAMPLE_ROWS if len(frame.columns) <= SAMPLE_ROWS else 16]
-    rows = zip(head.index, head.astype(object).to_numpy().tolist(), strict=True)
-    return [[written(name), *map(written, row)] for name, row in rows]
-
-
-def _matrix_form(frame: Any, rows: list[list[str]], given: bool) -> tuple[MatrixForm, bool] | None:
-    """The form, and whether the names on its side are the index and not the first column."""
-    top, is_whole = list(map(written, frame.columns)), len(rows) == len(frame)
-    is_numbered = [type(axis).__name__ == "RangeIndex" for axis in (frame.index, frame.columns)]
-    inner = [top, *(row[1:] for row in rows)]
-    if given:
-        if len(frame.columns) == len(frame) + 1:
-            return MatrixForm(not is_numbered[1], True), False
-        return MatrixForm(is_numbered[0] or not is_numbered[1], not is_numbered[0]), True
-    is_square = len(frame.columns) == len(frame)
-    # An index that only counts the rows names them only if the columns are counted alike.
-    has_names = not is_numbered[0] or top == list(map(written, frame.index[: len(top)]))
-    form = MatrixForm.of([["", *top], *rows], is_whole, True) if has_names else None
-    if is_square and is_numbered == [False, True] and MatrixForm.of(rows, is_whole, False):
-        form = form if form and form.is_sure else MatrixForm(False, True)
-    if form and form.side:
-        return form._replace(is_sure=form.is_sure and is_square), True
-    if form := MatrixForm.of(inner, is_whole, True):
-        # Rows that have names of their own, and other ones, are other vertices.
-        is_foreign = not form.side and frame.index.dtype.kind not in "iu"
-        return form._replace(is_sure=form.is_sure and not is_foreign), False
-    return None
+    cells = [list(map(written, row)) for row in head.astype(object).to_numpy().tolist()]
+    levels = [head.index.get_level_values(level) for level in _levels(frame)]
+    rows = [[*row, *map(written, more)] for row, *more in zip(cells, *levels, strict=True)]
+    grid, has_top = [list(map(written, frame.columns)), *cells], True
+    if in_index:
+        grid = [[written(name), *row] for name, row in zip(["", *head.index], grid, strict=True)]
+        has_top = type(frame.columns).__name__ != "RangeIndex" or _repeats_columns(frame)
+    return Sample(rows, grid if has_top else grid[1:], len(head) == len(frame), has_top)
 
 
 def _settle(frame: Any, context: ReadContext) -> tuple[int, int] | EdgeReader:
-    columns, given = context.options.columns, context.options.format == "matrix"
-    levels = _levels(frame)
-    names = [*frame.columns, *(frame.index.names[level] for level in levels)]
-    is_open = columns is None and not well_known_columns(list(map(str, names)), surely=True)
-    sample = []
-    if given or (is_open and (len(names) > 2 or frame.shape == (2, 2))):
-        rows = _first_rows(frame)
-        if found := _matrix_form(frame, rows, given):
-            return _matrix_reader(frame, *found)
-        outer = (frame.index[: len(rows)].get_level_values(level) for level in levels)
-        sample = [[*row[1:], *map(written, more)] for row, *more in zip(rows, *outer, strict=True)]
-    return choose_columns(names, columns, _NAME, context.notice, sample)
+    options, given = context.options, context.options.format == "matrix"
+    names = [*frame.columns, *(frame.index.names[level] for level in _levels(frame))]
+    in_index = _names_rows(frame, given)
+    look = functools.partial(_sample, frame, in_index)
+    shape = shape_of(names, look, options, _NAME, context.notice, is_matrix=given)
+    if isinstance(shape, Ends):
+        return shape[:2]
+    is_wider = len(frame.columns) == len(frame) + 1
+    if not in_index and (is_wider if given else shape.side):
+        has_top = type(frame.columns).__name__ != "RangeIndex" or not given
+        return _matrix_reader(frame.set_axis(frame.iloc[:, 0]).iloc[:, 1:], has_top, True)
+    return _matrix_reader(frame, shape.top, in_index)
 
 
-def _matrix_reader(frame: Any, form: MatrixForm, in_index: bool) -> EdgeReader:
-    if not form.is_sure:
-        raise InputError(f"{_NAME}: {form.doubt}")
-    if form.side and not in_index:
-        frame = frame.set_axis(frame.iloc[:, 0]).iloc[:, 1:]
-    check_square(_NAME, *frame.shape)
-    side = (frame.index if form.side else frame.columns).tolist()
-    top = frame.columns.tolist() if form.top else side
-    places = columns_of(_NAME, *([written(name, True) for name in names] for names in (top, side)))
+def _matrix_reader(frame: Any, has_top: bool, has_side: bool) -> EdgeReader:
+    def error(problem: str) -> InputError:
+        return InputError(f"{_NAME}: {problem}")
 
-    def rows(start: int, stop: int) -> Array:
-        return np.asarray(frame.iloc[start:stop].to_numpy())
-
-    return DenseReader(rows, np.argsort(places), side)
+    side, top = ([written(name, True) for name in axis] for axis in frame.axes)
+    matrix = DenseMatrix(top if has_top else len(top), side if has_side else None, error, True)
+    matrix.check_square(len(frame))
+    labels = frame.index if matrix.names is side else frame.columns
+    return DenseReader(
+        lambda start, stop: frame.iloc[start:stop].to_numpy(), matrix, labels.tolist()
+    )
 
 
 def pandas_ends(frame: Any, context: ReadContext) -> tuple[int, int] | None:
@@ -118,40 +116,59 @@ def pandas_reader(frame: Any, context: ReadContext) -> EdgeReader:
         arrays = [pyarrow.array(end.array) for end in ends]
         table = pyarrow.table(arrays, names=[str(end.name) for end in ends])
         # The two columns are chosen already, whatever their names may suggest.
-        chosen = attrs.evolve(context, options=attrs.evolve(context.options, columns=[1, 2]))
+        both = [1, 2] if keeps_lone_ends(context.options) else Settled([1, 2])
+        chosen = attrs.evolve(context, options=attrs.evolve(context.options, columns=both))
         return _arrow_reader(table.schema, table.to_batches, chosen, "pandas", True)
 
-    def slices() -> Iterator[tuple[int, list[Any]]]:
+    keeps_lone = keeps_lone_ends(context.options)
+
+    def slices() -> Iterator[tuple[int, list[Any], Array]]:
+        """The number of a batch's first row, its two columns, and which rows lack a second end."""
         for start in range(0, len(frame), _BATCH):
             pieces = [end.array[start : start + _BATCH] for end in ends]
-            for end, piece in zip(ends, pieces, strict=True):
-                if (missing := np.asarray(piece.isna())).any():
+            gaps = [np.asarray(piece.isna()) for piece in pieces]
+            for end, missing in zip(ends, gaps[:1] if keeps_lone else gaps, strict=False):
+                if missing.any():
                     raise missing_end(_NAME, start + int(missing.argmax()), end.name)
-            yield start, pieces
+            yield start, pieces, gaps[1]
 
-    def records() -> Iterator[Edges]:
-        for start, pieces in slices():
-            columns = [np.asarray(piece) for piece in pieces]
+    def records() -> Iterator[Record]:
+        for start, (ones, others), lone in slices():
+            # A zero holds the place of a missing end, so that a fault is named by its true row.
+            columns = [np.asarray(ones), np.asarray(others.fillna(0) if lone.any() else others)]
             for side, values in enumerate(columns):
                 if values.dtype.kind == "f":
                     columns[side] = whole_numbers(values, _NAME, ends[side].name, start)
-            yield pair_columns(*map(encode_integers, columns))
+            edges = pair_columns(*map(encode_integers, columns))
+            if lone.any():
+                yield Vertices(edges.codes[lone, 0], edges.text)
+            yield edges._replace(codes=edges.codes[~lone]) if lone.any() else edges
 
+    def objects() -> Iterator[list[list[Any]]]:
+        for _, pieces, lone in slices():
+            ones, others = (piece.to_numpy(object) for piece in pieces)
+            yield [ones.tolist(), np.where(lone, None, others).tolist()]
+
+    if keeps_lone and (count := int(ends[1].isna().sum())):
+        context.notice(f"{_NAME}: {lone_ends_notice(count)}")
     if all(end.dtype.kind in "iuf" for end in ends):
         return RecordReader(records, context, name=_NAME, format="pandas", rereadable=True)
     kinds = {kind for end in ends for kind in _kinds_in(end)}
-    return _object_reader(
-        lambda: ([piece.to_numpy(object).tolist() for piece in pieces] for _, pieces in slices()),
-        context,
-        "pandas",
-        True,
-        MixedReader.is_for(kinds),
-    )
+    has_floats = False
+    if any(issubclass(kind, str) for kind in kinds) and not context.options.two_kinds:
+        first = ([written(cell, True) for cell in end.array[:SAMPLE_ROWS]] for end in ends)
+        has_floats = bool(
+            whole_float_ids(
+                filter(all, zip(*first, strict=True)),
+                lambda message: context.notice(f"{_NAME}: {message}"),
+            )
+        )
+    return _object_reader(objects, context, "pandas", True, MixedReader.is_for(kinds), has_floats)
 
 
 def _kinds_in(column: Any) -> set[type]:
     values = getattr(column.dtype, "categories", column)
-    return set(map(type, values if values.dtype == object else values.array[:1]))
+    return set(map(type, values.dropna() if values.dtype == object else values.dropna().array[:1]))
 
 
 def arrow_reader(table: Any, context: ReadContext) -> EdgeReader:
@@ -234,18 +251,25 @@ def _arrow_reader(
             rereadable=rereadable,
         )
 
+    keeps_lone, notices = keeps_lone_ends(context.options), [context.notice]
+
     def columns() -> Iterator[list[list[Any]]]:
-        done = 0
+        done = count = 0
         for batch in table.select(batches, settled):
             lists = [column.to_pylist() for column in batch.columns]
-            for name, values in zip(batch.schema.names, lists, strict=True):
+            for name, values in zip(
+                batch.schema.names, lists[:1] if keeps_lone else lists, strict=False
+            ):
                 if None in values:
                     raise missing_end(_NAME, done + values.index(None), name)
             yield lists
-            done += len(batch)
+            done, count = done + len(batch), count + lists[1].count(None)
+        # Only the first reading gives the notice.
+        if count and notices:
+            notices.pop()(f"{_NAME}: {lone_ends_notice(count)}")
 
     is_mixed = any(map(is_text, kinds)) and (any(are_numbers) or any(map(types.is_decimal, kinds)))
-    return _object_reader(columns, context, format, rereadable, is_mixed)
+    return _object_reader(columns, context, format, rereadable, is_mixed, bool(table.convert))
 
 
 def _object_reader(
@@ -254,12 +278,31 @@ def _object_reader(
     format: str,
     rereadable: bool,
     is_mixed: bool,
+    has_floats: bool,
 ) -> EdgeReader:
-    def pairs() -> Iterator[Any]:
-        return itertools.chain.from_iterable(itertools.starmap(zip, columns()))
+    """`columns` gives both columns in batches, with None for a second end that may be missing.
 
-    reader = (MixedReader if is_mixed else IterableReader)(pairs, context, rereadable)
-    reader.name, reader.format = _NAME, format
+    `has_floats` says that text such as "2.0" stands for the id 2.
+    """
+    alone: list[Any] = []
+
+    def pairs(ones: list[Any], others: list[Any]) -> Iterable[tuple[Any, Any]]:
+        if has_floats:
+            ones, others = (
+                [without_fraction(cell) if isinstance(cell, str) else cell for cell in column]
+                for column in (ones, others)
+            )
+        rows = zip(ones, others, strict=True)
+        if not any(map(operator.is_, others, itertools.repeat(None))):
+            return rows
+        alone.extend(one for one, other in zip(ones, others, strict=True) if other is None)
+        return (row for row in rows if row[1] is not None)
+
+    def every_pair() -> Iterator[Any]:
+        return itertools.chain.from_iterable(itertools.starmap(pairs, columns()))
+
+    reader = (MixedReader if is_mixed else IterableReader)(every_pair, context, rereadable)
+    reader.name, reader.format, reader.alone = _NAME, format, alone
     return reader
 
 

@@ -146,7 +146,7 @@ def _shards(piece: Piece, how: Parsing) -> Generator[Shard, None, None]:
             raise refuse_generated(f"the format {chosen.name}")
         if how.one_file:
             chosen.check(context.options)
-        if piece.lead is not None and b"\0" in file.head:
+        if piece.lead is not None and "columns" in chosen.declared("options"):
             _show_lead(piece.lead, chosen, context)
         records = iter(chosen.plugin.read(file))
         ending, declares_order = None, False
@@ -173,7 +173,7 @@ def _shards(piece: Piece, how: Parsing) -> Generator[Shard, None, None]:
 
 
 def _show_lead(lead: RawFile, chosen: Chosen, context: ReadContext) -> None:
-    """A format of binary tables chooses the columns of all parts by the first that it reads."""
+    """The columns of a table's later parts are matched with those of its first part."""
     quiet = attrs.evolve(context, notice=lambda _message: None)
     with PieceFile(Piece(lead), quiet) as file:
         if cutting.choose_format(file, quiet).name == chosen.name:

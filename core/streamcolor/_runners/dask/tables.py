@@ -5,6 +5,7 @@ from typing import Any
 import attrs
 
 from streamcolor._input.objects.tables import pandas_ends
+from streamcolor._input.tables.columns import Settled, keeps_lone_ends
 from streamcolor._runners.dask.cluster import Cluster
 from streamcolor._runners.dask.parsing import Parsing
 from streamcolor._runners.dask.sources import Given
@@ -28,7 +29,8 @@ def settle_columns(
     if ends is None:
         # An adjacency matrix has as many rows as columns, so the sample is all of it.
         return [sample], how, []
-    how = attrs.evolve(how, options=attrs.evolve(how.options, columns=names))
+    columns = names if keeps_lone_ends(how.options) else Settled(names)
+    how = attrs.evolve(how, options=attrs.evolve(how.options, columns=columns))
     return [cluster.delay(two_columns, one, ends, names) for one in table.items], how, notices
 
 

@@ -4,7 +4,17 @@ import re
 from typing import NamedTuple
 
 from streamcolor import InputError, flag
-from streamcolor.formats import InputFile, MatrixForm, choose_columns, well_known_columns
+from streamcolor.formats import (
+    Ends,
+    InputFile,
+    MatrixForm,
+    Sample,
+    choose_columns,
+    is_integer,
+    number_in,
+    shape_of,
+    well_known_columns,
+)
 from streamcolor_plugins.formats._sniffing import (
     SPACE,
     TITLE_ROWS,
@@ -12,7 +22,6 @@ from streamcolor_plugins.formats._sniffing import (
     choose_delimiter,
     has_integer_ends,
     is_all_of,
-    is_integer,
     names_the_ends,
     split,
     usual_width,
@@ -24,7 +33,6 @@ _KIND = re.compile(
     r"|person|attendee|talk|session|event|meeting|user|item|member|set|group|team|row|col(umn)?"
     r"|task|job|resource|machine)s?([ _.]?(id|name|code|no|number))?"
 )
-_ARROWS = {"->", "--", "-", "<->", "=>", "<-", "-->", "→"}
 
 
 class Layout(NamedTuple):
@@ -38,7 +46,7 @@ class Layout(NamedTuple):
     body: list[Row]
     """The first rows of edges."""
     is_reversed: bool = False
-    """Whether the later column was named first, where that order matters."""
+    """Whether the later column holds the first end."""
 
 
 def find_delimiter(file: InputFile, is_csv: bool) -> tuple[str, int]:
@@ -61,32 +69,56 @@ def find_layout(file: InputFile, is_csv: bool) -> Layout:
     titles, has_header = _find_start(file, rows, delimiter)
     for row in rows[:titles]:
         file.notice(f"took {file.quote(file.sample[row.line - 1])} for a title.", row.line)
-    if file.options.columns is None and any(len(row.fields) > 2 for row in rows):
-        fields = [row.fields for row in rows[titles:]]
-        if form := MatrixForm.of(fields, is_all_of(file, rows), file.options.header):
-            raise file.error(form.doubt, rows[titles].line)
     body = rows[titles + has_header :]
     header = rows[titles].fields if has_header else None
-    if not has_header and file.options.header is not False:
-        header = _commented_header(file, body[0], delimiter, marks)
+    comment = (
+        None if file.options.header is False else _comment_above(file, rows[titles], delimiter)
+    )
+    if comment and _is_commented_header(file, comment, rows[titles:], delimiter, has_header):
+        header, body, has_header = comment, rows[titles:], False
     # R, and pandas between spaces, leave the column of row names out of the header.
-    if header and body and all(len(row.fields) == len(header) + 1 for row in body):
-        if not _are_row_names(file, body) and file.options.columns is None:
-            raise file.error(
-                f"the header has {len(header)} columns, and the rows have {len(header) + 1}. Give "
-                f"the numbers of the two ends with {flag('columns', 'A,B')}.",
-                body[0].line,
-            )
-        header = ["", *header] if _are_row_names(file, body) else header
+    is_short = header and body and all(len(row.fields) == len(header) + 1 for row in body)
+    if header and is_short and _are_row_names(file, body):
+        header, is_short = ["", *header], False
+    if header is None and file.options.header is None:
+        _refuse_reordered(file, body[0])
     if file.options.columns is None and header is None:
         _refuse_lookalikes(file, body)
-    one, other = _choose(file, header, body, rows[titles].line)
-    columns = min(one, other), max(one, other)
-    is_reversed = one > other and file.options.two_kinds and file.options.columns is not None
-    if not has_header and file.options.header is None and not header:
-        _remark_on_first_row(file, body[0], columns)
+    ends = _ends(file, header, body, rows[titles:], is_all_of(file, rows))
+    if header and is_short and file.options.columns is None:
+        raise file.error(
+            f"the header has {len(header)} columns, and the rows have {len(header) + 1}. Give "
+            f"the numbers of the two ends with {flag('columns', 'A,B')}.",
+            body[0].line,
+        )
+    # Below a comment that may name the columns, the first row is hardly a header too.
+    if header is None and file.options.header is None and not comment:
+        _remark_on_first_row(file, body[0], ends[:2])
     skip = body[0].line - 1 if body and not has_header else rows[titles].last_line
-    return Layout(delimiter, marks, skip, header, columns, body, is_reversed)
+    columns = min(ends[:2]), max(ends[:2])
+    return Layout(delimiter, marks, skip, header, columns, body, ends.first > ends.second)
+
+
+def _ends(
+    file: InputFile, header: list[str] | None, body: list[Row], rows: list[Row], is_whole: bool
+) -> Ends:
+    """Ask `shape_of`. `rows` are the body with any header row above it."""
+    line, names = rows[0].line, header or []
+    chosen = file.options.columns is not None
+    width = max((row.cells if chosen else len(row.fields) for row in body), default=0)
+    below = [row.fields for row in body if row.fields != header]
+    sample = Sample(below, [row.fields for row in rows], is_whole, file.options.header)
+    place = f"{file.name}, line {line}"
+
+    def notice(message: str) -> None:
+        file.notice(message.removeprefix(f"{place}: "), line)
+
+    names = names + [""] * (width - len(names))
+    shape = shape_of(names, lambda: sample, file.options, place, notice, file.shared.get("ends"))
+    if isinstance(shape, MatrixForm):
+        raise file.error(shape.doubt, line)
+    file.shared.setdefault("ends", shape)
+    return shape
 
 
 def _find_start(file: InputFile, rows: list[Row], delimiter: str) -> tuple[int, bool]:
@@ -139,8 +171,7 @@ def _heads_columns(row: Row, below: list[Row]) -> bool:
     if not set(row.fields).isdisjoint(field for fields in rest for field in fields):
         return False
     columns = ([f[at] for f in rest if f[at : at + 1] > [""]] for at in range(len(row.fields)))
-    # A decimal comma reaches this far only where commas are not the delimiter.
-    counts = ((sum(_is_number(f.replace(",", ".")) for f in c), len(c)) for c in columns)
+    counts = ((sum(map(_is_number, column)), len(column)) for column in columns)
     # A wider table may have a row of units, or a stray word, among the numbers.
     strays = len(row.fields) > 2 and len(rest) > 3
     numbers = sum(count for count, size in counts if count >= max(size - strays, 1 + 2 * strays))
@@ -154,7 +185,7 @@ def _took_header(file: InputFile, row: Row) -> str:
 
 
 def _is_number(field: str) -> bool:
-    return re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", field) is not None
+    return number_in(field) is not None
 
 
 def _numbered_columns(file: InputFile, row: Row) -> tuple[int, int]:
@@ -173,7 +204,9 @@ def _are_integer_rows(rows: list[Row], columns: tuple[int, int] = (0, 1)) -> boo
 
 
 def _is_named_header(file: InputFile, row: Row, below: list[Row], delimiter: str) -> bool:
-    given = file.options.columns
+    given, lead = file.options.columns, file.shared.get("ends")
+    if lead is not None and all(lead.names[at] and lead.names[at] in row.fields for at in lead[:2]):
+        return True
     if given is not None:
         parts = given.split(",") if isinstance(given, str) else list(map(str, given))
         names = {part.strip().casefold() for part in parts if not is_integer(part.strip())}
@@ -240,16 +273,46 @@ def _names_kinds(row: Row, below: list[Row]) -> bool:
     return len(kinds) > 1 and bool(labels) and labels.isdisjoint(row.fields)
 
 
-def _commented_header(
-    file: InputFile, first: Row, delimiter: str, marks: tuple[str, ...]
-) -> list[str] | None:
-    """A header behind a comment mark, as NumPy and SNAP write it."""
+def _comment_above(file: InputFile, first: Row, delimiter: str) -> list[str] | None:
+    """The words of a comment right above the first row, if they are as many as its fields."""
     text = file.sample[first.line - 2].strip() if first.line > 1 else ""
-    if mark := next((mark for mark in marks if text.startswith(mark)), None):
+    if mark := next((mark for mark in file.comment_marks("#", "%") if text.startswith(mark)), None):
         for row in split([text.removeprefix(mark).strip(" ")], delimiter, ()):
-            if len(row.fields) == len(first.fields) and _is_named_header(file, row, [], delimiter):
+            if len(row.fields) == len(first.fields):
                 return row.fields
     return None
+
+
+def _is_commented_header(
+    file: InputFile, words: list[str], rows: list[Row], delimiter: str, has_header: bool
+) -> bool:
+    """Whether a comment names the columns, as NumPy, SNAP and STRING write it, and no row does."""
+    first, below = rows[0], rows[1:]
+    is_edge = any(_is_number(field) for field in first.fields) or any(
+        not {*first.fields}.isdisjoint(row.fields) for row in below if row.fields != first.fields
+    )
+    known = well_known_columns(words)
+    if has_header:
+        return bool(file.options.header and is_edge and known)
+    # Names that leave the ends in the first two columns change nothing.
+    return known not in (None, (0, 1)) or _is_named_header(file, Row(words, 0, 0), [], delimiter)
+
+
+def _refuse_reordered(file: InputFile, first: Row) -> None:
+    """Parts that begin with the same words in two orders have headers that were not recognized."""
+    lead = file.shared.setdefault("first row", first.fields)
+    is_reordered = sorted(lead) == sorted(first.fields) and not any(map(_is_number, lead))
+    if file.options.two_kinds:
+        is_reordered &= lead[:2] != first.fields[:2]
+    else:
+        is_reordered &= {*lead[:2]} != {*first.fields[:2]}
+    if is_reordered:
+        raise file.error(
+            "this row has the words that the first part begins with, in another order. If they "
+            f"name the columns, pass {flag('header', True)}. If they are edges, pass "
+            f"{flag('header', False)}.",
+            first.line,
+        )
 
 
 def _are_row_names(file: InputFile, body: list[Row]) -> bool:
@@ -261,39 +324,10 @@ def _are_row_names(file: InputFile, body: list[Row]) -> bool:
     return counts and file.sample[body[0].line - 2].startswith(SPACE)
 
 
-def _choose(
-    file: InputFile, header: list[str] | None, body: list[Row], line: int
-) -> tuple[int, int]:
-    given = file.options.columns
-    width = max((len(row.fields) for row in body), default=0)
-    place = f"{file.name}, line {line}"
-    sample = [row.fields for row in body if row.fields != header]
-
-    def notice(message: str) -> None:
-        file.notice(message.removeprefix(f"{place}: "), line)
-
-    if header is not None:
-        return choose_columns(header + [""] * (width - len(header)), given, place, notice, sample)
-    if given is not None:
-        return choose_columns([""] * width, given, place)
-    if all(len(row.fields) > 2 and row.fields[1] in _ARROWS for row in body):
-        return 0, 2
-    # Rows of uneven width are no columns, and are refused as they are read.
-    if width > 2 and all(len(fields) == width for fields in sample):
-        return choose_columns([""] * width, None, place, notice, sample)
-    return 0, 1
-
-
 def _refuse_lookalikes(file: InputFile, body: list[Row]) -> None:
     """Rows that split cleanly, into labels that cannot be what was meant."""
     first = body[0]
     width = len(first.fields)
-    # The sample holds only a few rows of a large matrix.
-    is_square = len(body) == width > 2 or width > max(len(body), 16)
-    if is_square and all(len(r.fields) == width and all(map(_is_number, r.fields)) for r in body):
-        zeros = len(body) > 2 and all(float(r.fields[i]) == 0 for i, r in enumerate(body))
-        if zeros or all(float(field) in (0, 1) for row in body for field in row.fields):
-            raise file.error(MatrixForm(False, False).doubt, first.line)
     if width > 1 and all(row.fields[0].endswith(":") or row.fields[1:2] == [":"] for row in body):
         raise file.error(
             "each row's first label ends in a colon. If the rows list neighbors, pass "
@@ -312,7 +346,8 @@ def _refuse_lookalikes(file: InputFile, body: list[Row]) -> None:
 
 def _remark_on_first_row(file: InputFile, row: Row, columns: tuple[int, int]) -> None:
     ends = [row.fields[index] for index in columns if index < len(row.fields)]
-    if len(ends) == 2 and not all(map(_is_number, ends)):
+    has_weight = any(_is_number(field) and not is_integer(field) for field in row.fields)
+    if len(ends) == 2 and not all(map(_is_number, ends)) and not has_weight:
         shown = file.quote(file.sample[row.line - 1])
         file.notice(
             f"took {shown} for an edge. If it names the columns, pass {flag('header', True)}.",

@@ -9,19 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcolor import Array, InputError, flag
+from streamcolor import InputError
 from streamcolor.formats import (
+    DenseMatrix,
     Dialect,
-    Edges,
+    Ends,
     Format,
     InputFile,
     MatrixForm,
     Record,
+    Sample,
     TextRows,
-    VertexRange,
-    Vertices,
-    encode_labels,
     nonzero_fields,
+    number_in,
+    shape_of,
 )
 from streamcolor_plugins.formats import _numbered, npy, parquet
 from streamcolor_plugins.formats._sniffing import SPACE, TITLE_ROWS, Row, is_all_of, split
@@ -53,23 +54,26 @@ def _grid(file: InputFile) -> _Grid:
     is_whole, count = is_all_of(file, rows), 0
     while count < min(TITLE_ROWS, len(rows) - 2) and len(rows[count].fields) == 1:
         # A number before empty cells is a row of the matrix.
-        if re.fullmatch(r"[-+.\d]+[\t,;|]+", file.sample[rows[count].line - 1]):
+        if rows[count].cells > 1 and number_in(rows[count].fields[0]) is not None:
             break
         count += 1
     titles, rows = rows[:count], rows[count:]
     if delimiter != SPACE and rows and not any(row.fields[0].isalpha() for row in rows[1:]):
         lines = enumerate(file.sample[: None if is_whole else rows[-1].line], 1)
-        empty = [n for n, line in lines if delimiter in line and not line.strip(delimiter + " ")]
+        gaps = [(n, line) for n, line in lines if not line.strip(delimiter + " ")]
+        empty = [(n, line.count(delimiter) + 1) for n, line in gaps if delimiter in line]
         # Below names, the empty rows above them are only a margin.
-        is_named = bool(titles) or any(re.search("[^-+.\\d]", field) for field in rows[0].fields)
-        empty = [line for line in empty if line > rows[0].line * is_named]
-        rows = sorted([*rows, *(Row([""], n, n) for n in empty)], key=lambda row: row.line)
+        is_named = bool(titles) or any(number_in(field or "0") is None for field in rows[0].fields)
+        empty = [(n, count) for n, count in empty if n > rows[0].line * is_named]
+        rows = sorted(
+            [*rows, *(Row([""], n, n, count) for n, count in empty)], key=lambda row: row.line
+        )
     return _Grid(delimiter, marks, titles, rows, is_whole)
 
 
-def _form(file: InputFile, grid: _Grid, given: bool) -> MatrixForm | None:
-    fields = [row.fields for row in grid.rows]
-    return MatrixForm.of(fields, grid.is_whole, file.options.header, given)
+def _shape(file: InputFile, grid: _Grid, is_matrix: bool) -> Ends | MatrixForm:
+    sample = Sample((), [row.fields for row in grid.rows], grid.is_whole, file.options.header)
+    return shape_of((), lambda: sample, file.options, file.name, is_matrix=is_matrix)
 
 
 class Matrix(Format):
@@ -86,10 +90,10 @@ class Matrix(Format):
         if file.delimiter is None and len(lines) > widest + TITLE_ROWS + 2:
             return False
         try:
-            form = _form(file, _grid(file), given=False)
+            return isinstance(_shape(file, _grid(file), is_matrix=False), MatrixForm)
         except InputError:
+            # The reader of edges meets the same doubt, and reports it.
             return False
-        return form is not None and form.is_sure
 
     def read(self, file: InputFile) -> Iterator[Record]:
         for binary in parquet.Parquet(), parquet.Feather():
@@ -106,9 +110,8 @@ def _read(file: InputFile) -> Iterator[Record]:
     grid = _grid(file)
     if not grid.rows:
         return
-    form = _form(file, grid, given=False)
-    form = form if form is not None and form.is_sure else _form(file, grid, given=True)
-    assert form is not None
+    form = _shape(file, grid, is_matrix=True)
+    assert isinstance(form, MatrixForm)
     for row in grid.titles:
         file.notice(f"took {file.quote(file.sample[row.line - 1])} for a title.", row.line)
     reader = _Reader(grid, form)
@@ -126,7 +129,6 @@ class _Reader:
     def __init__(self, grid: _Grid, form: MatrixForm) -> None:
         self._grid, self._form = grid, form
         self._top: list[str] = []
-        self._size = 0
 
     def _body(self, file: InputFile) -> Iterator[TextRows]:
         grid, needs_top = self._grid, self._form.top
@@ -153,56 +155,33 @@ class _Reader:
             file.budget.require_so_far(200 * len(names), "the names of a matrix's rows")
         return names
 
-    def _vertices(self, file: InputFile, side: list[str] | None) -> tuple[Array, Array, Array]:
-        """The codes of the rows' vertices and of the columns', and their text."""
-        top = self._top
-        if side is None and not self._form.top:
-            first = self._grid.rows[0]
-            line = file.sample[first.line - 1]
-            cells = line.count(self._grid.delimiter) + 1 if self._grid.has_gaps else 0
-            numbers = np.arange(max(cells, self._size))
-            return numbers, numbers, np.zeros(0, np.uint8)
-        if side is None:
-            side = top
-        elif not self._form.top:
-            top = side
-        elif len(top) > len(side) or top[0] not in side:
+    def _matrix(self, file: InputFile, side: list[str] | None, width: int) -> DenseMatrix:
+        """`width` is that of the first row of entries."""
+        grid, top = self._grid, self._top
+        if not self._form.top:
+            size = max(grid.rows[0].cells * grid.has_gaps, width) if side is None else len(side)
+            return DenseMatrix(size, side, file.error)
+        if side is not None and (len(top) > len(side) or top[0] not in side):
             # The corner is no name. Where it is left out, the first name is a row's too.
-            lacks_corner = top[0] and max(len(row.fields) for row in self._grid.rows) > len(top)
+            lacks_corner = top[0] and max(len(row.fields) for row in grid.rows) > len(top)
             top = top if lacks_corner else top[1:]
-        try:
-            places = MatrixForm.places(top, side)
-        except ValueError as error:
-            # pandas and R count the rows if those have no names.
-            counts = ([str(at + first) for at in range(len(top))] for first in (0, 1))
-            if side not in counts or len(set(top)) < len(top):
-                raise file.error(str(error)) from None
-            side, places = top, list(range(len(top)))
-        if "" in side or len(set(places)) < len(places):
-            raise file.error("each row and column of a matrix needs a name of its own.")
-        if len(side) != len(top):
-            raise _not_square(file, len(side), len(top))
-        codes, text = encode_labels(side)
-        return codes, codes[np.argsort(places)], text
+        return DenseMatrix(top, side, file.error)
 
     def records(self, file: InputFile, side: list[str] | None) -> Iterator[Record]:
-        done, tails = 0, None
+        matrix = None
         for rows in self._body(file):
-            if tails is None:
-                self._size = int(rows.widths[0])
-                tails, heads, text = self._vertices(file, side)
-                is_named = self._form.top or self._form.side
-                yield Vertices(tails, text) if is_named else VertexRange(0, len(tails))
-            self._check(file, rows, done, len(tails))
+            if matrix is None:
+                matrix = self._matrix(file, side, int(rows.widths[0]))
+                yield matrix.vertices
+            self._check(file, rows, matrix.done, matrix.size)
             cells = np.flatnonzero(nonzero_fields(rows.codes[: rows.offsets[-1]], rows.text))
             down = np.searchsorted(rows.offsets, cells, "right") - 1
             across = cells - rows.offsets[down] - self._form.side
-            down, across = down[across >= 0], across[across >= 0]
-            yield Edges(np.stack([tails[done + down], heads[across]], axis=1), text)
-            done += len(rows)
-        size = len(self._top) if tails is None else len(tails)
-        if done < size:
-            raise _not_square(file, done, size)
+            # Empty lines after the last row are no rows.
+            count = min(len(rows), matrix.size - matrix.done)
+            yield matrix.edges_at(count, down[across >= 0], across[across >= 0])
+        matrix = matrix or DenseMatrix(len(self._top), None, file.error)
+        matrix.check_square(matrix.done)
 
     def _check(self, file: InputFile, rows: TextRows, done: int, size: int) -> None:
         widths = rows.widths - self._form.side
@@ -217,10 +196,3 @@ class _Reader:
                 f"{problem} ({_numbered.shown(file, rows, row)}).",
                 int(rows.lines[row]),
             )
-
-
-def _not_square(file: InputFile, rows: int, columns: int) -> InputError:
-    return file.error(
-        f"an adjacency matrix is square, and this one has {rows:,} rows and {columns:,} columns. "
-        f"Is it cut off? If each row is an edge, name its two ends with {flag('columns', 'A,B')}."
-    )

@@ -1,11 +1,13 @@
-"""Folders such as "source=7", whose names hold a column that the files in them leave out."""
+"""Folders such as "source=7" or "7", whose names hold a column that their files leave out."""
 
 import itertools
+from collections.abc import Sequence
 
 from streamcolor import flag
 from streamcolor.formats import InputFile, well_known_columns
 
-_USUAL_ENDS = ["source", "target", "src", "dst", "from", "to"]
+_USUAL_ENDS = ["source", "target", "src", "dst", "from", "to", "origin", "destination"]
+_USUAL_ENDS += ["sender", "receiver"]
 
 
 def partitions(file: InputFile) -> list[str]:
@@ -19,6 +21,7 @@ def partitions(file: InputFile) -> list[str]:
 
 def refuse_end_in_folder(file: InputFile, header: list[str] | None) -> None:
     """Text is read without its folders' columns, so another column would stand in for that end."""
+    refuse_end_in_bare_folder(file, header or [])
     if file.options.columns is not None or well_known_columns(header or []):
         return
     for folder in partitions(file) if file.folders else ():
@@ -30,3 +33,33 @@ def refuse_end_in_folder(file: InputFile, header: list[str] | None) -> None:
                 "partition. If both ends are in the file, name them with "
                 f"{flag('columns', 'A,B')}."
             )
+
+
+def refuse_end_in_bare_folder(
+    file: InputFile, names: Sequence[str], written: Sequence[str] = ()
+) -> None:
+    """A folder such as "7" does not say which column it holds, so no format can put that back.
+
+    `names` are the columns that the file has, and `written` those that its writer says it had.
+    """
+    bare = [folder for folder in file.folders if "=" not in folder]
+    if not bare or file.options.columns is not None or well_known_columns(names):
+        return
+    known = well_known_columns(written) or range(len(written))[:2]
+    lost = [repr(written[at]) for at in known if written[at] not in names]
+    for name, other in itertools.product(names, _USUAL_ENDS):
+        if well_known_columns([name, other], surely=True):
+            lost.append(f"{other!r}, which goes with {name!r},")
+    if lost:
+        raise file.error(
+            f"the column {lost[0]} is missing. The name of the folder {bare[0]!r} may hold that "
+            "end of the edges, but does not say so. Save the table without that partition, or as "
+            'Parquet with partitioning_flavor="hive". If both ends are in the file, name them '
+            f"with {flag('columns', 'A,B')}."
+        )
+    if not written and not file.shared.get("bare folders"):
+        file.shared["bare folders"] = True
+        file.notice(
+            f"the name of its folder {bare[0]!r} was not read. If it holds one end of the edges, "
+            "save the table without that partition."
+        )

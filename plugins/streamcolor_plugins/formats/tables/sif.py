@@ -12,6 +12,8 @@ from streamcolor.formats import (
     InputFile,
     Record,
     Vertices,
+    is_integer,
+    number_in,
     well_known_columns,
 )
 from streamcolor_plugins.formats import _numbered
@@ -46,7 +48,7 @@ class Sif(Format):
         rows = [row for row in _first_rows(file) if len(row) > 1]
         # Numbers after named targets are weights, which SIF does not have.
         has_values = any(
-            not row[0].isdigit() and field.lstrip("-").replace(".", "").isdigit()
+            not is_integer(row[0]) and number_in(field) is not None
             for row in rows
             for field in row[2:]
         ) or any("." in field and field[-1].isdigit() for row in rows for field in row[3:])

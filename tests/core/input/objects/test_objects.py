@@ -87,7 +87,7 @@ def test_coloring_leaves_an_array_as_it_was():
         (pd.DataFrame({"a": [1] * 5, "b": [2, 2, 2, 2, None]}), {}, "row 4 (counting from 0)"),
         (pd.DataFrame({"a": ["x", None], "b": ["y", "z"]}), {}, "'a' is null"),
         (pd.DataFrame({"a": [(1, 2), None], "b": [1, 2]}), {}, "'a' is null"),
-        (pd.DataFrame({"a": [1], "b": [0.5]}), {}, "--columns"),
+        (pd.DataFrame({"a": [1], "b": [0.5]}), {}, "columns="),
         (pd.DataFrame([[1, 2, 5], [2, 3, 1], [3, 1, 7]]), {}, "adjacency matrix"),
         (pa.table({"a": [1, 2], "b": ["x", None]}), {}, "row 1 (counting from 0)"),
     ],

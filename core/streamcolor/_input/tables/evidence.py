@@ -8,16 +8,17 @@ against them and for another pair.
 
 import functools
 import itertools
+import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from streamcolor._input import names as naming
+from streamcolor._input.spellings import is_integer, number_in
+from streamcolor._input.tables import names as naming
 
 _WIDEST = 32
-_FRACTION = re.compile(r"[-+]?(\d*[.,]\d*[1-9]\d*([eE][-+]?\d+)?|[\d.]+[eE]-\d+)")
 _NO_LABEL = re.compile(r"\d{4}-\d\d-\d\d.*|true|false|", re.IGNORECASE)
-_WHOLE = re.compile(r"-?[0-9]{1,30}")
+_TIME = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}([ T].*)?|\d\d?:\d\d(:[\d.]+)?")
 # Ratings, signs and hop counts are this small, and meet small ids by chance.
 _SMALL = 10
 
@@ -29,12 +30,18 @@ class Objection(NamedTuple):
     """Whether the better pair can be taken without asking."""
 
 
+def _is_fraction(field: str) -> bool:
+    return not (number_in(field) or 0.0).is_integer()
+
+
 class _Column:
     def __init__(self, place: int, name: str, values: list[str]) -> None:
         self.place, self.name = place, name
         self.values = [re.sub(r"(?<=\d)\.0+$", "", v) if "." in v else v for v in values]
         self.labels = set(self.values) - {""}
-        is_whole = self.labels and all(map(_WHOLE.fullmatch, self.values))
+        is_whole = self.labels and all(
+            len(value) < 32 and is_integer(value) for value in self.values
+        )
         self.numbers = list(map(int, self.values)) if is_whole else []
 
     @property
@@ -43,12 +50,12 @@ class _Column:
 
     @functools.cached_property
     def may_be_end(self) -> bool:
-        odd = sum(bool(_FRACTION.fullmatch(v) or _NO_LABEL.fullmatch(v)) for v in self.values)
+        odd = sum(bool(_is_fraction(v) or _NO_LABEL.fullmatch(v)) for v in self.values)
         return 2 * odd < len(self.values) and not naming.names_a_measure(self.name)
 
     @functools.cached_property
     def is_text(self) -> bool:
-        return 2 * sum(not _WHOLE.fullmatch(value) for value in self.values) > len(self.values)
+        return 2 * sum(not is_integer(value) for value in self.values) > len(self.values)
 
     @property
     def never_repeats(self) -> bool:
@@ -76,6 +83,12 @@ def _are_twins(one: _Column, other: _Column) -> bool:
     return naming.are_twins(one.name, other.name)
 
 
+def share_labels(sample: Sequence[Sequence[str]], one: int, other: int) -> bool:
+    """Whether some label occurs in both of these columns."""
+    ones, others = ({row[at] for row in sample if at < len(row)} for at in (one, other))
+    return bool(ones & others - {""})
+
+
 def objection(
     names: Sequence[str], sample: Sequence[Sequence[str]], kept: Sequence[int]
 ) -> Objection | None:
@@ -87,7 +100,7 @@ def objection(
     if len(columns) < 3 or not sample or _are_twins(*columns[:2]):
         return None
     rest = [column for column in columns[2:] if column.may_be_end]
-    for test in (_by_neighbors, _by_relation, _by_row_id):
+    for test in (_by_neighbors, _by_relation, _by_row_id, _by_event):
         if rest and (found := test(columns[0], columns[1], rest)):
             return found
     return None
@@ -201,3 +214,48 @@ def _by_row_id(first: _Column, second: _Column, rest: list[_Column]) -> Objectio
     if (is_shared and is_shown) or (is_spread and 2 * len(third.labels) > count):
         return Objection(reason, (second.place, third.place), False)
     return None
+
+
+def _by_event(first: _Column, second: _Column, rest: list[_Column]) -> Objection | None:
+    """The first column says when or how an edge came about, as in a log, and the ends follow."""
+    # A date and a time of day may have a column each.
+    ends = [column for column in (second, *rest) if column.may_be_end and not _are_times(column)]
+    if len(ends) < 2 or (ends[0] is not second and not _are_times(first)):
+        return None
+    one, other = ends[0], max(ends[1:], key=lambda column: _overlap(ends[0], column))
+    is_shared = _overlap(one, other) >= 0.2 and all(map(str.__ne__, one.values, other.values))
+    is_other_kind = one.is_text or (first.is_text and max(other.numbers, default=0) > _SMALL)
+    if first.labels == {"+", "-"}:
+        reason = "holds signs, as in a log of changes, whose removed edges would be colored too"
+    elif _are_times(first) or not any(map(str.isalnum, "".join(first.labels))):
+        reason = "holds times or marks"
+    elif is_shared and _are_ticks(first, one, other):
+        reason = "holds numbers that look like times"
+    elif is_shared and is_other_kind and not any(_overlap(first, end) for end in ends):
+        reason = f"has no label in common with {one.title}, which a later one has"
+    else:
+        return None
+    if first.is_text and _overlap(first, second):
+        return None
+    return Objection(f"{first.title} {reason}", (one.place, other.place), False)
+
+
+def _are_times(column: _Column) -> bool:
+    """Whether it holds dates, times of day, or seconds with fractions."""
+    timely = sum(bool(_is_fraction(value) or _TIME.fullmatch(value)) for value in column.values)
+    return 2 * timely >= len(column.values)
+
+
+def _are_ticks(first: _Column, one: _Column, other: _Column) -> bool:
+    """Whether whole numbers come in order, and in even steps or far from the ids that follow.
+
+    A list of weighted edges may be in order too, but its first ends are among the ids.
+    """
+    times, ids = first.numbers, one.numbers + other.numbers
+    if not (times and one.numbers and other.numbers) or sorted(times) not in (times, times[::-1]):
+        return False
+    step = math.gcd(*(time - times[0] for time in times))
+    is_even = step >= 5 and len(first.labels) > 2
+    is_below = len(first.labels) > 1 and 2 * max(times) + _SMALL < min(ids)
+    is_above = min(times) > 2 * max(ids) and (max(other.numbers) > _SMALL or min(times) > 10**7)
+    return is_even or is_below or is_above

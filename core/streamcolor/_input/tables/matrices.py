@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from streamcolor._base.wording import flag
-from streamcolor._input.names import names_a_measure, well_known_columns
-from streamcolor._input.spellings import NOTHING
+from streamcolor._input.spellings import NOTHING, number_in
+from streamcolor._input.tables.names import names_a_measure, well_known_columns
 from streamcolor._labels.sequences import quote
 
 _Rows = Sequence[Sequence[str]]
@@ -43,12 +43,14 @@ class MatrixForm(NamedTuple):
             rows, is_whole = [row[:_WIDEST] for row in rows], False
         if given:
             return _given(rows, is_whole, header)
-        if len(rows) < 3 or well_known_columns(rows[0], surely=True):
+        if not rows or well_known_columns(rows[0], surely=True):
             return None
         found = None
-        if header is not False:
+        if len(rows) > 2 and header is not False:
             found = _named_both_ways(rows, is_whole) or _named_on_top(rows, is_whole, header)
-        return found or (None if header else _named_on_the_side(rows, is_whole))
+        if found or header:
+            return found
+        return (_named_on_the_side(rows, is_whole) if len(rows) > 2 else None) or _unnamed(rows)
 
     @staticmethod
     def places(top: Sequence[str], side: Sequence[str]) -> list[int]:
@@ -73,13 +75,16 @@ def _plain(name: str) -> str:
 
 
 def _number(field: str) -> float | None:
+    """The value of an entry, which may also be a word such as "NA" or "true"."""
     lowered = field.lower()
     if lowered in NOTHING or lowered in ("-", "true"):
         return float(lowered == "true")
-    try:
-        return float(field.replace(",", ".")) if re.match(r"[-+.\d]|inf$", lowered) else None
-    except ValueError:
-        return None
+    return float("inf") if lowered.lstrip("+-") in ("inf", "infinity") else number_in(field)
+
+
+def counts_rows(side: Sequence[str]) -> bool:
+    """Whether these names of rows are the numbers that pandas or R gives to rows without names."""
+    return any(all(name == str(at) for at, name in enumerate(side, first)) for first in (0, 1))
 
 
 class _Entries:
@@ -124,6 +129,18 @@ class _Entries:
         return self.are_binary or self.are_symmetric
 
 
+def _unnamed(rows: _Rows) -> MatrixForm | None:
+    """A square of numbers that are all 0 or 1, or zero on the diagonal, may be a matrix."""
+    width = len(rows[0])
+    # The sample holds only a few rows of a large matrix.
+    is_square = len(rows) == width > 2 or width > max(len(rows), 16)
+    if not is_square or any(len(row) != width or None in map(number_in, row) for row in rows):
+        return None
+    entries = _Entries(rows, width, is_whole=False)
+    is_like = entries.are_binary or (len(rows) > 2 and entries.diagonal == {0})
+    return MatrixForm(False, False, is_sure=False) if is_like else None
+
+
 def _top_names(rows: _Rows) -> Sequence[str]:
     """R, and pandas between spaces, leave out the corner above the names on the side."""
     lacks_corner = rows[0][0] and max(map(len, rows[1:])) == len(rows[0]) + 1
@@ -147,7 +164,7 @@ def _named_both_ways(rows: _Rows, is_whole: bool) -> MatrixForm | None:
         return form if is_named and entries.are_numbers and not rows[0][0].isdigit() else None
     if len(side) < 3:
         return None
-    if len(top) < len(rows[0]) and re.fullmatch(r"-?[\d.]+", rows[0][0]):
+    if len(top) < len(rows[0]) and number_in(rows[0][0]) is not None:
         return form if entries.are_unmistakable else None
     if not entries.are_numbers:
         # Marks such as "x" are entries. Names of vertices make it an adjacency list.
@@ -167,10 +184,10 @@ def _nearly_named(
     entries = _Entries([row[1:] for row in rows[1:]], len(top), is_whole)
     shared = sum(_number(name) is None for name in set(top) & set(side))
     is_near = entries.are_numbers and shared > 1 and 2 * shared > len(side)
-    if len(top) > 2 and (is_near or (not rows[0][0] and entries.are_unmistakable)):
-        # pandas and R count the rows if those have no names.
-        counts = any(side == [str(at + first) for at in range(len(side))] for first in (0, 1))
-        return MatrixForm(True, True, is_sure=counts and not is_near)
+    has_names = any(_number(name) is None for name in side)
+    is_like = entries.are_typical if has_names else entries.are_unmistakable
+    if len(top) > 2 and (is_near or (not rows[0][0] and is_like)):
+        return MatrixForm(True, True, is_sure=counts_rows(side) and not is_near)
     return None
 
 

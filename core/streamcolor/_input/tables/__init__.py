@@ -1,0 +1,1 @@
+"""What a table holds: an adjacency matrix, or edges in two of its columns."""
