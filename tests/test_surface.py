@@ -22,6 +22,8 @@ FIXTURE = Path(__file__).parent / "fixtures" / "surface.txt"
 RELEASES = sorted(FIXTURE.parent.glob("surface-v*.txt"))
 # It was listed as a format so that it could declare --distance, and refused every input as one.
 NEVER_USABLE = {"formats: distance"}
+# Defaults that now depend on other arguments, and are as released in every released call.
+SETTLED = {("streamcolor.Session", "algorithm")}
 EVENTS = pkgutil.iter_modules(streamcolor_plugins.events.__path__, "streamcolor_plugins.events.")
 MODULES = [
     "streamcolor",
@@ -128,9 +130,13 @@ def is_still_accepted(released, present):
         pairs = zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True)
         return dict(by_position(arguments)) | {a.arg: d and ast.unparse(d) for a, d in pairs}
 
+    def keeps_default(parameter, default):
+        now = by_name(new).get(parameter, "gone")
+        return now == default or (now != "gone" and (not default or (name, parameter) in SETTLED))
+
     return (
-        by_position(new)[: len(by_position(old))] == by_position(old)
-        and by_name(old).items() <= by_name(new).items()
+        list(dict(by_position(new)))[: len(by_position(old))] == list(dict(by_position(old)))
+        and all(keeps_default(*one) for one in by_name(old).items())
         and all(default for name, default in by_name(new).items() if name not in by_name(old))
         and (new.kwarg or not old.kwarg)
         and (new.vararg or not old.vararg)
@@ -151,6 +157,8 @@ def test_every_released_call_and_flag_is_still_accepted(release):
         ("f(a, b=1)", "f(a, c=None, b=1)", False),
         ("f(a, b=1)", "f(a, b=2)", False),
         ("f(a)", "f(a, *, c)", False),
+        ("f(a)", "f(a=None)", True),
+        ("f(a=1)", "f(a)", False),
         ("f(a, **options)", "f(a)", False),
         ("command: color --search a|b", "command: color --search a|c|b", True),
         ("command: color --search a|b", "command: color --search a", False),

@@ -19,6 +19,14 @@ In a `streamcolor.Session` there is one pass, which never ends::
     on_pass_start(graph, run)
     on_edge(edges) and on_query()           in any order; Answered follows each query
 
+A session calls further hooks, in any order among those, for an algorithm that declares them::
+
+    on_edge_removed(edges)                  `takes_removals`
+    on_vertices_added(count)                `grows`
+    on_vertices_removed(vertices)           both
+    on_start_colors(vertices, colors)       `grows`; optional
+    on_changes()                            `grows`; optional
+
 `on_event` is called whenever the algorithm calls `run.announce`. Hooks are called one
 at a time, in one thread, and observers are called before the algorithm.
 
@@ -27,7 +35,7 @@ wrapper of theirs can neither swallow an error nor have another answer accepted.
 the run by raising an error.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import pluggy
 
@@ -55,6 +63,41 @@ class Hooks:
 
         It has no loops, and is valid during the call only. Either end may come first,
         and neither the order of edges nor the cut into batches is promised.
+        """
+
+    @_hookspec
+    def on_edge_removed(self, edges: Array) -> None:
+        """A batch of edges is gone. It has the form that `on_edge` gets.
+
+        An algorithm that `grows` keeps a set of edges: one removal undoes any number of repeats,
+        and an edge that is not there is to be ignored. For any other, a removal undoes one
+        addition, and the caller promises that there was one.
+        """
+
+    @_hookspec
+    def on_vertices_added(self, count: int) -> None:
+        """There are `count` more vertices, without edges, numbered after those so far.
+
+        The session has brought `graph` and `run.memory` up to date. When labels take more of the
+        budget, `count` is 0, and the algorithm should shrink to the new `run.memory`.
+        """
+
+    @_hookspec
+    def on_vertices_removed(self, vertices: Array) -> None:
+        """These vertices (uint32) lose all their edges, for which no other hook is called.
+
+        Their numbers remain, and need a color. The session gives them to later labels.
+        """
+
+    @_hookspec
+    def on_start_colors(self, vertices: Array, colors: Array) -> None:
+        """The user wants these colors (int64) for these vertices (uint32), which have no edges."""
+
+    @_hookspec(firstresult=True)
+    def on_changes(self) -> Mapping[int, int] | Iterable[tuple[int, int]] | None:
+        """Return the color of each vertex that was added or recolored since the last call.
+
+        It may name other vertices too. Without this hook, the session compares two answers.
         """
 
     @_hookspec

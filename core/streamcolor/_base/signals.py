@@ -5,6 +5,7 @@ can leave a lock held or crash LLVM, inside an import it turns into some other e
 a finalizer it is printed and lost. In those places a signal is postponed: sent again shortly.
 """
 
+import _signal  # type: ignore[import-not-found]
 import _thread
 import contextlib
 import math
@@ -200,3 +201,41 @@ def uninterrupted() -> Iterator[None]:
             yield
         finally:
             guard.release()
+
+
+class BrieflyUninterrupted:
+    """As `uninterrupted`, at a tenth of its cost, for a block that takes microseconds.
+
+    It uses the functions that `signal` wraps, since the wrappers take longer than such a block.
+    """
+
+    __slots__ = ("_held", "_replaced")
+
+    def __enter__(self) -> None:
+        self._held: int | None = None
+        self._replaced: dict[int, Any] = {}
+        if _Guard.active is not None and _Guard.active.holding:
+            return
+        try:
+            for number in _STOPPING:
+                if callable(handler := _signal.getsignal(number)):
+                    self._replaced[number] = handler
+                    _signal.signal(number, self)
+        except ValueError:  # This is not the main thread, and so it gets no signals.
+            self._replaced = {}
+        except BaseException:
+            self.__exit__()
+            raise
+
+    def __call__(self, number: int, frame: FrameType | None) -> None:
+        if self._held is None:
+            self._held = number
+        elif not any(is_delicate() for is_delicate in delicate_work):
+            self._held = None
+            self._replaced[number](number, frame)
+
+    def __exit__(self, *_error: object) -> None:
+        for number, handler in self._replaced.items():
+            _signal.signal(number, handler)
+        if self._held is not None:
+            self._replaced[self._held](self._held, None)

@@ -9,6 +9,7 @@ import click
 
 from streamcolor._base.errors import UsageError
 from streamcolor._base.storage.files import is_stream
+from streamcolor._base.wording import give_notice
 from streamcolor._cli import options
 from streamcolor._cli.console import count, print_contracts, say, showing_notices
 from streamcolor._cli.options import FILE, Decorator, option, together
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _EXAMPLES = """\b
 Examples:
+  printf 'ann bob\\nbob "van Dyk"\\n?\\n- ann bob\\n? bob\\n' | streamcolor live
   printf '0 1\\n1 2\\n?\\n' | streamcolor live --vertices 3 --max-degree 2
   streamcolor live --vertices 100000 --max-degree 64 --state graph.session
 """
@@ -38,8 +40,8 @@ def session_flags(group: str, required: bool) -> Decorator[Any]:
         options.flags_for("max_degree", group=group, **size),
         options.flags_for(
             "algorithm",
-            help="robust, robust-lowrandom, palette, partition, or a one-pass plugin.  "
-            "[default: robust]",
+            help="A one-pass algorithm.  [default: robust"
+            + ("]" if required else " with --vertices, and else dynamic]"),
         ),
         options.flags_for("beta", "seed", "hash", "offline", "contracts", "memory"),
         options.plugin_options,
@@ -53,18 +55,27 @@ def session_flags(group: str, required: bool) -> Decorator[Any]:
     "--state",
     type=FILE,
     metavar="FILE",
-    help="Go on from this file if it is there, and keep every edge in it.",
+    help="Go on from this file if it is there, and keep every update in it.",
+)
+@options.flags_for(
+    "start", group="Session", help="The color that each vertex takes when it first appears."
 )
 @options.general
 def command(state: str | None, quiet: bool, **flags: Any) -> int:
-    """Color a graph as its edges arrive on standard input.
+    """Keep a graph colored as its updates arrive on standard input.
 
-    A line "u v" adds an edge, and "?" prints every vertex's color on one line. A bad line
-    is reported and skipped, and makes the exit status 2.
+    "a b" or "+ a b" adds an edge, and "- a b" removes it. "+ a" and "- a" add and remove a
+    vertex. A label with spaces goes in quotes. "? a" prints one color, and "?" prints the
+    colors that are new since the last "?", as JSON.
+
+    With --vertices, the vertices are fixed numbers, and "?" prints every color on one line.
+    A bad line is reported and skipped, and makes the exit status 2.
     """
     if state is not None and (state == "-" or os.path.isdir(state) or is_stream(state)):
         raise UsageError(f"{state}: --state must name a regular file.")
-    options.check_outputs([state, "-"], ["-"])
+    if flags["start"] == "-":
+        raise UsageError("--start must name a file, since the updates come on standard input.")
+    options.check_outputs([state, "-"], ["-", flags["start"]])
     with showing_notices(quiet), contextlib.ExitStack() as stack:
         from streamcolor._session import saved
         from streamcolor._session.journal import Journal
@@ -81,33 +92,39 @@ def command(state: str | None, quiet: bool, **flags: Any) -> int:
     if not quiet:
         print_contracts(report["contracts"], report.get("unchecked_contracts"))
         skipped = f", {count(protocol.bad_lines, 'bad line')}" if protocol.bad_lines else ""
-        say(
-            f"{count(report['edges'], 'edge')}, {count(report['queries'], 'query', 'queries')}"
-            f"{skipped}, by {report['algorithm']}."
-        )
+        figures = [] if report["edges"] is None else [count(report["edges"], "edge")]
+        if session.max_degree is None:
+            figures.insert(0, count(report["vertices"], "vertex", "vertices"))
+            report["queries"] = protocol.questions
+        figures.append(count(report["queries"], "query", "queries"))
+        say(f"{', '.join(figures)}{skipped}, by {report['algorithm']}.")
     return 2 if protocol.bad_lines else 0
 
 
 def _open(state: str | None, given: dict[str, Any]) -> "Session":
-    from streamcolor._session import Session
+    from streamcolor._session import Session, saving
 
     sizes = {"--vertices": given.pop("num_vertices", None)}
     sizes["--max-degree"] = given.pop("max_degree", None)
     if state is not None and os.path.exists(state):
+        start = given.pop("start", None)
         session = Session.load(state, **given)
+        has_sizes = session.max_degree is not None
         for (flag, value), saved in zip(
             sizes.items(), (session.num_vertices, session.max_degree), strict=True
         ):
-            if value not in (None, saved):
+            if value is not None and (value != saved or not has_sizes):
+                has = f"{flag} {saved}, not {value}" if has_sizes else f"labels, and no {flag}"
                 raise UsageError(
-                    f"{state}: this session has {flag} {saved}, not {value}. "
-                    "Leave the flag out, or choose another file."
+                    f"{state}: this session has {has}. Leave the flag out, or choose another file."
                 )
+        if start is not None:
+            give_notice(f"--start is not read, since the session goes on from {state}.")
         return session
     for flag, value in sizes.items():
-        if value is None:
+        if value is None and set(sizes.values()) != {None}:
             raise UsageError(f"a new session needs {flag}.")
     session = Session(*sizes.values(), **given)
     if state is not None:
-        session._require_savable()
+        saving.require_savable(session)
     return session

@@ -3,7 +3,7 @@
 import itertools
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from streamcolor._colorfiles.formulas import is_escaped, needs_escape
 from streamcolor._colorfiles.rows import CHUNK, ColorRows, file_rows
 from streamcolor._colorfiles.write import is_integral
 from streamcolor._interface.coloring import Coloring
-from streamcolor._labels.sequences import Labels, quote
+from streamcolor._labels.sequences import Labels, ObjectLabels, RangeLabels, quote
 from streamcolor._text.context import ReadContext
 from streamcolor._text.file import open_file
 
@@ -37,6 +37,32 @@ def read_coloring(
             chunks = file_rows(file, is_integral(labels), ("vertex", noun))
             return _match(chunks, labels, file.name, noun)
     return _match(_object_rows(given, labels, role, noun), labels, role, noun)
+
+
+def read_labelled(given: Any, role: str) -> dict[Any, int]:
+    """A coloring of vertices that are not known yet. The labels of a file are text."""
+    if isinstance(given, str | os.PathLike):
+        context = ReadContext()
+        with open_file(given, context.options.encoding, context.notice) as file:
+            name, chunks = file.name, list(file_rows(file, False, ("vertex", "color")))
+        named = [
+            label[1:] if rows.spreadsheet and is_escaped(label) else label
+            for rows in chunks
+            for label in rows.labels
+        ]
+        labels: Labels = ObjectLabels(list(dict.fromkeys(named)))
+        colors = _match(iter(chunks), labels, name, "color")[0]
+    elif isinstance(given, Coloring):
+        return given.to_dict()
+    else:
+        if hasattr(given, "items"):
+            labels = ObjectLabels([label for label, _ in given.items()])
+        else:
+            labels = RangeLabels(len(given) if isinstance(given, Sized) else 0)
+        colors = read_coloring(given, labels, role)[0]
+    return {
+        label: color for label, color in zip(labels, colors.tolist(), strict=True) if color >= 0
+    }
 
 
 def _match(

@@ -1,6 +1,7 @@
 """The records that an algorithm announces, and that contracts and observers receive."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -31,6 +32,23 @@ class Answered(Event):
     algorithm: object
     colors: Array
     passes: int
+
+    def trace(self) -> None:
+        return None
+
+
+@attrs.frozen(eq=False)
+class ChangesReported(Event):
+    """The session's own event, with contracts on: `changes()` is about to return `changes`."""
+
+    changes: Mapping[Any, int]
+    answer: Mapping[Any, int]
+    """Every label's color, by a query at the same moment."""
+    has_gap: bool
+    """Whether the caller may have been told something else than the last such event says.
+
+    That is so after loading, and after changes that may not have reached the caller.
+    """
 
     def trace(self) -> None:
         return None

@@ -11,12 +11,36 @@ from streamcolor._labels.sequences import quote
 
 _DECLARED = {name: value for name, value in vars(Algorithm).items() if not name.startswith("_")}
 _NEAR = 0.9
+# Plugins were written before these names meant anything, and may use them for something else.
+_LATER_DECLARATIONS = {"grows", "keeps_constraints", "randomized", "takes_removals"}
+_LATER_HOOKS = {
+    "on_edge_removed": "takes_removals",
+    "on_vertices_added": "grows",
+    "on_vertices_removed": "grows",
+    "on_start_colors": "grows",
+    "on_changes": "grows",
+}
+
+
+def declares(algorithm: object, name: str) -> bool:
+    """Whether a declaration is true, and not a method or other attribute of the same name."""
+    value = getattr(algorithm, name, False)
+    return value is True or value is np.True_
+
+
+def is_meant_as_hook(plugin: object, name: str) -> bool:
+    """Whether an unmarked method with a hook's name is a slip."""
+    if name in _LATER_HOOKS and not declares(plugin, _LATER_HOOKS[name]):
+        return False
+    return hasattr(plugin, name)
 
 
 def check_declarations(algorithm: object) -> None:
     """Raise `PluginError`, saying what to write, for a declaration of the wrong kind or name."""
     kind = type(algorithm).__name__
     for name, weakest in _DECLARED.items():
+        if name in _LATER_DECLARATIONS:
+            continue
         value = inspect.getattr_static(algorithm, name, weakest)
         if callable(weakest) and (
             isinstance(value, property) or not callable(getattr(algorithm, name, weakest))

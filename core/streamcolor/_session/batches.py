@@ -1,7 +1,8 @@
 """Checking a batch of edges before any of it is taken."""
 
+import contextlib
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from streamcolor._labels.sequences import quote
 
 PIECE = 1 << 14
 """The most edges that are converted, or given to a hook, at once."""
+ADD, REMOVE = 1, -1
+"""The `step` of an update: what it adds to the degrees of an edge's ends."""
 
 
 def describe_fault(u: Any, v: Any, num_vertices: int) -> str | None:
@@ -27,7 +30,9 @@ def describe_fault(u: Any, v: Any, num_vertices: int) -> str | None:
     return None
 
 
-def describe_excess(vertex: int, max_degree: int) -> str:
+def describe_limit(vertex: int, max_degree: int, step: int) -> str:
+    if step < 0:
+        return f"vertex {vertex} has no edge left to remove"
     return (
         f"vertex {vertex} would pass the maximum degree of {max_degree:,}. Repeated edges count too"
     )
@@ -37,7 +42,7 @@ def refusal(u: Any, v: Any, reason: str, row: int | None = None) -> InputError:
     edge = f"edge ({quote(u)}, {quote(v)})"
     if row is None:
         return InputError(f"{edge}: {reason}.")
-    return InputError(f"{edge}, row {row} of the batch: {reason}. None of the batch was added.")
+    return InputError(f"{edge}, row {row} of the batch: {reason}. None of the batch was applied.")
 
 
 def as_batch(edges: Any, num_vertices: int) -> Array:
@@ -66,6 +71,33 @@ def as_batch(edges: Any, num_vertices: int) -> Array:
     return batch.astype(np.int64)
 
 
+def as_labelled(edges: Any) -> Array | list[Any]:
+    """The ends of a batch of any labels: an integer `(k, 2)` array, or else one flat list."""
+    misshapen = "edges must be a (k, 2) array, or pairs of labels"
+    if hasattr(edges, "__array__"):
+        edges = np.asarray(edges)
+        if edges.ndim == 2 and edges.shape[1] != 2 and edges.size:
+            raise InputError(f"{misshapen}, but these have the shape {edges.shape}.")
+        if edges.ndim == 2 and edges.dtype.kind in "iu" and edges.max(initial=0) < 2**63:
+            return np.asarray(edges).reshape(-1, 2)
+        edges = edges.tolist()
+    if isinstance(edges, str | bytes) or not isinstance(edges, Iterable):
+        raise InputError(f"{misshapen}, not {quote(edges)}.")
+    ends: list[Any] = []
+    for row, pair in enumerate(edges):
+        try:
+            u, v = () if isinstance(pair, str | bytes) else pair
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{misshapen}, but row {row} is {quote(pair)}. None of the batch was applied."
+            ) from None
+        ends += u, v
+    if set(map(type, ends)) <= {int, np.int32, np.int64}:
+        with contextlib.suppress(OverflowError):
+            return np.array(ends, np.int64).reshape(-1, 2)
+    return ends
+
+
 def pieces(batch: Array) -> Iterator[Array]:
     """A batch as `on_edge` takes it: in read-only uint32 pieces, without its loops."""
     for start in range(0, len(batch), PIECE):
@@ -76,20 +108,21 @@ def pieces(batch: Array) -> Iterator[Array]:
             yield piece
 
 
-def add_degrees(batch: Array, degrees: Array, max_degree: int) -> None:
-    """Count a batch in `degrees`, or else raise and leave them as they were."""
+def count_degrees(batch: Array, degrees: Array, max_degree: int, step: int) -> None:
+    """Add `step` at the ends of each edge, or else raise and leave `degrees` as they were."""
+    limit = max_degree if step > 0 else 0
     for start in range(0, len(batch), PIECE):
         piece = _piece(batch, start)
-        if (counted := _count(piece, degrees, max_degree, 1)) < len(piece):
+        if (counted := _count(piece, degrees, limit, step)) < len(piece):
             u, v = piece[counted].tolist()
-            full = u if degrees[u] == max_degree else v
-            remove_degrees(batch[: start + counted], degrees)
-            raise refusal(u, v, describe_excess(full, max_degree), start + counted)
+            reason = describe_limit(u if degrees[u] == limit else v, max_degree, step)
+            uncount_degrees(batch[: start + counted], degrees, step)
+            raise refusal(u, v, reason, start + counted)
 
 
-def remove_degrees(batch: Array, degrees: Array) -> None:
+def uncount_degrees(batch: Array, degrees: Array, step: int) -> None:
     for piece in pieces(batch):
-        _count(piece, degrees, -1, -1)
+        _count(piece, degrees, -1, -step)
 
 
 def _piece(batch: Array, start: int) -> Array:

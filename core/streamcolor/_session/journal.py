@@ -1,7 +1,7 @@
 """The file of `live --state`, kept up to date while the session runs.
 
-Saving a whole session for each answer would cost too much. So edges are appended to the file, as
-a journal that `Session.load` replays. Once the journal is as large as what precedes it, the
+Saving a whole session for each answer would cost too much. So updates are appended to the file,
+as a journal that `Session.load` replays. Once the journal is as large as what precedes it, the
 session is saved whole again. That bounds the file, and at most doubles what is written.
 """
 
@@ -9,25 +9,26 @@ import array
 import contextlib
 import os
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
 from streamcolor._base.kernel import Array
 from streamcolor._base.signals import uninterrupted
 from streamcolor._base.storage.files import reporting_writes
-from streamcolor._session import saved
+from streamcolor._session import saved, saving
 from streamcolor._session.session import Session
 
 _SMALLEST_JOURNAL = 1 << 22
 
 
 class Journal:
-    """Keeps the edges that a session has accepted. The caller holds the file's lock."""
+    """Keeps the updates that a session has accepted. The caller holds the file's lock."""
 
     def __init__(self, path: str, session: Session) -> None:
         self._path, self._session = path, session
-        self._accepted = array.array("I")
+        self._accepted: list[array.array[int] | list[saving.Entry]] = []
+        """Stretches of added edges between numbered vertices, and of any other entries."""
         self._file: IO[bytes] | None = None
         self._full_at = 0
         self._synced = True
@@ -35,25 +36,39 @@ class Journal:
             with reporting_writes(path):
                 self._open()
 
-    def add_edge(self, u: int, v: int) -> None:
-        self._accepted.extend((u, v))
+    def add(self, entry: saving.Entry) -> None:
+        latest = self._accepted[-1] if self._accepted else None
+        if isinstance(latest, list):
+            latest.append(entry)
+        elif entry[0] == "+" and self._session.max_degree is not None:
+            self._latest_edges().extend(entry[1:])
+        else:
+            self._accepted.append([entry])
 
     def add_edges(self, edges: Array) -> None:
-        self._accepted.frombytes(edges.astype(np.uint32).tobytes())
+        self._latest_edges().frombytes(edges.astype(np.uint32).tobytes())
+
+    def _latest_edges(self) -> "array.array[int]":
+        if self._accepted and isinstance(latest := self._accepted[-1], array.array):
+            return latest
+        self._accepted.append(edges := array.array("I"))
+        return edges
 
     def write(self) -> None:
-        """From here on, the edges so far outlive the process."""
+        """From here on, the updates so far outlive the process."""
         if not self._accepted:
             return
         with self._changing():
             # An edge that the algorithm fails on is not kept, since it would fail every load.
-            self._session._catch_up()
+            self._session._driver.catch_up()
             if (file := self._appendable()) is None:
                 self._save()
                 self._open()
             else:
-                edges = np.array(self._accepted, np.uint32).reshape(-1, 2)
-                saved.append(file, edges, self._session._queries)
+                for some in self._accepted:
+                    is_entries = isinstance(some, list)
+                    updates: Any = some if is_entries else np.array(some, np.uint32).reshape(-1, 2)
+                    saved.append(file, updates, self._session._queries)
                 file.flush()
                 self._synced = False
             del self._accepted[:]
@@ -70,7 +85,7 @@ class Journal:
         """Save the session whole. One that broke in mid-batch must not replace a sound file."""
         with self._changing():
             self._close_file()
-            if self._session._why_unusable() is None:
+            if self._session._driver.why_unusable() is None:
                 self._save()
 
     @contextlib.contextmanager
@@ -92,7 +107,7 @@ class Journal:
 
     def _save(self) -> None:
         self._close_file()
-        self._session._write(self._path)
+        saving.write(self._session, self._path)
 
     def _open(self) -> None:
         self._file = open(self._path, "ab")  # noqa: SIM115

@@ -1,15 +1,16 @@
 """The line protocol of `streamcolor live`."""
 
 import codecs
+import json
 import re
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
 import numpy as np
 
-from streamcolor._base.errors import InputError
+from streamcolor._base.errors import InputError, UsageError
 from streamcolor._base.signals import uninterrupted
-from streamcolor._labels.sequences import quote
+from streamcolor._session import grammar, saving
 from streamcolor._session.journal import Journal
 from streamcolor._session.session import Session
 
@@ -18,11 +19,10 @@ _LONGEST_LINE = 1 << 12
 _COLORS_A_WRITE = 1 << 14
 # A run of plain edge lines, which is parsed and added as one batch, or else any one line.
 _NEXT = re.compile(rb"((?:\d{1,10}[ \t]\d{1,10}\r?\n){8,}+)|.*\n")
-_INTEGER = re.compile(rb"[-+]?\d{1,100}")
 
 
 class LineProtocol:
-    """Reads "u v" and "?" lines, and writes a line of colors for each "?"."""
+    """Reads lines of updates and of questions, and writes a line for each question."""
 
     def __init__(
         self,
@@ -33,7 +33,14 @@ class LineProtocol:
     ) -> None:
         self._session, self._answers, self._complain = session, answers, complain
         self._journal = journal
-        self._line = self.bad_lines = 0
+        self._line = self.bad_lines = self.questions = 0
+        self._has_sizes = session.max_degree is not None
+        # A session that Python saved may have labels that are not text. A line spells them.
+        labels = () if self._has_sizes else session._graph.labels
+        self._spelled = {str(one): one for one in labels if not isinstance(one, str | None)}
+        for label in labels if self._spelled else ():
+            if isinstance(label, str):
+                self._spelled.pop(label, None)
 
     def serve(self, source: Any) -> None:
         """Act on each line as soon as it is whole, until the end of `source`."""
@@ -47,27 +54,42 @@ class LineProtocol:
 
     def _take(self, text: bytes) -> None:
         matches = _NEXT.finditer(text if self._line else text.removeprefix(codecs.BOM_UTF8))
+        lines = self._lines_in(matches)
         try:
-            while self._up_to_query(matches):
-                self._answer()
+            while (question := self._up_to_question(lines)) is not None:
+                self._answer(question)
         finally:
-            # What has been read cannot be read again, so its edges are kept come what may.
-            while self._session._why_unusable() is None and self._up_to_query(matches):
+            # What has been read cannot be read again, so its updates are kept come what may.
+            while self._session._driver.why_unusable() is None and self._up_to_question(lines):
                 pass
         if self._journal is not None:
             self._journal.write()
 
-    def _up_to_query(self, matches: Iterator[re.Match[bytes]]) -> bool:
-        """Take lines up to the next "?", and say whether there was one."""
+    def _lines_in(self, matches: Iterator[re.Match[bytes]]) -> Iterator[bytes]:
+        """The lines that could not be taken as a batch."""
+        for match in matches:
+            if match[1] is None or not self._has_sizes or not self._take_edges(match[1]):
+                yield from match[0].split(b"\n")[:-1]
+
+    def _up_to_question(self, lines: Iterator[bytes]) -> saving.Entry | None:
+        """Take lines up to the next that asks something, and return that."""
         with uninterrupted():
-            for match in matches:
-                if match[0].strip() == b"?" and len(match[0]) <= _LONGEST_LINE:
-                    self._line += 1
-                    return True
-                if match[1] is None or not self._take_edges(match[1]):
-                    for line in match[0].split(b"\n")[:-1]:
-                        self._take_line(line)
-        return False
+            for line in lines:
+                self._line += 1
+                try:
+                    if (entry := self._entry_in(line)) is None:
+                        continue
+                    if entry[0] == "?":
+                        for label in entry[1:]:
+                            self._session._vertices.number(label)
+                        return entry
+                    self._apply(entry)
+                except (InputError, UsageError) as error:
+                    self.bad_lines += 1
+                    self._complain(
+                        f"standard input, line {self._line}: {error} The line was skipped."
+                    )
+        return None
 
     def _take_edges(self, text: bytes) -> bool:
         edges = np.fromstring(text, np.int64, sep=" ").reshape(-1, 2)
@@ -80,32 +102,57 @@ class LineProtocol:
         self._line += len(edges)
         return True
 
-    def _take_line(self, line: bytes) -> None:
-        self._line += 1
-        words = line.split()
-        try:
-            if words and words[0].startswith(b"#"):
-                return
-            if len(line) > _LONGEST_LINE:
-                raise InputError(f"it is longer than {_LONGEST_LINE:,} bytes.")
-            if len(words) == 2 and all(map(_INTEGER.fullmatch, words)):
-                u, v = map(int, words)
-                self._session.add_edge(u, v)
-                if self._journal is not None:
-                    self._journal.add_edge(u, v)
-            elif words:
-                found = quote(line.strip().decode(errors="replace"))
-                raise InputError(f'expected two vertex numbers or "?", found {found}.')
-        except InputError as error:
-            self.bad_lines += 1
-            self._complain(f"standard input, line {self._line}: {error} The line was skipped.")
+    def _entry_in(self, line: bytes) -> saving.Entry | None:
+        if line.lstrip().startswith(b"#"):
+            return None
+        if len(line) > _LONGEST_LINE:
+            raise InputError(f"it is longer than {_LONGEST_LINE:,} bytes.")
+        if not line.strip():
+            return None
+        if self._has_sizes:
+            return grammar.numbered_entry(line)
+        sign, *labels = grammar.named_entry(line)
+        return sign, *(map(self._label_for, labels) if self._spelled else labels)
 
-    def _answer(self) -> None:
+    def _label_for(self, text: str) -> Any:
+        return self._spelled.get(text, text)
+
+    def _apply(self, entry: saving.Entry) -> None:
+        saving.apply(self._session, entry)
         if self._journal is not None:
+            self._journal.add(entry)
+
+    def _answer(self, question: saving.Entry) -> None:
+        asks_changes = len(question) == 1 and not self._has_sizes
+        if self._journal is not None:
+            if asks_changes:
+                with uninterrupted():
+                    self._apply((saving.OFFER,))
             self._journal.commit()
-        colors = self._session.query().colors
-        for start in range(0, len(colors), _COLORS_A_WRITE):
-            some = " ".join(map(str, colors[start : start + _COLORS_A_WRITE].tolist()))
-            self._answers.write(f" {some}" if start else some)
+        self.questions += 1
+        if asks_changes:
+            self._print_changes()
+            return
+        if len(question) > 1:
+            self._answers.write(str(self._session.color_of(question[1])))
+        else:
+            colors = self._session.query().colors
+            for start in range(0, len(colors), _COLORS_A_WRITE):
+                some = " ".join(map(str, colors[start : start + _COLORS_A_WRITE].tolist()))
+                self._answers.write(f" {some}" if start else some)
         self._answers.write("\n")
         self._answers.flush()
+
+    def _print_changes(self) -> None:
+        with uninterrupted():
+            changes = self._session.changes()
+            try:
+                spelled = {str(label): color for label, color in changes.items()}
+                self._answers.write(json.dumps(spelled) + "\n")
+                self._answers.flush()
+            except BaseException:
+                vertices = self._session._vertices
+                vertices.changes.take_back(map(vertices.number, changes))
+                raise
+            if self._journal is not None:
+                self._journal.add((saving.TOLD,))

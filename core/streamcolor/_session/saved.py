@@ -2,7 +2,10 @@
 
 It is one envelope of kind "session", and then, if contracts were on, the session's edges
 in envelopes of kind "session log". The file of a `live` that is running, or was killed, goes on
-with envelopes of kind "session journal": the edges that came after it was saved.
+with envelopes of kind "session journal": the updates that came after it was saved.
+
+Version 1 of either kind knows only edges that are added between numbered vertices. Version 2 adds
+labels, removals and the colors that the caller was told. Each record has the lowest that will do.
 
 A file is data, so it never chooses code: it may name only what entry points offer.
 Objects and `module:attribute` names are left out of it, and the caller passes them again.
@@ -29,9 +32,10 @@ from streamcolor._base.storage.envelope import (
 from streamcolor._base.storage.files import StrPath, reporting_writes, write_whole
 from streamcolor._base.storage.lock import FileLock
 from streamcolor._labels.sequences import quote
+from streamcolor._session import spelling
 
-FORMAT_VERSION = 1
-# A journal record holds the edges of one read from standard input, which are far fewer.
+_VERSIONS = (1, 2)
+# A journal record holds the updates of one read from standard input, which are far fewer.
 _LARGEST_RECORD = 1 << 24
 
 
@@ -83,20 +87,27 @@ def restore_choices(
 
 
 def write(
-    path: StrPath, fields: Mapping[str, Any], arrays: Mapping[str, Array], log: Iterable[Array]
+    path: StrPath,
+    version: int,
+    fields: Mapping[str, Any],
+    arrays: Mapping[str, Array],
+    log: Iterable[Array],
 ) -> None:
     def write_records(stream: IO[bytes]) -> None:
-        write_envelope(stream, "session", FORMAT_VERSION, fields, arrays)
+        write_envelope(stream, "session", version, fields, arrays)
         for edges in log:
-            write_envelope(stream, "session log", FORMAT_VERSION, {}, {"edges": edges})
+            write_envelope(stream, "session log", 1, {}, {"edges": edges})
 
     write_whole({path: write_records}, private=True)
 
 
-def append(stream: IO[bytes], edges: Array, queries: int) -> None:
-    write_envelope(
-        stream, "session journal", FORMAT_VERSION, {"queries": queries}, {"edges": edges}
-    )
+def append(stream: IO[bytes], updates: Array | list[Any], queries: int) -> None:
+    """Add a record to the journal: an array of new edges, or a list of entries."""
+    if isinstance(updates, list):
+        version, arrays = 2, {"entries": spelling.encode(updates)}
+    else:
+        version, arrays = 1, {"edges": updates}
+    write_envelope(stream, "session journal", version, {"queries": queries}, arrays)
 
 
 def lock_path(path: StrPath) -> Path:
@@ -119,11 +130,11 @@ class Reader:
     """The envelopes of one file, in order."""
 
     def __init__(self, path: StrPath, stream: IO[bytes]) -> None:
-        self._path, self._stream = str(path), stream
+        self.path, self._stream = str(path), stream
         self._size = os.fstat(stream.fileno()).st_size
 
     def read(self, kind: str) -> Envelope:
-        return read_envelope(self._stream, kind, FORMAT_VERSION, self._path, self._size)
+        return read_envelope(self._stream, kind, _VERSIONS, self.path, self._size)
 
     def log(self, count: int, num_vertices: int) -> Iterator[Array]:
         """The logged edges."""
@@ -137,8 +148,8 @@ class Reader:
     def at_end(self) -> bool:
         return self._stream.tell() >= self._size
 
-    def journal(self, num_vertices: int) -> Iterator[tuple[Array, int]]:
-        """Each record's edges, and the number of queries before them.
+    def journal(self, num_vertices: int) -> Iterator[tuple[Array | Iterable[Any], int]]:
+        """Each record's edges or entries, and the number of queries before them.
 
         A kill can cut the last record short, and a power cut can leave zeros in its place.
         No answer was given after such a record, so it is left out.
@@ -153,11 +164,15 @@ class Reader:
             self._stream.seek(start)
             try:
                 record = read_envelope(
-                    self._stream, "session journal", FORMAT_VERSION, self._path, _LARGEST_RECORD
+                    self._stream, "session journal", _VERSIONS, self.path, _LARGEST_RECORD
                 )
             except CutOffError:
                 return
-            yield _edges_in(record, num_vertices), int(record.fields["queries"])
+            queries = int(record.fields["queries"])
+            if "entries" in record.arrays:
+                yield spelling.decode(record.arrays["entries"]), queries
+            else:
+                yield _edges_in(record, num_vertices), queries
 
     def _only_zeros_are_left(self) -> bool:
         return not any(map(any, iter(lambda: self._stream.read(1 << 16), b"")))
@@ -180,5 +195,12 @@ def reading(path: StrPath) -> Iterator[Reader]:
         raise
     except OSError as error:
         raise StorageError(f"{path}: cannot read it: {error.strerror or error}.") from error
-    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+    except (
+        ArithmeticError,
+        AttributeError,
+        LookupError,
+        RecursionError,
+        TypeError,
+        ValueError,
+    ) as error:
         raise StorageError(f"{path}: this session is damaged.") from error

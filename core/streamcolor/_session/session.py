@@ -1,54 +1,51 @@
 """A one-pass algorithm, fed and queried by the caller."""
 
-import array
 import contextlib
 import copy
-import operator
 import os
-import time
-import weakref
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any, Self
 
 import numpy as np
 
-from streamcolor._base.budget import MB, Budget
-from streamcolor._base.errors import AlgorithmError, ImproperColoringError, UsageError
+from streamcolor._base.budget import Budget
+from streamcolor._base.errors import UsageError
 from streamcolor._base.kernel import Array
-from streamcolor._base.signals import uninterrupted
+from streamcolor._base.signals import BrieflyUninterrupted
 from streamcolor._base.storage.files import StrPath
 from streamcolor._base.wording import give_notice
-from streamcolor._engine.verification import CheckColors
-from streamcolor._interface.algorithm import Savable, declared
+from streamcolor._interface.algorithm import declared
 from streamcolor._interface.arguments import NOT_GIVEN, given_in
-from streamcolor._interface.coloring import REPORT_VERSION, Coloring
-from streamcolor._interface.graph import Graph
-from streamcolor._labels.sequences import MAX_VERTICES, quote
+from streamcolor._interface.coloring import REPORT_VERSION, Coloring, count_colors
+from streamcolor._interface.events import ChangesReported
+from streamcolor._plugins import registry
 from streamcolor._plugins.manager import Plugins
-from streamcolor._session import batches, saved
-from streamcolor._session.log import EdgeLog
+from streamcolor._session import saved, saving
+from streamcolor._session.batches import ADD, REMOVE
+from streamcolor._session.driver import Driver
+from streamcolor._session.named import Named
+from streamcolor._session.numbered import Numbered, checked_size
 
-# The degrees, and an answer while it is renumbered.
-_BYTES_PER_VERTEX = 28
-# Single edges that wait, and a piece of a batch while it is converted.
-_FIXED_BYTES = 32 * batches.PIECE
-_SAVED_FIGURES = ("vertices", "max_degree", "edges", "self_loops", "queries", "colors", "seconds")
-# An algorithm object holds one graph's state, so only its latest session can go on.
-_owners: "weakref.WeakValueDictionary[int, Session]" = weakref.WeakValueDictionary()
+Edges = Array | Iterable[tuple[Any, Any]]
 
 
 class Session:
-    """Colors a growing graph on the vertices `0..num_vertices-1`, at any moment.
+    """Keeps a changing graph colored, and answers at any moment.
 
-    A session is for one thread at a time.
+    Without sizes, vertices have any hashable labels, they and their edges come and go, and colors
+    are stable. With sizes, the vertices are `0..num_vertices-1`. A session is for one thread at
+    a time.
 
     Args:
         num_vertices: The number of vertices.
         max_degree: The most edges that any vertex may get, repeats included.
-        algorithm: A one-pass algorithm: a name, a class or a plugin object.
+        algorithm: A one-pass algorithm: a name, a class or a plugin object. It is "dynamic"
+            without sizes, and "robust" with them.
         memory: The bound on all that grows with the graph, in bytes or as "64MB".
         contracts: True checks the invariants, for which the session logs every edge.
         observers: Plugins that get the hooks beside the algorithm.
+        start: Without sizes, the color that each vertex takes when it first appears, if its
+            neighbors allow: a mapping, a `Coloring` or the path of a coloring.
         beta: From 0 to 1: `robust` stores more edges to use fewer colors.
         seed: Makes the keys repeatable. By default they come from the operating system.
         blocks: The number of blocks of `partition`.
@@ -57,21 +54,25 @@ class Session:
         **options: The options of a third party's algorithm.
 
     Examples:
-        >>> session = Session(3, max_degree=2)
-        >>> session.add_edges([(0, 1), (1, 2)])
-        >>> session.query().num_colors
-        2
+        >>> session = Session()
+        >>> session.add_edges([("a", "b"), ("b", "c")])
+        >>> session.changes()
+        {'a': 0, 'b': 1, 'c': 0}
+        >>> session.add_edge("a", "c")
+        >>> session.changes()
+        {'c': 2}
     """
 
     def __init__(
         self,
-        num_vertices: int,
-        max_degree: int,
-        algorithm: object = "robust",
+        num_vertices: int | None = None,
+        max_degree: int | None = None,
+        algorithm: object = NOT_GIVEN,
         *,
         memory: int | str | None = None,
         contracts: object = False,
         observers: Iterable[object] = (),
+        start: object = NOT_GIVEN,
         beta: float | None = NOT_GIVEN,
         seed: int | None = NOT_GIVEN,
         blocks: int | None = NOT_GIVEN,
@@ -80,238 +81,179 @@ class Session:
         **options: Any,
     ) -> None:
         named = {"beta": beta, "seed": seed, "blocks": blocks, "hash": hash, "offline": offline}
-        options = given_in({**named, "options": options})
-        self._num_vertices = _checked_size("num_vertices", num_vertices)
-        self._max_degree = _checked_size("max_degree", max_degree)
-        self._graph = Graph(self._num_vertices, self._max_degree)
+        options = given_in({**named, "start": start, "options": options})
+        sizes = None
+        if num_vertices is not None or max_degree is not None:
+            sizes = (
+                checked_size("num_vertices", num_vertices),
+                checked_size("max_degree", max_degree),
+            )
+        if algorithm is NOT_GIVEN:
+            algorithm = "robust" if sizes else "dynamic"
+        # An algorithm with an option of this name gets it, as it gets any other.
+        is_ours = not sizes and "start" not in registry.options_of("algorithms", algorithm)
+        start = options.pop("start", None) if is_ours else None
         self._choices = {"algorithm": algorithm, **options}
         self._plugins = plugins = Plugins(algorithm, options, contracts, observers, give_notice)
         # Without on_pass_end, an algorithm has no way to ask for a second pass.
-        if hasattr(plugins.algorithm, "on_pass_end") and not self._declared("one_pass"):
+        if hasattr(plugins.algorithm, "on_pass_end") and not declared(
+            plugins.algorithm, "one_pass"
+        ):
             raise UsageError(
                 f"{plugins.name} is not a one-pass algorithm, and a session sees each edge once. "
-                "Choose one that is, such as robust, or use streamcolor.color."
+                "Choose one that is, such as dynamic or robust, or use streamcolor.color."
             )
-        self._budget = Budget.of(memory)
-        plugins.begin(self._graph, self._share_memory())
-        self._log = EdgeLog(self._log_bytes) if plugins.checking else None
-        if self._log is not None:
-            give_notice(
-                "contracts read the whole graph, so this session logs every edge, "
-                "in a temporary file once the log outgrows its share of memory."
-            )
-
-        self._degrees = np.zeros(self._num_vertices, np.int32)
-        # Python reads and writes single items several times faster through a memoryview.
-        self._degree_of = self._degrees.data
-        self._waiting = array.array("I")
-        self._edges = self._loops = self._queries = 0
-        self._seconds = 0.0
+        self._driver = driver = Driver(plugins, Budget.of(memory))
+        self._vertices = Numbered(driver, *sizes) if sizes else Named(driver, start)
+        self._graph = self._vertices.graph
+        self._queries = 0
         self._colors: int | None = None
-        self._verified = False
-        self._failure: str | None = None
+        # The driver's version when the present colors were last noted. None asks for a query.
+        self._noted: int | None = driver.version if self._vertices.follows_changes else None
+        self._takes_removals = False
         # Whether the session came from a file that has no journal.
         self._saved_whole = False
-        _owners[id(plugins.algorithm)] = self
-        plugins.start_pass()
-
-    def _declared(self, name: str) -> Any:
-        return declared(self._plugins.algorithm, name)
-
-    def _share_memory(self) -> int:
-        """Make sure that the budget will do, and return the algorithm's part of it."""
-        algorithm, checks = self._plugins.memory_needed(self._graph)
-        own = _FIXED_BYTES + _BYTES_PER_VERTEX * self._num_vertices
-        self._log_bytes = min(4 * MB, 64 * self._num_vertices) if self._plugins.checking else 0
-        # Checks come on top of a default budget, so that they do not change the answers.
-        if self._budget.given:
-            own += checks + 2 * self._log_bytes
-        purpose = (
-            f"{self._plugins.name} on {self._num_vertices:,} vertices "
-            f"of degree up to {self._max_degree:,}"
-        )
-        return self._budget.share(own, algorithm, purpose, buffered=False)
 
     @property
     def num_vertices(self) -> int:
-        return self._num_vertices
+        """How many vertices there are now."""
+        return self._vertices.count
 
     @property
-    def max_degree(self) -> int:
-        return self._max_degree
+    def max_degree(self) -> int | None:
+        """The promised limit, which a session without sizes does not have."""
+        return self._vertices.max_degree
 
-    def add_edge(self, u: int, v: int) -> None:
-        """Add one edge, or raise `InputError` and change nothing. A loop is dropped."""
-        try:
-            u, v = operator.index(u), operator.index(v)
-            known = 0 <= u < self._num_vertices and 0 <= v < self._num_vertices
-        except TypeError:
-            known = False
-        if not known:
-            raise batches.refusal(u, v, str(batches.describe_fault(u, v, self._num_vertices)))
-        if len(self._waiting) >= 2 * batches.PIECE or self._failure:
-            self._catch_up()
-        if u == v:
-            self._count_loops(1)
-            return
-        degree_of, limit = self._degree_of, self._max_degree
-        at_u, at_v = degree_of[u], degree_of[v]
-        if at_u == limit or at_v == limit:
-            raise batches.refusal(u, v, batches.describe_excess(u if at_u == limit else v, limit))
-        degree_of[u], degree_of[v] = at_u + 1, at_v + 1
-        self._waiting.fromlist([u, v])
+    def add_edge(self, u: Hashable, v: Hashable) -> None:
+        """Add one edge, or raise and change nothing. A loop is dropped."""
+        self._vertices.update_edge(u, v, ADD)
 
-    def add_edges(self, edges: Array | Iterable[tuple[int, int]]) -> None:
+    def add_edges(self, edges: Edges) -> None:
         """Add a `(k, 2)` array or some pairs: all of them, or none if one is refused."""
-        batch = batches.as_batch(edges, self._num_vertices)
-        self._catch_up()
-        with uninterrupted():
-            batches.add_degrees(batch, self._degrees, self._max_degree)
-            try:
-                self._record(batch)
-            except BaseException:
-                batches.remove_degrees(batch, self._degrees)
-                raise
-            self._count_loops(len(batch) - self._feed(batch))
+        self._vertices.update_edges(edges, ADD)
 
-    def _count_loops(self, count: int) -> None:
-        if count and not self._loops:
-            give_notice("loops are dropped; the report counts them as self_loops.")
-        self._loops += count
+    def remove_edge(self, u: Hashable, v: Hashable) -> None:
+        """Remove one edge. Its ends remain."""
+        self._require_removals()
+        self._vertices.update_edge(u, v, REMOVE)
 
-    def _record(self, batch: Array) -> None:
-        if self._log is not None:
-            self._log.extend(batches.pieces(batch))
+    def remove_edges(self, edges: Edges) -> None:
+        """Remove a `(k, 2)` array or some pairs: all of them, or none if one is refused."""
+        self._require_removals()
+        self._vertices.update_edges(edges, REMOVE)
 
-    def _feed(self, batch: Array) -> int:
-        """Give a checked batch to the hooks, and return how many edges it had."""
-        before, start = self._edges, time.perf_counter()
-        self._verified = False
+    def _require_removals(self) -> None:
+        if not self._takes_removals:
+            self._driver.require("takes_removals", "on_edge_removed", "remove an edge")
+            self._takes_removals = True
+
+    def add_vertex(self, label: Hashable) -> None:
+        """Add a vertex without edges, unless it is there."""
+        self._vertices.update_vertex(label, ADD)
+
+    def remove_vertex(self, label: Hashable) -> None:
+        """Remove a vertex and its edges, if it is there."""
+        self._vertices.update_vertex(label, REMOVE)
+
+    def color_of(self, label: Hashable) -> int:
+        """One vertex's present color. A label that is no vertex raises `InputError`."""
+        vertex = self._vertices.number(label)
+        if self._driver.waiting or self._noted != self._driver.version:
+            with BrieflyUninterrupted():
+                self._note_colors()
+            if self._plugins.checking and self._vertices.follows_changes:
+                self._vertices.answer()
+        return self._vertices.labelled([vertex]).popitem()[1]
+
+    def changes(self) -> dict[Any, int]:
+        """The color of each vertex that is new, or has another color, since the last call."""
+        vertices, taken = self._vertices, []
         try:
-            for piece in batches.pieces(batch):
-                self._plugins.hook.on_edge(edges=piece)
-                self._edges += len(piece)
-        except BaseException as error:
-            self._failure = (
-                f"{self._plugins.name} was stopped partway through a batch "
-                f"by {type(error).__name__}"
-            )
+            with BrieflyUninterrupted():
+                self._note_colors()
+                taken = vertices.changes.take()
+                changes = vertices.labelled(taken)
+                if self._plugins.checking:
+                    self._announce(changes)
+        except BaseException:
+            vertices.changes.take_back(taken)
             raise
-        self._seconds += time.perf_counter() - start
-        return self._edges - before
+        return changes
 
-    def _why_unusable(self) -> str | None:
-        if _owners.get(id(self._plugins.algorithm)) is not self:
-            return "its algorithm object was given to another session"
-        return self._failure
+    def _note_colors(self) -> None:
+        driver, changes = self._driver, self._vertices.changes
+        driver.catch_up_uninterrupted()
+        if self._noted == driver.version:
+            return
+        noted, self._noted = self._noted, None
+        if noted is not None and self._vertices.follows_changes:
+            changes.note(driver.recolored(), self._plugins.name)
+        else:
+            changes.extend(self._graph.num_vertices - len(changes.colors))
+            changes.note_all(self._vertices.answer())
+        self._noted = driver.version
 
-    def _catch_up(self) -> None:
-        """Pass on the single edges that wait, since a hook call for each would cost too much."""
-        if reason := self._why_unusable():
-            raise AlgorithmError(
-                f"this session cannot go on: {reason}. Start a new one, or load a saved one."
-            )
-        if self._waiting:
-            with uninterrupted():
-                batch = np.array(self._waiting, np.uint32).reshape(-1, 2)
-                self._record(batch)
-                del self._waiting[:]
-                self._feed(batch)
+    def _announce(self, changes: dict[Any, int]) -> None:
+        vertices = self._vertices
+        if vertices.follows_changes:
+            colors = vertices.answer()
+        else:
+            colors = np.array(vertices.changes.colors, np.int64)
+        answer = Coloring(*vertices.shown(colors), {}).to_dict()
+        has_gap, vertices.changes.has_gap = vertices.changes.has_gap, False
+        self._plugins.run.announce(ChangesReported(dict(changes), answer, has_gap))
 
     def query(self) -> Coloring:
-        """Color the graph so far, with the colors `0..num_colors-1`."""
-        self._catch_up()
-        start = time.perf_counter()
-        self._verified = False
-        try:
-            with uninterrupted():
-                colors = self._plugins.query(passes=1)
-                if self._log is not None:
-                    self._audit(self._log, colors)
-                self._plugins.refuse_substitute()
-        finally:
-            self._plugins.take_riders()
-        colors = _without_gaps(colors)
+        """Color the present graph. With sizes, the colors are `0..num_colors-1`."""
+        vertices = self._vertices
+        colors = vertices.answer()
+        if not vertices.follows_changes and self._noted == self._driver.version:
+            # An algorithm may answer differently each time, and `color_of` goes by the latest.
+            with BrieflyUninterrupted():
+                vertices.changes.note_all(colors)
+        colors, labels = vertices.shown(colors)
         self._queries += 1
-        self._colors = int(colors.max(initial=-1)) + 1
-        self._seconds += time.perf_counter() - start
-        return Coloring(colors, self._graph.labels, self.report)
-
-    def _audit(self, log: EdgeLog, colors: Array) -> None:
-        while riders := self._plugins.take_riders():
-            for fold, then in riders:
-                state = fold.empty()
-                for edges in log if fold.reads_edges else ():
-                    fold.add_edges(state, edges)
-                then(fold.finish(fold.seal(state)))
-        check = CheckColors(colors, reads_lists=False)
-        for edges in log:
-            if len(rows := check.clashing_rows(edges)):
-                u, v = edges[rows[0]].tolist()
-                raise ImproperColoringError(
-                    f"{self._plugins.name} gave both ends of the edge ({u}, {v}) one color.", (u, v)
-                )
-        self._verified = True
-        if not self._queries and not self._plugins.contracts_report():
-            give_notice(f"no contract applied to {self._plugins.name}, so none was checked.")
+        self._colors = count_colors(colors)
+        return Coloring(colors, labels, self.report)
 
     @property
     def report(self) -> dict[str, Any]:
         """The figures so far. `stored_edges` is the peak, and `colors` is of the last answer."""
-        if not self._why_unusable():
-            self._catch_up()
-        stored = self._declared("stored_edges")
+        driver, plugins = self._driver, self._plugins
+        if not driver.why_unusable():
+            driver.catch_up()
+        stored = declared(plugins.algorithm, "stored_edges")
+        has_sizes = self.max_degree is not None
         report = {
             "format_version": REPORT_VERSION,
-            "algorithm": self._plugins.name,
-            "vertices": self._num_vertices,
-            "edges": self._edges,
-            "max_degree": self._max_degree,
+            "algorithm": plugins.name,
+            "vertices": self.num_vertices,
+            # Only the algorithm can know which edges were repeats, or left with a vertex.
+            "edges": max(driver.edges, 0) if has_sizes else None,
+            "max_degree": self.max_degree,
             "colors": self._colors,
             "passes": 1,
-            "self_loops": self._loops,
-            # To recognize a repeat, a session would have to keep every edge.
+            "self_loops": driver.loops,
             "repeated_edges": None,
-            "verified": self._verified,
-            "seconds": round(self._seconds, 6),
+            "verified": driver.verified,
+            "seconds": round(driver.seconds, 6),
             "queries": self._queries,
+            "updates": driver.updates,
             "stored_edges": None if stored is None else int(stored),
-            "holds_all_edges": None if stored is None else bool(stored >= self._edges),
+            "holds_all_edges": None,
         }
-        report |= copy.deepcopy(self._plugins.run.report)
-        report["trace"] = list(self._plugins.trace)
-        report["contracts"] = self._plugins.contracts_report()
+        if stored is not None and has_sizes:
+            report["holds_all_edges"] = bool(stored >= driver.edges)
+        report |= copy.deepcopy(plugins.run.report)
+        report["trace"] = list(plugins.trace)
+        report["contracts"] = plugins.contracts_report()
         return report
 
-    def _require_savable(self) -> None:
-        if not isinstance(self._plugins.algorithm, Savable):
-            raise UsageError(
-                f"a session of {self._plugins.name} cannot be saved or loaded: "
-                "the algorithm needs the methods save_state and load_state."
-            )
-
     def save(self, path: StrPath) -> None:
-        """Write the session to a file that only its owner can read, since it holds the keys."""
+        """Write the session to a file. Except on Windows, only its owner can read that."""
         in_use = os.path.exists(saved.lock_path(path))
         with saved.locked(path) if in_use else contextlib.nullcontext():
-            self._write(path)
-
-    def _write(self, path: StrPath) -> None:
-        self._require_savable()
-        self._catch_up()
-        state, arrays = self._plugins.algorithm.save_state()
-        report = self.report
-        fields = saved.describe_choices(self._choices) | {
-            "name": self._plugins.name,
-            "settled": self._plugins.run.report,
-            "memory": self._budget.total if self._budget.given else None,
-            "logged_edges": None if self._log is None else self._log.count,
-            "report": {key: report[key] for key in _SAVED_FIGURES},
-            "trace": report["trace"],
-            "state": state,
-        }
-        arrays = {f"state.{name}": values for name, values in arrays.items()}
-        saved.write(path, fields, {"degrees": self._degrees, **arrays}, self._log or ())
+            saving.write(self, path)
 
     @classmethod
     def load(
@@ -332,66 +274,20 @@ class Session:
             fields, arrays = reader.read("session")
             figures = fields["report"]
             session = cls(
-                figures["vertices"],
+                None if figures["max_degree"] is None else figures["vertices"],
                 figures["max_degree"],
                 memory=fields["memory"] if memory is None else memory,
                 contracts=contracts,
                 observers=observers,
                 **saved.restore_choices(path, fields, choices),
             )
-            session._restore(path, fields, arrays)
-            logged = reader.log(fields["logged_edges"] or 0, session._num_vertices)
-            for edges in logged:
-                session._record(edges)
-            if session._log is not None and session._log.count != session._edges:
-                session._log = None
-                give_notice(
-                    f"{path} was saved without contracts, so its edges are gone: "
-                    "the contracts that read edges are not checked."
-                )
-            session._saved_whole = reader.at_end()
-            for edges, queries in reader.journal(session._num_vertices):
-                session.add_edges(edges)
-                session._queries = queries
+            saving.restore(session, reader, fields, arrays)
         return session
 
-    def _restore(self, path: StrPath, fields: dict[str, Any], arrays: dict[str, Array]) -> None:
-        self._require_savable()
-        # A class's name changes with the way it is selected; a declared name does not.
-        if self._declared("name") not in (None, fields["name"]):
-            raise UsageError(
-                f"{path}: this is a session of {quote(fields['name'])}, "
-                f"not of {self._plugins.name}."
-            )
-        self._degrees[:] = arrays.pop("degrees")
-        if self._degrees.min(initial=0) < 0 or self._degrees.max(initial=0) > self._max_degree:
-            raise ValueError("a degree is out of range")
-        state = {name.removeprefix("state."): values for name, values in arrays.items()}
-        self._plugins.algorithm.load_state(fields["state"], state)
-        self._share_memory()
-        figures = fields["report"]
-        self._edges, self._loops = int(figures["edges"]), int(figures["self_loops"])
-        self._queries, self._colors = int(figures["queries"]), figures["colors"]
-        self._seconds = float(figures["seconds"])
-        self._plugins.trace[:] = fields["trace"]
-
     def __repr__(self) -> str:
-        edges = self._edges + len(self._waiting) // 2
+        edges = self._driver.edges + self._driver.waiting
         return (
-            f"<Session of {self._plugins.name} with {self._num_vertices:,} vertices "
-            f"and {edges:,} edges>"
+            f"<Session of {self._plugins.name} with {self.num_vertices:,} vertices"
+            + f" and {edges:,} edges" * (self.max_degree is not None)
+            + ">"
         )
-
-
-def _checked_size(name: str, value: Any) -> int:
-    if not isinstance(value, int | np.integer) or not 0 <= value <= MAX_VERTICES:
-        raise UsageError(
-            f"{name} must be an integer from 0 to {MAX_VERTICES:,}, not {quote(value)}."
-        )
-    return int(value)
-
-
-def _without_gaps(colors: Array) -> Array:
-    if colors.max(initial=0) < len(colors) and np.bincount(colors).all():
-        return colors
-    return np.unique(colors, return_inverse=True)[1].astype(np.int64, copy=False)

@@ -109,7 +109,7 @@ def test_a_refused_edge_changes_nothing(u, v, message):
     with pytest.raises(InputError, match=message):
         live.add_edge(u, v)
     assert live.report["edges"] == 1
-    assert live._degrees.tolist() == [1, 1, 0]
+    assert live._vertices.degrees.tolist() == [1, 1, 0]
 
 
 def test_batches_come_in_any_integer_type_layout_or_iterable():
@@ -248,11 +248,11 @@ def test_the_log_for_contracts_is_announced_and_spills_to_a_nameless_file(
     assert "logs every edge" in caplog.text
     edges = matchings(1000, 40)
     live.add_edges(edges[:1000])
-    assert not live._log.spilled
+    assert not live._driver.log.spilled
     live.add_edges(edges[1000:])
-    assert live._log.spilled
+    assert live._driver.log.spilled
     assert not list(tmp_path.iterdir())
-    assert np.array_equal(np.concatenate(list(live._log)), edges)
+    assert np.array_equal(np.concatenate(list(live._driver.log)), edges)
     assert live.query().report["verified"]
 
 

@@ -68,8 +68,11 @@ def write_envelope(
     return sum(map(len, pieces)) + digest.digest_size
 
 
-def read_envelope(stream: IO[bytes], kind: str, version: int, name: str, limit: int) -> Envelope:
+def read_envelope(
+    stream: IO[bytes], kind: str, version: int | tuple[int, ...], name: str, limit: int
+) -> Envelope:
     """Read one envelope whose arrays take at most `limit` bytes. `name` is for messages."""
+    versions = (version,) if isinstance(version, int) else version
     digest = hashlib.sha256()
 
     def fill(buffer: memoryview) -> memoryview:
@@ -105,10 +108,10 @@ def read_envelope(stream: IO[bytes], kind: str, version: int, name: str, limit: 
         header = json.loads(encoded)
         if header["kind"] != kind:
             raise StorageError(f"{name}: this is a {header['kind']}, not a {kind}.")
-        if header["format_version"] != version:
+        if header["format_version"] not in versions:
             raise StorageError(
                 f"{name}: this {kind} has format version {header['format_version']}, "
-                f"and this streamcolor reads version {version}."
+                f"and this streamcolor reads version {' or '.join(map(str, versions))}."
             )
         layout = [(str(key), np.dtype(code), tuple(shape)) for key, code, shape in header["arrays"]]
         if any(d.kind not in "biuf" or min(shape, default=0) < 0 for _, d, shape in layout):

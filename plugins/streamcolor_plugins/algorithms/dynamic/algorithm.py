@@ -92,6 +92,8 @@ class Dynamic(Algorithm):
     @hookimpl
     def on_pass_start(self, graph: Graph, run: Run) -> None:
         self._run, self._memory = run, run.memory
+        # A session without sizes cannot count its edges, since it does not recognize repeats.
+        self._counts_edges = graph.num_edges is None and not graph.num_vertices
         self._adopt(layout.empty_tables())
         self.on_vertices_added(graph.num_vertices)
         # Loading the kernel now keeps that delay out of the first update.
@@ -179,7 +181,8 @@ class Dynamic(Algorithm):
         counters, report = self._counters, self._run.report
         report["blocks"], report["recolored"] = counters[NUM_BLOCKS], counters[RECOLORED]
         report["holds_all_edges"] = counters[NUM_BLOCKS] == 1
-        report["kept_edges"] = counters[STORED]
+        if self._counts_edges:
+            report["edges"] = counters[STORED] if counters[NUM_BLOCKS] == 1 else None
 
     def _add_classes(self, colors: Array) -> None:
         before = self._num_classes()

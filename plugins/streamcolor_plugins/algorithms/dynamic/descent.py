@@ -104,7 +104,7 @@ def descend(tables: Tables) -> None:
             counters[KEEPS_START] = 0
         _recount(tables)
         # A small graph stays in the cache, and can be counted more often at the same cost.
-        counters[UNTIL_RECOUNT] = max(size // 64, size // 8 - 30_000) + 1
+        counters[UNTIL_RECOUNT] = max(size // 32, size // 8 - 20_000) + 1
     counters[CREDIT] = min(counters[CREDIT], _SAVINGS + _VISITS_A_CHANGE * counters[NUM_VERTICES])
     at_target = 0
     while at_target < counters[NUM_BLOCKS] and not counters[KEEPS_START]:
