@@ -1,0 +1,148 @@
+"""The jobs that `streamcolor compile` runs, which between them reach every built-in kernel.
+
+A new kernel, or a new type of argument, needs a job here unless one already reaches it.
+`tests/test_main_paths.py` names any that are missed.
+"""
+
+import contextlib
+import itertools
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import streamcolor
+from streamcolor import Array
+
+_VERTICES = 120
+_RELATIONS = ("qubitwise", "commuting", "anticommuting")
+
+
+def _edges(vertices: int = _VERTICES, count: int = 1500) -> Array:
+    return np.random.default_rng(0).integers(0, vertices, (count, 2))
+
+
+def _lists() -> dict[int, list[int]]:
+    """Lists that are long enough for any algorithm, in no order and with repeats."""
+    colors = np.random.default_rng(0).integers(0, 1000, (_VERTICES, _VERTICES))
+    return dict(enumerate(colors.tolist()))
+
+
+def _color(source: Any, **options: Any) -> None:
+    """Contracts change how an algorithm runs, so each job runs with and without them."""
+    for contracts in (False, True):
+        with contextlib.suppress(streamcolor.AlgorithmError):
+            streamcolor.color(source, contracts=contracts, **options)
+
+
+def _color_tightly(source: Any, **options: Any) -> None:
+    """Color within about the least budget that is accepted, so that the graph is not held."""
+    for megabytes in (1, 2, 4, 8):
+        with contextlib.suppress(streamcolor.UsageError):
+            return _color(source, memory=megabytes << 20, **options)
+    return _color(source, memory=16 << 20, **options)
+
+
+def _verify(source: Any, **options: Any) -> None:
+    """A proper coloring, and then an improper one, since naming its fault takes kernels too."""
+    colors = streamcolor.color(source, **options).to_dict()
+    streamcolor.verify(source, colors, **options)
+    with contextlib.suppress(streamcolor.ImproperColoringError):
+        streamcolor.verify(source, dict.fromkeys(colors, 0), **options)
+
+
+def reading(folder: Path) -> None:
+    """Reading and verifying graphs."""
+    # Long files, and many labels, have kernels of their own.
+    edges = _edges(3000, 40_000).tolist()
+    for name, row in {
+        "numbers.txt": "{} {}\n",
+        "more.txt": "{} {} 1\n",
+        "names.csv": "a{},{}\n",
+    }.items():
+        (path := folder / name).write_text("".join(itertools.starmap(row.format, edges)))
+        coloring = streamcolor.color(path, header=False, checkpoint=folder / "saved")
+        streamcolor.verify(path, coloring.to_dict(), header=False, spool=False)
+    streamcolor.color((_edges() * 10**12).tolist())
+    streamcolor.color(_edges(), checkpoint=folder / "saved")
+
+
+def greedy(_folder: Path) -> None:
+    """The default algorithm, and the search for fewer colors."""
+    for order in ("largest-first", "smallest-last", "dsatur", "random"):
+        _color(_edges(), order=order)
+    _color(_edges(), effort=100, seed=0)
+    # The search peels off the sparse fringe of a graph that does not fit, and holds its core.
+    fringe = np.concatenate([_edges(count=5000), _edges(20_000, 150_000)])
+    _color_tightly(fringe, effort=40, seed=0)
+    _color_tightly(_edges(3000, 600_000), greedy_passes=1)
+
+
+def constraints(_folder: Path) -> None:
+    """Constraints, balancing and repairs."""
+    start = dict.fromkeys(range(_VERTICES), 0)
+    for options in (
+        {"precolored": {0: 3}},
+        {"balance": True},
+        {"max_class_size": 5},
+        {"start": start},
+        {"start": start, "max_colors": 9},
+    ):
+        _color(_edges(), effort=10, seed=0, **options)
+
+
+def multi_pass(_folder: Path) -> None:
+    """The deterministic algorithms."""
+    for search in ("batched", "exhaustive", "parity"):
+        _color(_edges(), algorithm="deterministic", search=search)
+        _color(_edges(), algorithm="list", search=search, lists=_lists())
+    _color(_edges(), algorithm="two-pass")
+
+
+def one_pass(_folder: Path) -> None:
+    """The algorithms that take one pass, with their hashes and offline colorers."""
+    edges = _edges(2000, 30_000)
+    for algorithm in ("robust", "robust-lowrandom", "partition"):
+        _color(edges, algorithm=algorithm, seed=0)
+    _color(edges, algorithm="partition", hash="polynomial", seed=0)
+    for offline in ("dsatur", "first-fit", "largest-first", "smallest-last"):
+        _color(edges, algorithm="robust", offline=offline, beta=0, seed=0)
+        _color(_edges(), algorithm="list", offline=offline, lists=_lists())
+    _color(edges, algorithm="palette", seed=0)
+    _color(_edges(), algorithm="palette", lists=_lists(), seed=0)
+
+
+def sessions(folder: Path) -> None:
+    """Sessions and duels."""
+    for algorithm in ("robust", "robust-lowrandom", "palette", "partition"):
+        session = streamcolor.Session(2000, 100, algorithm=algorithm, contracts=True, seed=0)
+        session.add_edges(_edges(2000, 30_000))
+        session.query()
+        session.save(path := folder / algorithm)
+        streamcolor.Session.load(path).query()
+
+
+def paulis(_folder: Path) -> None:
+    """Grouping Pauli strings."""
+    letters = np.random.default_rng(0).choice(list("IXYZ"), (300, 8))
+    terms = {"".join(row): 1 / number for number, row in enumerate(letters, 1)}
+    for relation in _RELATIONS:
+        _verify(terms, pauli=relation)
+        for options in ({"effort": 10}, {"minimize": "shots"}, {"algorithm": "deterministic"}):
+            _color(terms, pauli=relation, **options)
+
+
+def implied(_folder: Path) -> None:
+    """Matrices, sets and other implied graphs."""
+    matrix = np.random.default_rng(0).random((300, 300)) < 0.02
+    for options in ({"effort": 10}, {"algorithm": "deterministic"}):
+        _color(matrix, conflicts="columns", **options)
+        _color(_edges(count=300), distance=2, **options)
+    for conflicts in ("columns", "rows", "hessian"):
+        _verify(matrix, conflicts=conflicts)
+    matrix[0] = True
+    _color(matrix, conflicts="columns")
+    _color(matrix, conflicts="hessian", effort=10)
+
+
+REHEARSALS = [reading, greedy, constraints, multi_pass, one_pass, sessions, paulis, implied]
