@@ -27,7 +27,7 @@ prove: .venv/.installed-dev
 docs: .venv/.installed-dev-slow
 	$(BIN)/mkdocs build --strict
 
-bench: .venv/.installed-dev
+bench: .venv/.installed-bench
 	$(BIN)/python benchmarks/baseline.py
 	$(BIN)/python benchmarks/peers.py
 
@@ -35,6 +35,11 @@ bench: .venv/.installed-dev
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(PIP) --editable .
 	@touch $@
+
+.venv/.installed-bench: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(PIP) --editable ".[bench]"
+	@touch .venv/.installed $@
 
 .venv/.installed-dev: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
@@ -44,4 +49,4 @@ bench: .venv/.installed-dev
 .venv/.installed-dev-slow: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(PIP) --editable ".[dev-slow]"
-	@touch .venv/.installed .venv/.installed-dev $@
+	@touch .venv/.installed .venv/.installed-bench .venv/.installed-dev $@
