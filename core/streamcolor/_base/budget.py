@@ -11,6 +11,7 @@ from typing import Any
 import attrs
 
 from streamcolor._base.errors import UsageError
+from streamcolor._base.limits import Limit, tightest_limit
 from streamcolor._base.wording import flag
 
 MB = 1 << 20
@@ -58,6 +59,14 @@ def with_buffers(needed: int) -> int:
     return needed + min(needed // 15 + 1, _MOST_BUFFERS)
 
 
+def out_of_memory() -> UsageError:
+    """For an allocation that failed, though the budget allowed it or did not count it."""
+    cause = f", since {limit}" if (limit := tightest_limit()) else ""
+    return UsageError(
+        f"the memory ran out{cause}. Allow more, or give a smaller budget with {flag('memory')}."
+    )
+
+
 @attrs.define
 class Budget:
     """The bound on all that grows with the input. A default one grows; a given one refuses."""
@@ -66,12 +75,28 @@ class Budget:
     given: bool = False
     census: Any = None
     """Set while an input is read only to be sized. Label tables then count into it."""
+    _limit: Limit | None = attrs.field(default=None, init=False)
+    _room: float = attrs.field(default=math.inf, init=False)
+    """The most that it can be under that limit."""
     ran_out_early: bool = attrs.field(default=False, init=False)
     """Whether it was refused before the input had been read to its end."""
 
     @classmethod
     def of(cls, memory: int | str | None) -> "Budget":
-        return cls() if memory is None else cls(parse_size(memory), given=True)
+        """The budget of a job, cut down to what the limits on this process leave."""
+        budget = cls() if memory is None else cls(parse_size(memory), given=True)
+        if limit := tightest_limit():
+            budget._limit, budget._room = limit, (room := limit.room())
+            budget.total = min(budget.total, room)
+        return budget
+
+    def shortage(self, needed: int) -> str | None:
+        """Why this many bytes cannot be had here, whatever the budget, if they cannot."""
+        if needed > self._room:
+            return f"{self._limit}, which leaves {format_size(int(self._room))}"
+        if (physical := physical_memory()) is not None and needed > physical:
+            return f"this machine has {format_size(physical)}"
+        return None
 
     @property
     def buffers(self) -> int:
@@ -107,13 +132,14 @@ class Budget:
     def _require(self, needed: int, purpose: str, advice: str) -> None:
         if needed <= self.total:
             return
-        if self.given:
+        if self.given and self.total < self._room:
+            if needed > self._room:
+                advice = f"It takes {format_size(needed)}, and {self.shortage(needed)}."
             raise UsageError(
                 f"{flag('memory', format_size(self.total))} is too small for {purpose}. {advice}"
             )
-        if (physical := physical_memory()) is not None and needed > physical:
+        if shortage := self.shortage(needed):
             raise UsageError(
-                f"{format_size(needed)} of memory would be needed for {purpose}, "
-                f"and this machine has {format_size(physical)}."
+                f"{format_size(needed)} of memory would be needed for {purpose}, and {shortage}."
             )
         self.total = needed

@@ -1,4 +1,4 @@
-"""What a command needs from a process of its own: signals, and standard streams that may die."""
+"""What a command needs from a process of its own: signals, limits, and streams that may die."""
 
 import contextlib
 import os
@@ -7,8 +7,12 @@ import sys
 from collections.abc import Sequence
 from types import FrameType
 
+from streamcolor._base.limits import process_limits
 from streamcolor._base.signals import Stop
 from streamcolor._cli.commands import INTERRUPTED, dispatch
+
+_MOST_ARENAS = -8
+"""M_ARENA_MAX, a setting of `mallopt`."""
 
 
 class _StopCommand(Stop):
@@ -28,8 +32,20 @@ def _discard(descriptor: int) -> None:
         os.dup2(nowhere.fileno(), descriptor)
 
 
+def _spare_address_space() -> None:
+    """For each core, BLAS and malloc set aside tens of megabytes that are never used here."""
+    import ctypes
+
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Only the GNU C library has this function.
+    with contextlib.suppress(AttributeError):
+        ctypes.CDLL(None).mallopt(_MOST_ARENAS, 1)
+
+
 def run_until_stopped(arguments: Sequence[str], signals: Sequence[int]) -> int:
     """Run a command. Each of `signals` acts as Ctrl-C, and gives the status 128 plus its number."""
+    if process_limits():
+        _spare_address_space()
     stop = Stop.installed = _StopCommand()
     try:
         for number in signals:

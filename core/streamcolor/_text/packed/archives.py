@@ -4,7 +4,7 @@ import contextlib
 import functools
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import IO, Any
 
 from streamcolor._base.errors import InputError, StreamColorError, UsageError
@@ -67,6 +67,8 @@ class Unpacked:
         self.remarks: list[str] = []
         self.check_members: Callable[[], object] = lambda: None
         """Raises if the rest of a tar archive shows that it holds no one graph."""
+        self.unknown_cell: Callable[[Collection[int] | None], InputError | None] = lambda _: None
+        """The error for a cell of a sheet that has no value, in these columns or else in any."""
         self._context, self._member, self._stack = context, member, stack
         for _ in range(_DEEPEST + 1):
             if not self._open_layer():
@@ -110,7 +112,9 @@ class Unpacked:
         from streamcolor._text.packed.workbooks import sheet_as_text
 
         budget, remark = self._context.budget, self.remarks.append
-        self._become(sheet_as_text(file, self._outer, self._member, budget, remark))
+        pieces, gaps = sheet_as_text(file, self._outer, self._member, budget, remark)
+        self._become(pieces)
+        self.unknown_cell = gaps.error
         self.container, self._member = "workbook", None
 
     def _passed_over(self, graph: str, others: list[str]) -> None:

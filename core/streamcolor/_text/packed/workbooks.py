@@ -9,9 +9,10 @@ import re
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
-from streamcolor._base.budget import Budget, format_size, physical_memory
+from streamcolor._base.budget import Budget, format_size
 from streamcolor._base.errors import InputError, StreamColorError, import_extra
 from streamcolor._base.wording import flag
+from streamcolor._text.packed.gaps import ERRORS, Gaps, column_of, find_gaps
 from streamcolor._text.packed.members import listed
 
 _CELLS_A_PIECE = 1 << 13
@@ -37,22 +38,26 @@ def _errors(name: str) -> Iterator[None]:
 
 def sheet_as_text(
     file: IO[bytes], name: str, wanted: str | None, budget: Budget, remark: Callable[[str], None]
-) -> Iterator[bytes]:
+) -> tuple[Iterator[bytes], Gaps]:
     """The rows of the sheet that is wanted, or else of the only one that has any, in UTF-8."""
     calamine = import_extra("python_calamine", "excel", f"{name}: reading a workbook")
     with _errors(name):
-        size = _size_in_memory(file, name)
+        size = _size_in_memory(file, name, budget)
         file.seek(0)
-        sheet = _choose(calamine.CalamineWorkbook.from_filelike(file), name, wanted, remark)
+        book = calamine.CalamineWorkbook.from_filelike(file)
+        every_gap = find_gaps(file, book.sheet_names)
+        sheet = _choose(book, every_gap, name, wanted, remark)
+    gaps = every_gap[sheet.name]
+    gaps.place, gaps.first_column = f"{name}, sheet {sheet.name!r}", (sheet.start or (0, 0))[1]
     if budget.given or size > budget.total // 4:
         remark(
             f"a sheet is held whole while it is read, outside {flag('memory')} (about "
             f"{format_size(size)} here). Saved as CSV, it would be read within the budget."
         )
-    return _pieces(sheet, name, remark)
+    return _pieces(sheet, gaps, name, remark), gaps
 
 
-def _size_in_memory(file: IO[bytes], name: str) -> int:
+def _size_in_memory(file: IO[bytes], name: str, budget: Budget) -> int:
     """The library holds a sheet as a full rectangle, and ends the process if that does not fit."""
     import zipfile
 
@@ -62,10 +67,10 @@ def _size_in_memory(file: IO[bytes], name: str) -> int:
         size = sum(entry.file_size for entry in archive.infolist())
         sheets = [one for one in archive.namelist() if re.fullmatch(r"xl/work.*/.*\.xml", one)]
         size += _BYTES_A_CELL * max((_area(archive.open(one)) for one in sheets), default=0)
-    if size > (physical_memory() or size):
+    if shortage := budget.shortage(size):
         raise InputError(
-            f"{name}: a sheet would take {format_size(size)} of memory, which is more than this "
-            "machine has. Clear any stray cell far from the table, or save the sheet as CSV."
+            f"{name}: a sheet would take {format_size(size)} of memory, and {shortage}. "
+            "Clear any stray cell far from the table, or save the sheet as CSV."
         )
     return size
 
@@ -81,10 +86,12 @@ def _area(sheet: IO[bytes]) -> int:
                 height = max(height, *map(int, set(rows)))
             rest = data[-256:]
     last = max(letters, key=lambda column: (len(column), column))
-    return height * sum((letter - 64) * 26**at for at, letter in enumerate(reversed(last)))
+    return height * (column_of(last.decode()) + 1)
 
 
-def _choose(book: Any, name: str, wanted: str | None, remark: Callable[[str], None]) -> Any:
+def _choose(
+    book: Any, gaps: dict[str, Gaps], name: str, wanted: str | None, remark: Callable[[str], None]
+) -> Any:
     sheets = [one for one in book.sheets_metadata if str(one.typ).endswith("WorkSheet")]
     names = [one.name for one in sheets]
     if wanted is not None:
@@ -97,9 +104,11 @@ def _choose(book: Any, name: str, wanted: str | None, remark: Callable[[str], No
         return book.get_sheet_by_name(found[0])
     widths, sheet = {}, None
     for one in names:
-        if (loaded := book.get_sheet_by_name(one)).start is not None:
-            widths[one] = loaded.width
-            sheet = loaded if sheet is None or sheet.width < loaded.width else sheet
+        loaded = book.get_sheet_by_name(one)
+        filled = range(loaded.start[1], loaded.end[1] + 1) if loaded.start else ()
+        if width := len({*filled, *gaps[one].cells}):
+            sheet = loaded if width > max(widths.values(), default=0) else sheet
+            widths[one] = width
     # A sheet of notes has one column, and edges need two.
     tables = [one for one, width in widths.items() if width > 1] or list(widths)
     if len(tables) > 1:
@@ -125,7 +134,7 @@ def _trimmed(row: list[Any]) -> list[Any]:
     return row[:end] if end or len(row) == 1 else row
 
 
-def _pieces(sheet: Any, name: str, remark: Callable[[str], None]) -> Iterator[bytes]:
+def _pieces(sheet: Any, gaps: Gaps, name: str, remark: Callable[[str], None]) -> Iterator[bytes]:
     rounded: list[float] = []
 
     def written(cell: Any) -> Any:
@@ -139,11 +148,16 @@ def _pieces(sheet: Any, name: str, remark: Callable[[str], None]) -> Iterator[by
         return str(cell).upper() if type(cell) is bool else cell
 
     with _errors(name):
-        rows = sheet.iter_rows() if sheet.start is not None else iter(())
+        rows = enumerate(sheet.iter_rows() if sheet.start is not None else ())
         while some := list(itertools.islice(rows, _CELLS_A_PIECE // max(sheet.width, 1) + 1)):
+            # An error that was pasted as text would pass for a comment.
+            for number, row in some:
+                for error in ERRORS.intersection(row):
+                    for column in (at for at, cell in enumerate(row) if cell == error):
+                        gaps.add(number, gaps.first_column + column, error)
             text = io.StringIO()
             # The rows begin at the top of the sheet, and at the first column that is in use.
-            cells = (list(map(written, _trimmed(row))) for row in some)
+            cells = (list(map(written, _trimmed(row))) for _, row in some)
             csv.writer(text, delimiter="\t").writerows(cells)
             yield text.getvalue().encode()
     if rounded:
