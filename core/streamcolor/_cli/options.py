@@ -200,6 +200,9 @@ def _same_file(path: str, other: str | IO[str]) -> bool:
 
 def report_writer(contents: Mapping[str, Any]) -> Writer:
     def write(stream: IO[bytes]) -> None:
-        stream.write(json.dumps(contents, indent=2, default=str).encode() + b"\n")
+        # A clique may have millions of labels, so the text is never held whole.
+        pieces = json.JSONEncoder(indent=2, default=str).iterencode(contents)
+        stream.writelines(map(str.encode, pieces))
+        stream.write(b"\n")
 
     return write
