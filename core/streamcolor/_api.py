@@ -28,6 +28,7 @@ def color(
     palette_size: str = NOT_GIVEN,
     extra_bits: int = NOT_GIVEN,
     beta: float | None = NOT_GIVEN,
+    failure_probability: float | None = NOT_GIVEN,
     blocks: int | None = NOT_GIVEN,
     hash: object = NOT_GIVEN,
     offline: object = NOT_GIVEN,
@@ -81,6 +82,7 @@ def color(
         palette_size: The highest color of a vertex there: its "degree", or the "max-degree".
         extra_bits: More memory and fewer passes there.
         beta: From 0 to 1: `robust` stores more edges to use fewer colors.
+        failure_probability: The chance that a bound of `robust` or `robust-lowrandom` fails.
         blocks: The number of blocks of `two-pass` or `partition`.
         hash: The hash backend: a name, a class or an object.
         offline: The offline-coloring backend, likewise.

@@ -36,6 +36,11 @@ GROUPS: dict[str, list[Option]] = {
         Option("seed", Whole(), "Make random choices repeatable."),
         Option("beta", Fraction(), "robust: store more edges to use fewer colors."),
         Option(
+            "failure_probability",
+            Fraction("P"),
+            "robust and robust-lowrandom: the chance that a bound fails, such as 1e-9.",
+        ),
+        Option(
             "blocks",
             Whole(),
             "two-pass and partition: more blocks store fewer edges, and use more colors.",
