@@ -116,6 +116,7 @@ def test_a_stencil_gets_its_plain_column_coloring():
     assert derivatives.hessian(stencil).coloring.num_colors == 27
 
 
+@pytest.mark.slow
 @needs_corpus
 @pytest.mark.parametrize("name", ["bcsstk13", "zenios"])
 def test_no_more_colors_than_the_best_of_casadi(name):

@@ -186,6 +186,7 @@ def test_plain_containers_come_back_as_they_went_in():
     assert paulis.group({}, "commuting") == []
 
 
+@pytest.mark.slow
 def test_qiskit_operators_add_up():
     quantum = pytest.importorskip("qiskit.quantum_info")
     terms = random_terms(2, 60, 4)
@@ -213,6 +214,7 @@ def test_qiskit_operators_add_up():
     assert set(shots(observable).labels) == set(dense(observable).paulis.to_labels())
 
 
+@pytest.mark.slow
 def test_parameters_are_no_coefficients_but_stay_in_the_groups():
     quantum, circuit = map(pytest.importorskip, ["qiskit.quantum_info", "qiskit.circuit"])
     theta = circuit.Parameter("theta")

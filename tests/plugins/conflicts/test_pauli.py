@@ -180,6 +180,7 @@ def test_no_strings_make_no_groups():
     assert streamcolor.color([], pauli="commuting").classes() == []
 
 
+@pytest.mark.slow
 def test_qiskit_objects_keep_their_labels():
     quantum = pytest.importorskip("qiskit.quantum_info")
     paulis = quantum.random_pauli_list(67, 30, seed=1, phase=True)
