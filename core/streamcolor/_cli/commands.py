@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import click
 
 from streamcolor._base.errors import StreamColorError, suggest
+from streamcolor._base.limits import is_out_of_memory
 from streamcolor._base.signals import plain_interruptions
 from streamcolor._base.wording import naming_flags
 from streamcolor._cli.console import say, spell_out_on
@@ -82,6 +83,10 @@ def dispatch(arguments: Sequence[str]) -> int:
 
 
 def _report(error: Exception) -> int:
+    if is_out_of_memory(error):
+        from streamcolor._base.budget import out_of_memory
+
+        error = out_of_memory()
     if isinstance(error, StreamColorError):
         say(f"error: {error}")
         return error.exit_status

@@ -4,7 +4,7 @@ import contextlib
 import copy
 import functools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import PurePath
 from typing import IO, Any, Self, cast
 
@@ -43,6 +43,8 @@ class InputFile:
 
     blocks: range | None = None
     """The blocks to read, of those that the format's `cut_at` gave. None is all of them."""
+    columns_read: Collection[int] | None = None
+    """A format that needs only some columns sets them, from 0. Others may then hold errors."""
 
     def __init__(self, origin: RawFile, reading: ReadContext, member: str | None = None) -> None:
         raw_file, context = origin, reading
@@ -83,7 +85,9 @@ class InputFile:
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         """An error to raise, which names this file and the line."""
-        return InputError(f"{self._place(line)}: {problem}")
+        # A cell that only looks empty is the likely cause of whatever else seems wrong.
+        cause = self._unpacked.unknown_cell(self.columns_read)
+        return cause or InputError(f"{self._place(line)}: {problem}")
 
     def notice(self, message: str, line: int | None = None) -> None:
         """Tell the user of something that is no error."""
@@ -207,6 +211,8 @@ class InputFile:
         """Read to the end of a packed file, where its checksum is."""
         while self._plain is None and self._bytes.read(_HEAD):
             pass
+        if error := self._unpacked.unknown_cell(self.columns_read):
+            raise error
         for remark in self._unpacked.remarks:
             self.notice(remark)
 

@@ -96,6 +96,7 @@ class _Table:
         file, layout = self._file, self._layout
         self._skip_preamble()
         free = self._chosen or layout.header is not None
+        file.columns_read = layout.columns if free else range(max(layout.columns) + 1)
         dialect = Dialect(
             delimiter=None if layout.delimiter == SPACE else layout.delimiter,
             comments=layout.marks,
