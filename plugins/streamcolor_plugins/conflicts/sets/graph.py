@@ -109,15 +109,29 @@ def _fill_rows(
     places: Array,
     rows: Array,
 ) -> int:
+    """Each set is walked once, and joins all its members that have a place to each other."""
+    is_walked = np.zeros(len(set_starts), np.bool_)
+    together = np.zeros(rows.shape[1], np.uint64)
     steps = 0
     for place, item in enumerate(items):
         if steps > _STEPS_FOR_A_CLIQUE:
             return place
         for which in item_sets[item_starts[item] : item_starts[item + 1]]:
             steps += set_starts[which + 1] - set_starts[which]
+            if is_walked[which]:
+                continue
+            is_walked[which] = True
+            for word in range(len(together)):
+                together[word] = 0
             for other in members[set_starts[which] : set_starts[which + 1]]:
-                if places[other] >= 0 and other != item:
-                    rows[place, places[other] >> 6] |= bit(places[other])
+                if places[other] >= 0:
+                    together[places[other] >> 6] |= bit(places[other])
+            for other in members[set_starts[which] : set_starts[which + 1]]:
+                if places[other] >= 0:
+                    row = np.uint32(places[other])
+                    for word in range(len(together)):
+                        rows[row, word] |= together[word]
+        rows[place, place >> 6] &= ~bit(place)
     return len(items)
 
 
