@@ -20,7 +20,7 @@ from streamcolor._interface.run import Run
 from streamcolor._labels.sequences import quote
 from streamcolor._plugins import registry
 from streamcolor._plugins.bystanders import make_bystander
-from streamcolor._plugins.declarations import check_declarations, near_misses
+from streamcolor._plugins.declarations import check_declarations, is_meant_as_hook, near_misses
 from streamcolor.hooks import Hooks
 
 _HOOK_NAMES = [name for name in vars(Hooks) if name.startswith("on_")]
@@ -102,7 +102,7 @@ class Plugins:
         for hook in sorted(marked.difference(_HOOK_NAMES)):
             raise PluginError(f"{name}.{hook} is not a hook. {suggest(hook, _HOOK_NAMES)}")
         for hook in _HOOK_NAMES:
-            if hook not in marked and hasattr(plugin, hook):
+            if hook not in marked and is_meant_as_hook(plugin, hook):
                 raise PluginError(
                     f"{name}.{hook} would never be called. Mark it @streamcolor.hookimpl."
                 )
