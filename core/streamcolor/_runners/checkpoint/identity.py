@@ -10,6 +10,7 @@ import numpy as np
 
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._base.storage.digests import digest_of, key_of
+from streamcolor._base.wording import flag
 from streamcolor._engine.runner import Runner
 from streamcolor._engine.settings import Settings
 from streamcolor._interface.algorithm import declared
@@ -90,8 +91,13 @@ class Identity:
         ours: Any = self.fields["options"]
         theirs = saved["options"]
         if differing := [name for name in ours | theirs if ours.get(name) != theirs.get(name)]:
-            return f"other options ({', '.join(f'--{name}' for name in differing)})"
+            return f"other options ({', '.join(map(_spelled, differing))})"
         return None if saved["input"] == self.fields["input"] else "another input"
+
+
+def _spelled(name: str) -> str:
+    """An option, from the name under which a checkpoint keeps it."""
+    return flag("spool", False) if name == "no-spool" else flag(name.replace("-", "_"))
 
 
 class _Fingerprint(Fold):
