@@ -10,10 +10,12 @@ import numpy as np
 
 from streamcolor._base.errors import InputError, UsageError
 from streamcolor._base.kernel import Array
+from streamcolor._colorfiles.edges import EdgeFinder
 from streamcolor._colorfiles.formulas import is_escaped, needs_escape
 from streamcolor._colorfiles.rows import CHUNK, ColorRows, file_rows
-from streamcolor._colorfiles.write import is_integral
+from streamcolor._colorfiles.write import is_integral, label_columns
 from streamcolor._interface.coloring import Coloring
+from streamcolor._labels.edges import EdgeLabels
 from streamcolor._labels.sequences import Labels, ObjectLabels, RangeLabels, quote
 from streamcolor._text.context import ReadContext
 from streamcolor._text.file import open_file
@@ -34,7 +36,8 @@ def read_coloring(
     if isinstance(given, str | os.PathLike):
         context = context or ReadContext()
         with open_file(given, context.options.encoding, context.notice) as file:
-            chunks = file_rows(file, is_integral(labels), ("vertex", noun))
+            ends = labels.vertices if isinstance(labels, EdgeLabels) else labels
+            chunks = file_rows(file, is_integral(ends), (*label_columns(labels), noun))
             return _match(chunks, labels, file.name, noun)
     return _match(_object_rows(given, labels, role, noun), labels, role, noun)
 
@@ -105,10 +108,22 @@ def as_whole(value: Any, text: bool) -> int:
     return int(value) if whole and 0 <= value < 2**63 else -1
 
 
+def _is_text(labels: Sequence[Any] | Array) -> bool:
+    """Whether edges are named in one field each, as the keys of a JSON object are."""
+    return bool(len(labels)) and isinstance(labels[0], str)
+
+
+def _shown(rows: ColorRows, index: int) -> str:
+    label = rows.labels[index]
+    return quote(tuple(label.tolist()) if isinstance(label, np.ndarray) else label)
+
+
 class _Matcher:
     def __init__(self, labels: Labels, name: str, noun: str) -> None:
         self._labels, self._name, self._noun = labels, name, noun
         self._is_first_chunk = True
+        self._edges = EdgeFinder(labels) if isinstance(labels, EdgeLabels) else None
+        self._owner = "vertex" if self._edges is None else "the edge"
         self._colors = np.full(len(labels), -1, np.int64)
         self.unknown: list[str] = []
         self._raw = False
@@ -122,18 +137,25 @@ class _Matcher:
         if may_have_header and self._noun != "color" and self._find(rows.labels[:1]).min() < 0:
             rows = rows.below_header()
         colors = self._checked_colors(rows)
-        vertices = self._find(rows.labels)
-        keep = np.ones(len(vertices), bool)
-        if rows.spreadsheet:
-            self._unescape(rows, colors, vertices, keep)
+        keep = np.ones(len(colors), bool)
+        if self._edges is not None and rows.places is not None and not _is_text(rows.labels):
+            vertices = self._edges.find(rows.labels, rows.spreadsheet)
+        else:
+            vertices = self._find_written(rows, colors, keep)
         missing = np.flatnonzero(keep & (vertices < 0))
-        if rows.text and len(missing):
-            vertices[missing] = self._find([rows.labels[i].strip() for i in missing.tolist()])
-            missing = missing[vertices[missing] < 0]
         for index in missing[: _UNKNOWN_SHOWN - len(self.unknown)].tolist():
             place = "" if rows.places is None else f" ({self._where(rows, index)})"
-            self.unknown.append(quote(rows.labels[index]) + place)
+            self.unknown.append(_shown(rows, index) + place)
         self._assign(rows, np.flatnonzero(keep & (vertices >= 0)), vertices, colors)
+
+    def _find_written(self, rows: ColorRows, colors: Array, keep: Array) -> Array:
+        """The vertex of each row, whose label may be escaped or padded with blanks."""
+        vertices = self._find(rows.labels)
+        if rows.spreadsheet:
+            self._unescape(rows, colors, vertices, keep)
+        if rows.text and len(missing := np.flatnonzero(keep & (vertices < 0))):
+            vertices[missing] = self._find([rows.labels[i].strip() for i in missing.tolist()])
+        return vertices
 
     def finish(self) -> Array:
         if self._doubtful:
@@ -162,8 +184,8 @@ class _Matcher:
         if (colors < 0).any():
             index = int(np.argmax(colors < 0))
             raise InputError(
-                f"{self._where(rows, index)}: the {self._noun} of vertex "
-                f"{quote(rows.labels[index])} is {quote(given[index])}. "
+                f"{self._where(rows, index)}: the {self._noun} of {self._owner} "
+                f"{_shown(rows, index)} is {quote(given[index])}. "
                 f"A {self._noun} is a whole number from 0 to 2^63 - 1."
             )
         return colors
@@ -192,6 +214,7 @@ class _Matcher:
         if (held != colors).any():
             at = int(np.argmax(held != colors))
             raise InputError(
-                f"{self._where(rows, chosen[at])}: vertex {quote(self._labels[vertices[at]])} is "
+                f"{self._where(rows, chosen[at])}: {self._owner} "
+                f"{quote(self._labels[vertices[at]])} is "
                 f"given two {self._noun}s, {held[at]} and {colors[at]}. Keep one."
             )

@@ -4,6 +4,8 @@ import contextlib
 import csv
 import io
 import itertools
+import json
+import operator
 import re
 from collections.abc import Iterator, Sequence
 from typing import IO, Any, NamedTuple
@@ -22,6 +24,7 @@ _BLOCK = 1 << 17
 _MAX_LINE = 1 << 22
 _COLOR_NAMES = {"color", "colour", "colors", "colours"}
 _JSON_START = re.compile(r'\s*\{\s*(?:"(?:[^"\\]|\\.)*+(?:"\s*(?::|\Z)|\\?\Z)|\}\s*\Z|\Z)')
+_JSON_LIST_START = re.compile(r"\s*\[\s*(?:[{\[]|\]\s*\Z)")
 
 
 class ColorRows(NamedTuple):
@@ -45,16 +48,20 @@ class ColorRows(NamedTuple):
 
 
 def file_rows(
-    file: InputFile, integral: bool, columns: tuple[str, str] = ("vertex", "color")
+    file: InputFile, integral: bool, columns: tuple[str, ...] = ("vertex", "color")
 ) -> Iterator[ColorRows]:
     """`integral` says that labels which are plain integers may come as an int64 array.
 
-    `columns` name what the rows hold, which may also be weights or capacities.
+    `columns` name what the rows hold, which may also be weights or capacities. If there are three,
+    the first two are the ends of an edge, and each label is a pair.
     """
     if file.head.startswith(b"PAR1\x15"):
         return _parquet_rows(file.seekable(), file.name, integral, columns)
-    if _JSON_START.match("\n".join(file.sample[:8])):
-        return _json_rows(file)
+    start = "\n".join(file.sample[:8])
+    if _JSON_START.match(start):
+        return _json_rows(json_items(file))
+    if len(columns) > 2 and _JSON_LIST_START.match(start):
+        return _json_rows(_json_records(file, columns))
     blocks = file.read_text()
     lines = _whole_lines(next(blocks, ""), blocks, file.name)
     return _table_rows(lines, file.name, integral, columns)
@@ -80,9 +87,13 @@ def _lines(block: str) -> IO[str]:
     return io.StringIO(block, newline="")
 
 
-def _layout(line: str, noun: str) -> tuple[str, int | None, int]:
-    """From the first row: the delimiter, the column of colors if it is a header, and its width."""
-    line = line.strip(" \r\n")
+def _layout(line: str, columns: tuple[str, ...]) -> tuple[str, list[int] | None, int]:
+    """From the first row: the delimiter, the places of `columns` if it is a header, and its width.
+
+    A label stands just before its color, which allows for pandas' index column. The ends of an
+    edge do too, unless the header names them.
+    """
+    line, (*ends, noun) = line.strip(" \r\n"), columns
     delimiters = find_delimiters([line])
     for delimiter in [*delimiters, " "]:
         with contextlib.suppress(csv.Error):
@@ -90,13 +101,16 @@ def _layout(line: str, noun: str) -> tuple[str, int | None, int]:
             names = [field.strip().lower() for field in fields]
             for column in range(1, len(names)):
                 if names[column] in (_COLOR_NAMES if noun == "color" else (noun, f"{noun}s")):
-                    return delimiter, column, len(names)
+                    if len(ends) > 1 and set(ends) <= set(names):
+                        return delimiter, [*map(names.index, ends), column], len(names)
+                    if column >= len(ends):
+                        return delimiter, [*range(column - len(ends), column + 1)], len(names)
     ends_the_label = (d for d in delimiters if re.search(rf"[{d}] *[^\t,;| ]*$", line))
-    return next(ends_the_label, " "), None, 2
+    return next(ends_the_label, " "), None, len(columns)
 
 
 def _table_rows(
-    blocks: Iterator[str], name: str, integral: bool, nouns: tuple[str, str]
+    blocks: Iterator[str], name: str, integral: bool, columns: tuple[str, ...]
 ) -> Iterator[ColorRows]:
     block, done = next(blocks), 0
     lines = _lines(block)
@@ -106,20 +120,22 @@ def _table_rows(
         done += 1
     else:
         line = ""
-    delimiter, column, width = _layout(line, nouns[1])
-    block = lines.read() if column else line + lines.read()
-    done += bool(column)
-    if integral and width == 2:
-        plain = re.compile(
-            rf"(?:(?:[1-9][0-9]{{0,17}}+|0){re.escape(delimiter)}[0-9]{{1,18}}+\r?\n)++"
-        )
+    delimiter, named, width = _layout(line, columns)
+    block = lines.read() if named else line + lines.read()
+    done += bool(named)
+    wanted = named or [*range(width)]
+    if integral and wanted == [*range(width)]:
+        label = rf"(?:[1-9][0-9]{{0,17}}+|0){re.escape(delimiter)}" * (width - 1)
+        plain = re.compile(rf"(?:{label}[0-9]{{1,18}}+\r?\n)++")
         while plain.fullmatch(block):
-            numbers = np.fromstring(block.replace(delimiter, " "), np.int64, sep=" ")
-            count = len(numbers) // 2
-            yield ColorRows(numbers[::2], numbers[1::2], range(done + 1, done + count + 1))
-            block, done = next(blocks, ""), done + count
+            numbers = np.fromstring(block.replace(delimiter, " "), np.int64, sep=" ").reshape(
+                -1, width
+            )
+            labels = numbers[:, 0] if width == 2 else numbers[:, :-1]
+            yield ColorRows(labels, numbers[:, -1], range(done + 1, done + len(numbers) + 1))
+            block, done = next(blocks, ""), done + len(numbers)
     rest = itertools.chain.from_iterable(map(_lines, itertools.chain([block], blocks)))
-    yield from _text_rows(rest, name, done, delimiter, column or 1, width, nouns)
+    yield from _text_rows(rest, name, done, delimiter, wanted, width, columns)
 
 
 def _text_rows(
@@ -127,30 +143,32 @@ def _text_rows(
     name: str,
     done: int,
     delimiter: str,
-    column: int,
+    wanted: list[int],
     width: int,
-    nouns: tuple[str, str],
+    columns: tuple[str, ...],
 ) -> Iterator[ColorRows]:
-    """Each row's label stands just before its color, which allows for pandas' index column."""
+    """`wanted` has the places of `columns` among the `width` fields of a row."""
     if delimiter == " ":
         lines = (line.strip() + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    spreadsheet, (owner, noun) = delimiter in ",;", nouns
+    spreadsheet, owner = delimiter in ",;", ", a ".join(columns[:-1])
+    noun = f"{'its' if len(columns) == 2 else 'a'} {columns[-1]}"
+    label_in, first, column = operator.itemgetter(*wanted[:-1]), wanted[0], wanted[-1]
     while True:
         labels, colors, places = [], [], []
         size = 0
         try:
             for fields in reader:
-                if len(fields) == width and (fields[column] or fields[column - 1]):
-                    labels.append(fields[column - 1])
+                if len(fields) == width and (fields[column] or fields[first]):
+                    labels.append(label_in(fields))
                     colors.append(fields[column])
                     places.append(done + reader.line_num)
-                    size += len(fields[column - 1]) + 16
+                    size += len(fields[first]) + 16
                     if size > _BLOCK:
                         break
                 elif any(map(str.strip, fields)):
                     raise InputError(
-                        f"{name}, line {done + reader.line_num}: expected a {owner} and its "
+                        f"{name}, line {done + reader.line_num}: expected a {owner} and "
                         f"{noun}, found {quote(delimiter.join(fields))}. A label that holds "
                         "the separator needs double quotes."
                     )
@@ -164,15 +182,26 @@ def _text_rows(
         yield ColorRows(labels, colors, places, text=True, spreadsheet=spreadsheet)
 
 
-def _json_rows(file: InputFile) -> Iterator[ColorRows]:
-    items = json_items(file)
+def _json_records(file: InputFile, columns: tuple[str, ...]) -> Iterator[tuple[Any, str, int]]:
+    """As `json_items`, for a list whose items are objects with these keys, or lists as long."""
+    for _, text, line in json_items(file):
+        item = json.loads(text) if text.startswith(("{", "[")) else None
+        if isinstance(item, dict) and set(columns) <= set(item):
+            item = [item[name] for name in columns]
+        if not isinstance(item, list) or len(item) != len(columns):
+            keys = ", ".join(map(json.dumps, columns))
+            raise file.error(f"expected an object with {keys}, found {quote(text)}.", line)
+        yield tuple(item[:-1]), json.dumps(item[-1]), line
+
+
+def _json_rows(items: Iterator[tuple[Any, str, int]]) -> Iterator[ColorRows]:
     while chunk := list(itertools.islice(items, CHUNK)):
         labels, colors, places = zip(*chunk, strict=True)
         yield ColorRows(labels, colors, places, text=True)
 
 
 def _parquet_rows(
-    stream: IO[bytes], name: str, integral: bool, columns: tuple[str, str]
+    stream: IO[bytes], name: str, integral: bool, columns: tuple[str, ...]
 ) -> Iterator[ColorRows]:
     parquet = import_extra("pyarrow.parquet", "parquet", "reading Parquet")
     import pyarrow
@@ -181,18 +210,19 @@ def _parquet_rows(
         plain = as_array and column.type == pyarrow.int64() and not column.null_count
         return column.to_numpy() if plain else column.to_pylist()
 
-    label, number = columns
+    *ends, number = columns
     try:
         file = parquet.ParquetFile(stream, buffer_size=_BLOCK, pre_buffer=False)
         if not set(columns) <= set(file.schema_arrow.names):
             found = ", ".join(map(quote, file.schema_arrow.names))
-            raise InputError(
-                f"{name}: expected the columns {label!r} and {number!r}, found {found}."
-            )
+            expected = f"{', '.join(map(repr, ends))} and {number!r}"
+            raise InputError(f"{name}: expected the columns {expected}, found {found}.")
         done = 0
         for batch in file.iter_batches(CHUNK, columns=list(columns), use_threads=False):
             places = range(done + 1, done + len(batch) + 1)
-            labels, colors = values(batch[label], integral), values(batch[number], True)
+            parts = [values(batch[end], integral) for end in ends]
+            labels = parts[0] if len(ends) == 1 else list(zip(*parts, strict=True))
+            colors = values(batch[number], True)
             yield ColorRows(labels, colors, places, unit="row")
             done += len(batch)
     except pyarrow.ArrowException as error:

@@ -3,7 +3,7 @@
 import functools
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,6 +15,7 @@ from streamcolor._base.storage.files import StrPath, Writer
 from streamcolor._colorfiles.digits import format_rows
 from streamcolor._colorfiles.formulas import needs_escape
 from streamcolor._interface.coloring import Coloring
+from streamcolor._labels.edges import EdgeLabels
 from streamcolor._labels.sequences import IntegerLabels, Labels, RangeLabels, quote
 
 _CHUNK = 1 << 14
@@ -42,6 +43,7 @@ _PACKED = {
 }
 _OTHER_FORMATS = {"xlsx", "xls", "ods", "npy", "npz", "feather", "arrow", "jsonl", "ndjson", "pkl"}
 _UNUSUAL = re.compile(r'[\s,;"]')
+_as_json = json.JSONEncoder(ensure_ascii=False).encode
 
 
 def _suffix(path: StrPath | None) -> str:
@@ -116,76 +118,110 @@ def is_integral(labels: Labels) -> bool:
     )
 
 
-def _integer_chunks(coloring: Coloring, size: int) -> Iterator[tuple[Array, Array]]:
-    labels = coloring.labels
-    for start in range(0, len(labels), size):
-        colors = coloring.colors[start : start + size]
+def label_columns(labels: Labels) -> tuple[str, ...]:
+    """The columns of a file that name what is colored."""
+    return ("source", "target") if isinstance(labels, EdgeLabels) else ("vertex",)
+
+
+def _named(labels: Labels, start: int, stop: int) -> tuple[Labels, Sequence[Array]]:
+    """The labels that some rows are written with, and for each column its places among them."""
+    rows = np.arange(start, min(stop, len(labels)))
+    if isinstance(labels, EdgeLabels):
+        return labels.vertices, labels.sources_and_targets(rows)
+    return labels, [rows]
+
+
+def _writes_integers(coloring: Coloring) -> bool:
+    return is_integral(_named(coloring.labels, 0, 0)[0])
+
+
+def _integer_chunks(coloring: Coloring, size: int) -> Iterator[tuple[list[Array], Array]]:
+    """The columns of labels, and the colors, of so many rows at a time."""
+    for start in range(0, len(coloring.labels), size):
+        labels, columns = _named(coloring.labels, start, start + size)
         if isinstance(labels, IntegerLabels):
-            yield labels.values[start : start + size].astype(np.int64, copy=False), colors
+            numbers = [labels.values[places].astype(np.int64, copy=False) for places in columns]
         else:
-            yield np.arange(len(colors), dtype=np.int64) + labels[start], colors
+            numbers = [places + labels[0] for places in columns]
+        yield numbers, coloring.colors[start : start + size]
 
 
-def _text_chunks(coloring: Coloring) -> Iterator[tuple[list[str], Array]]:
+def _text_chunks(coloring: Coloring) -> Iterator[tuple[list[list[str]], Array]]:
     """Chunks that hold fewer labels where labels are long."""
     start, size = 0, 16
     while start < len(coloring.labels):
-        texts = list(map(str, coloring.labels[start : start + size]))
+        labels, columns = _named(coloring.labels, start, start + size)
+        texts = [list(map(str, labels.take(places))) for places in columns]
         yield texts, coloring.colors[start : start + size]
         start += size
-        fitting = size * _CHUNK_CHARACTERS // (sum(map(len, texts)) + 1)
+        fitting = size * _CHUNK_CHARACTERS // (sum(sum(map(len, some)) for some in texts) + 1)
         size = max(1, min(_CHUNK, 4 * size, fitting))
 
 
 def _write_table(
     coloring: Coloring, stream: IO[bytes], delimiter: str, respell: Callable[[str], str] | None
 ) -> None:
-    stream.write(f"vertex{delimiter}color\n".encode())
-    if is_integral(coloring.labels):
-        for labels, colors in _integer_chunks(coloring, _CHUNK):
-            stream.write(format_rows(labels, delimiter.encode(), colors, b"\n"))
+    stream.write(delimiter.join([*label_columns(coloring.labels), "color\n"]).encode())
+    if _writes_integers(coloring):
+        for numbers, colors in _integer_chunks(coloring, _CHUNK):
+            pieces = (piece for column in numbers for piece in (column, delimiter.encode()))
+            stream.write(format_rows(*pieces, colors, b"\n"))
         return
     needs_quotes = _NEEDS_QUOTES[delimiter].search
-    for texts, colors in _text_chunks(coloring):
+
+    def as_fields(texts: list[str]) -> list[str]:
         if respell:
             texts = list(map(respell, texts))
-        if not all(texts) or _UNUSUAL.search("".join(texts)):
-            texts = ['"' + t.replace('"', '""') + '"' if needs_quotes(t) else t for t in texts]
-        rows = [f"{t}{delimiter}{c}\n" for t, c in zip(texts, colors.tolist(), strict=True)]
-        stream.write("".join(rows).encode(errors="surrogateescape"))
+        if all(texts) and not _UNUSUAL.search("".join(texts)):
+            return texts
+        return ['"' + t.replace('"', '""') + '"' if needs_quotes(t) else t for t in texts]
+
+    for columns, colors in _text_chunks(coloring):
+        rows = zip(*map(as_fields, columns), map(str, colors.tolist()), strict=True)
+        stream.write(("\n".join(map(delimiter.join, rows)) + "\n").encode(errors="surrogateescape"))
 
 
 def _json_members(coloring: Coloring) -> Iterator[bytes]:
     """Chunks of members, each of which starts with the comma that ends the one before."""
-    if is_integral(coloring.labels):
-        for labels, colors in _integer_chunks(coloring, _CHUNK):
+    if _writes_integers(coloring):
+        for (labels,), colors in _integer_chunks(coloring, _CHUNK):
             yield format_rows(b',\n "', labels, b'": ', colors)
         return
-    for texts, colors in _text_chunks(coloring):
-        keys = map(json.JSONEncoder(ensure_ascii=False).encode, texts)
+    for (texts,), colors in _text_chunks(coloring):
+        keys = map(_as_json, texts)
         members = [f",\n {key}: {c}" for key, c in zip(keys, colors.tolist(), strict=True)]
         # A lone surrogate comes out as the very escape that JSON has for it.
         yield "".join(members).encode(errors="backslashreplace")
 
 
+def _json_edges(coloring: Coloring) -> Iterator[bytes]:
+    """As `_json_members`, with an object for each edge."""
+    spell = str if _writes_integers(coloring) else _as_json
+    for columns, colors in _text_chunks(coloring):
+        rows = zip(*(map(spell, texts) for texts in columns), colors.tolist(), strict=True)
+        items = [f',\n {{"source": {u}, "target": {v}, "color": {c}}}' for u, v, c in rows]
+        yield "".join(items).encode(errors="backslashreplace")
+
+
 def _write_json(coloring: Coloring, stream: IO[bytes]) -> None:
-    members = _json_members(coloring)
-    stream.write(b"{" + next(members, b"")[1:])
-    stream.writelines(members)
-    stream.write(b"\n}\n")
+    are_edges = isinstance(coloring.labels, EdgeLabels)
+    items = _json_edges(coloring) if are_edges else _json_members(coloring)
+    stream.write((b"[" if are_edges else b"{") + next(items, b"")[1:])
+    stream.writelines(items)
+    stream.write(b"\n]\n" if are_edges else b"\n}\n")
 
 
 def _write_parquet(coloring: Coloring, stream: IO[bytes]) -> None:
     import pyarrow
 
-    integral = is_integral(coloring.labels)
-    schema = pyarrow.schema(
-        {"vertex": pyarrow.int64() if integral else pyarrow.string(), "color": pyarrow.int64()}
-    )
+    integral = _writes_integers(coloring)
+    kind = pyarrow.int64() if integral else pyarrow.string()
+    kinds = dict.fromkeys(label_columns(coloring.labels), kind)
+    schema = pyarrow.schema(kinds | {"color": pyarrow.int64()})
     chunks = _integer_chunks(coloring, _ROW_GROUP) if integral else _text_chunks(coloring)
     with _parquet().ParquetWriter(stream, schema, use_dictionary=["color"]) as writer:
         for labels, colors in chunks:
-            columns = [_arrow_column(pyarrow, values) for values in (labels, colors)]
+            columns = [_arrow_column(pyarrow, values) for values in (*labels, colors)]
             writer.write_table(pyarrow.Table.from_arrays(columns, schema=schema))
 
 

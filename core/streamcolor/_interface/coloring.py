@@ -7,6 +7,7 @@ import numpy as np
 
 from streamcolor._base.errors import UsageError
 from streamcolor._base.kernel import Array, frozen
+from streamcolor._labels.edges import EdgeLabels
 from streamcolor._labels.sequences import Labels, quote
 
 REPORT_VERSION = 1
@@ -41,7 +42,11 @@ class Coloring:
             import pandas
         except ImportError as error:
             raise UsageError("to_pandas needs pandas. Run: pip install pandas") from error
-        index = pandas.Index(self.labels.tolist(), name="vertex", tupleize_cols=False)
+        if isinstance(self.labels, EdgeLabels):
+            names = ["source", "target", "key"][: 2 + self.labels.keeps_repeats]
+            index = pandas.MultiIndex.from_tuples(self.labels.tolist(), names=names)
+        else:
+            index = pandas.Index(self.labels.tolist(), name="vertex", tupleize_cols=False)
         return pandas.Series(self.colors, index, name="color", copy=True)
 
     def classes(self) -> list[list[Any]]:
@@ -52,9 +57,13 @@ class Coloring:
         starts = np.flatnonzero(np.diff(self.colors[by_color])) + 1
         return [self.labels.take(vertices) for vertices in np.split(by_color, starts)]
 
+    @property
+    def _what(self) -> str:
+        return "edges" if isinstance(self.labels, EdgeLabels) else "vertices"
+
     def __repr__(self) -> str:
         return (
-            f"<Coloring of {len(self.colors):,} vertices with {self.num_colors:,} colors, "
+            f"<Coloring of {len(self.colors):,} {self._what} with {self.num_colors:,} colors, "
             f"by {self.report.get('algorithm')}>"
         )
 
@@ -63,7 +72,8 @@ class Coloring:
         import html
 
         used, sizes = np.unique(self.colors, return_counts=True)
-        rows = ["<tr><th>color</th><th>vertices</th><th style='text-align:left'>labels</th></tr>"]
+        heads = f"<th>color</th><th>{self._what}</th><th style='text-align:left'>labels</th>"
+        rows = [f"<tr>{heads}</tr>"]
         for color, size in zip(used[:_SHOWN].tolist(), sizes.tolist(), strict=False):
             some = self.labels.take(np.flatnonzero(self.colors == color)[:_SHOWN])
             names = html.escape(", ".join(map(quote, some))) + ", …" * (size > _SHOWN)

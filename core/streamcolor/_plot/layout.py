@@ -32,6 +32,15 @@ def lay_out(count: int, edges: Array) -> Array:
     return np.stack([places.real, places.imag], axis=1)
 
 
+def in_two_columns(sides: Array) -> Array:
+    """Places for the vertices of a bipartite graph, where side 0 comes first."""
+    places = np.zeros((len(sides), 2))
+    for side in (0, 1):
+        count = np.count_nonzero(sides == side)
+        places[sides == side] = np.c_[np.full(count, side), np.linspace(1, 0, count + 2)[1:-1]]
+    return places
+
+
 def _distances(count: int, edges: Array) -> Array:
     steps = np.full((count, count), count, np.int16)
     steps[edges[:, 0], edges[:, 1]] = steps[edges[:, 1], edges[:, 0]] = 1

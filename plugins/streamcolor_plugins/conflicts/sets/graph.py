@@ -51,7 +51,7 @@ class SetGraph(Source):
         self._family, self.labels = family, labels
         self.num_vertices = count = family.num_items
         self.structure = SetStructure(family, alone)
-        self._degrees = count_degrees(family, workers)
+        self._degrees = self._count_degrees(workers)
         self.clique = self._find_clique()
         # Each part clears a stamp for every item, which must stay a small share of its work.
         pairs = int(self._degrees.sum()) // 2
@@ -67,12 +67,19 @@ class SetGraph(Source):
     def degrees(self) -> Array:
         return self._degrees
 
+    def _count_degrees(self, workers: int) -> Array:
+        return count_degrees(self._family, workers)
+
+    def _clique_limit(self) -> int:
+        """A search finds no larger clique than this, unless it is one of the sets."""
+        return min(BUSIEST, int(self._degrees.max(initial=0)) + 1)
+
     def _find_clique(self) -> Array:
         """The largest set, unless a search finds more."""
         family, largest = self._family, np.empty(0, np.int64)
         if len(family.members):
             largest = family.members_of(int(np.diff(family.set_starts).argmax())).astype(np.int64)
-        if len(largest) >= min(BUSIEST, self._degrees.max(initial=0) + 1):
+        if len(largest) >= self._clique_limit():
             return largest
         fill = functools.partial(_fill_rows, *family)
         return max(largest, clique_among_busiest(self._degrees, fill), key=len)

@@ -11,21 +11,21 @@ from streamcolor_plugins.conflicts.sets.first_fit import first_fit
 class SetStructure(Structure):
     def __init__(self, family: Family, alone: Array | None = None) -> None:
         """`alone` has, for each item, the sets that hold nothing else, which `family` lacks."""
-        self._family, self._alone = family, alone
+        self.family, self.alone = family, alone
 
     def conflict_sets(self) -> tuple[Rows, Rows]:
-        family = self._family
+        family = self.family
         return Rows(family.set_starts, family.members), Rows(family.item_starts, family.item_sets)
 
     def membership_counts(self) -> Array:
-        return np.diff(self._family.item_starts) + (0 if self._alone is None else self._alone)
+        return np.diff(self.family.item_starts) + (0 if self.alone is None else self.alone)
 
     def first_fit(self, order: Array, presets: Array | None) -> Array:
-        return first_fit(self._family, order, presets)
+        return first_fit(self.family, order, presets)
 
     def check(self, colors: Array) -> tuple[int, int, int] | None:
         """No set may have a color twice."""
-        members, set_starts = self._family[:2]
+        members, set_starts = self.family[:2]
         classes = small_colors(colors)
         last_seen = np.full((classes.max(initial=0) + 1, 2), -1)
         unused = np.empty(0, np.uint64)
@@ -41,10 +41,12 @@ class SetStructure(Structure):
         return one, int(other), int(degrees.sum()) // 2
 
     def is_clique(self, vertices: Array) -> bool:
-        family = self._family
-        first_sets = family.sets_of(vertices[0])[:1].tolist()
-        if any(np.isin(vertices, family.members_of(which)).all() for which in first_sets):
-            return True
+        family = self.family
+        # A clique is mostly one of the largest sets, and those come first among an item's sets.
+        for which in family.sets_of(vertices[0])[:2].tolist():
+            members = family.members_of(which)
+            if np.array_equal(members.take(members.searchsorted(vertices), mode="clip"), vertices):
+                return True
         sets = [family.sets_of(vertex) for vertex in vertices]
         places = np.repeat(np.arange(len(vertices)), list(map(len, sets)))
         among = family_of(keys_of(np.concatenate(sets), places), len(vertices))

@@ -1,0 +1,96 @@
+"""Loading a mesh file through meshio, or an array of cells that NumPy saved."""
+
+import contextlib
+import io
+import os
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from streamcolor import UsageError, flag
+from streamcolor.formats import InputFile, Inputs
+
+# meshio goes by a file's name, and a pipe has none.
+_OPENINGS = {
+    b"$MeshFormat": ".msh",
+    b"# vtk DataFile": ".vtk",
+    b"ply": ".ply",
+    b"OFF": ".off",
+    b"MeshVersionFormatted": ".mesh",
+}
+
+
+def load(inputs: Inputs) -> tuple[str, Any]:
+    """What messages call the one file, and its `meshio.Mesh` or its array."""
+    loaded = []
+    for file in inputs.files():
+        if loaded:
+            raise file.error("a mesh is one file, and this is a second one.")
+        with tempfile.TemporaryDirectory() as folder:
+            loaded.append((file.name, _load(file, inputs.source, Path(folder))))
+        if inputs.budget.given:
+            file.notice(f"a mesh is loaded whole, outside the budget of {flag('memory')}.")
+    return loaded[0]
+
+
+def _load(file: InputFile, source: Any, folder: Path) -> Any:
+    if file.head.startswith(b"\x93NUMPY"):
+        with _blaming(file, "a NumPy array"):
+            return np.load(_path_of(file, source, folder / "cells.npy"), allow_pickle=False)
+    try:
+        import meshio
+    except ImportError:
+        raise UsageError(
+            "reading a mesh needs the extra 'mesh' (streamcolor[mesh]). "
+            'In a checkout, run: pip install ".[mesh]"'
+        ) from None
+    known = [end for end in meshio.extension_to_filetypes if file.base_name.endswith(end)]
+    known += [end for start, end in _OPENINGS.items() if file.head.startswith(start)]
+    if not known:
+        raise file.error(
+            "meshio knows no mesh format by this name or this first line. If each line lists the "
+            f"nodes of a cell, {flag('format', 'sets')} colors the nodes."
+        )
+    path = _path_of(file, source, folder / f"mesh{known[0]}")
+    # meshio prints why each format that it tries does not fit, and exits if none does.
+    printed = io.StringIO()
+    with _blaming(file, "a mesh"):
+        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(printed):
+            mesh = meshio.read(path)
+    if "not closed" in printed.getvalue():
+        raise file.error("one of its sections has no end. It may be cut off.")
+    return mesh
+
+
+def _path_of(file: InputFile, source: Any, copy: Path) -> Path:
+    """The file itself, since a mesh may have more files beside it, or else an unpacked copy."""
+    path = source[0] if isinstance(source, list | tuple) else source
+    if isinstance(path, str | os.PathLike) and os.path.isfile(path):
+        if Path(path).name.lower() == file.base_name and file.base_name.endswith(copy.suffix):
+            with open(path, "rb") as stream:
+                if stream.read(len(file.head)) == file.head:
+                    return Path(path)
+    with copy.open("wb") as stream:
+        while data := file.read(1 << 20):
+            stream.write(data)
+    return copy
+
+
+@contextlib.contextmanager
+def _blaming(file: InputFile, kind: str) -> Any:
+    """The parsers raise whatever a damaged file leads them to."""
+    try:
+        yield
+    except ImportError as error:
+        raise UsageError(
+            f"{file.name}: this mesh format needs {error.name}. Run: pip install {error.name}"
+        ) from error
+    except MemoryError:
+        raise
+    except (Exception, SystemExit) as error:
+        cause = "" if isinstance(error, SystemExit) or not str(error) else f": {str(error)[:200]}"
+        raise file.error(
+            f"cannot read it as {kind}. It may be cut off or damaged{cause}."
+        ) from error

@@ -1,0 +1,1 @@
+"""Coloring the edges of a graph, as sets with one set for each vertex."""
