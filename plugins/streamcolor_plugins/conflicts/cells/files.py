@@ -1,9 +1,10 @@
 """Loading a mesh file through meshio, or an array of cells that NumPy saved."""
 
-import contextlib
 import io
 import os
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -56,9 +57,8 @@ def _load(file: InputFile, source: Any, folder: Path) -> Any:
     path = _path_of(file, source, folder / f"mesh{known[0]}")
     # meshio prints why each format that it tries does not fit, and exits if none does.
     printed = io.StringIO()
-    with _blaming(file, "a mesh"):
-        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(printed):
-            mesh = meshio.read(path)
+    with _blaming(file, "a mesh"), redirect_stdout(printed), redirect_stderr(printed):
+        mesh = meshio.read(path)
     if "not closed" in printed.getvalue():
         raise file.error("one of its sections has no end. It may be cut off.")
     return mesh
@@ -67,19 +67,19 @@ def _load(file: InputFile, source: Any, folder: Path) -> Any:
 def _path_of(file: InputFile, source: Any, copy: Path) -> Path:
     """The file itself, since a mesh may have more files beside it, or else an unpacked copy."""
     path = source[0] if isinstance(source, list | tuple) else source
-    if isinstance(path, str | os.PathLike) and os.path.isfile(path):
-        if Path(path).name.lower() == file.base_name and file.base_name.endswith(copy.suffix):
-            with open(path, "rb") as stream:
-                if stream.read(len(file.head)) == file.head:
-                    return Path(path)
+    is_local = isinstance(path, str | os.PathLike) and os.path.isfile(path)
+    if is_local and Path(path).suffix.lower() == copy.suffix:
+        with open(path, "rb") as stream:
+            if stream.read(len(file.head)) == file.head:
+                return Path(path)
     with copy.open("wb") as stream:
         while data := file.read(1 << 20):
             stream.write(data)
     return copy
 
 
-@contextlib.contextmanager
-def _blaming(file: InputFile, kind: str) -> Any:
+@contextmanager
+def _blaming(file: InputFile, kind: str) -> Iterator[None]:
     """The parsers raise whatever a damaged file leads them to."""
     try:
         yield

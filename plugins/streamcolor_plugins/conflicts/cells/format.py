@@ -13,7 +13,8 @@ class Mesh(GeneratedFormat):
     also_named = ("npy", "mesh")
 
     def detect_object(self, source: object) -> bool:
-        return any(kind.__module__.startswith("meshio.") for kind in type(source).__mro__)
+        kinds = type(source).__mro__
+        return any(k.__name__ == "Mesh" and k.__module__.startswith("meshio") for k in kinds)
 
     def generate(self, inputs: Inputs) -> Source:
         from streamcolor_plugins.conflicts.cells.graph import mesh_graph

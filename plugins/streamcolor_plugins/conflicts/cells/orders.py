@@ -13,7 +13,7 @@ from streamcolor_plugins.conflicts.sets.family import Family
 from streamcolor_plugins.kit.bitsets import bit
 
 _WORK_A_CALL = 1 << 23
-# Looking for faces takes the square of a set's size, and no grid has sets or cells larger than these.
+# Looking for faces takes the square of a set's size, so it keeps within the limits of a grid.
 _LARGEST_SET, _MOST_SETS, _MOST_FACES = 16, 64, 6
 _ITEMS_A_CALL = 1 << 16
 _DONE, _NEXT_SEED, _TOP = range(3)
