@@ -40,20 +40,15 @@ def _levels(frame: Any) -> list[int]:
     return [level for level, name in enumerate(frame.index.names) if name is not None]
 
 
-def _names_rows(frame: Any, given: bool) -> bool:
-    """Whether the index would name the rows of a matrix. One that only counts them does not."""
-    rows, columns = frame.shape
-    is_counted = [type(axis).__name__ == "RangeIndex" for axis in frame.axes]
-    if given and (columns == rows + 1 or not is_counted[0]):
-        return bool(columns != rows + 1)
-    if frame.index.dtype.kind not in "iu" or (is_counted == [False, True] and rows == columns):
-        return True
-    return (rows == columns or not is_counted[0]) and _repeats_columns(frame)
+def _is_counted(axis: Any) -> bool:
+    return type(axis).__name__ == "RangeIndex"
 
 
 def _repeats_columns(frame: Any) -> bool:
-    side = frame.index[: len(frame.columns) + 1]
-    return {*map(written, side)} <= {*map(written, frame.columns)}
+    """Whether the index has the names that the columns have, and not just as it counts the rows."""
+    if _is_counted(frame.index) and len(frame) != len(frame.columns):
+        return False
+    return {*map(written, frame.index[: len(frame.columns) + 1])} <= {*map(written, frame.columns)}
 
 
 def _sample(frame: Any, in_index: bool) -> Sample:
@@ -61,26 +56,27 @@ def _sample(frame: Any, in_index: bool) -> Sample:
     cells = [list(map(written, row)) for row in head.astype(object).to_numpy().tolist()]
     levels = [head.index.get_level_values(level) for level in _levels(frame)]
     rows = [[*row, *map(written, more)] for row, *more in zip(cells, *levels, strict=True)]
-    grid, has_top = [list(map(written, frame.columns)), *cells], True
+    grid = [list(map(written, frame.columns)), *cells]
     if in_index:
         grid = [[written(name), *row] for name, row in zip(["", *head.index], grid, strict=True)]
-        has_top = type(frame.columns).__name__ != "RangeIndex" or _repeats_columns(frame)
-    return Sample(rows, grid if has_top else grid[1:], len(head) == len(frame), has_top)
+    return Sample(rows, grid, len(head) == len(frame))
 
 
 def _settle(frame: Any, context: ReadContext) -> tuple[int, int] | EdgeReader:
     options, given = context.options, context.options.format == "matrix"
     names = [*frame.columns, *(frame.index.names[level] for level in _levels(frame))]
-    in_index = _names_rows(frame, given)
+    repeats, has_top = _repeats_columns(frame), not _is_counted(frame.columns)
+    in_index = repeats or (has_top and frame.index.dtype.kind not in "iu")
     look = functools.partial(_sample, frame, in_index)
     shape = shape_of(names, look, options, _NAME, context.notice, is_matrix=given)
     if isinstance(shape, Ends):
         return shape[:2]
-    is_wider = len(frame.columns) == len(frame) + 1
-    if not in_index and (is_wider if given else shape.side):
-        has_top = type(frame.columns).__name__ != "RangeIndex" or not given
-        return _matrix_reader(frame.set_axis(frame.iloc[:, 0]).iloc[:, 1:], has_top, True)
-    return _matrix_reader(frame, shape.top, in_index)
+    if not in_index and (len(frame.columns) == len(frame) + 1 if given else shape.side):
+        frame = frame.set_axis(frame.iloc[:, 0]).iloc[:, 1:]
+        return _matrix_reader(frame, has_top or not given, True)
+    # Rows with names of their own name the vertices where the columns are only counted.
+    has_side = in_index or (not _is_counted(frame.index) and (given or not has_top))
+    return _matrix_reader(frame, has_top or repeats or not has_side, has_side)
 
 
 def _matrix_reader(frame: Any, has_top: bool, has_side: bool) -> EdgeReader:

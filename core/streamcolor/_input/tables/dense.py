@@ -40,9 +40,10 @@ class DenseMatrix:
             try:
                 columns, self.names = MatrixForm.places(top, side), side
             except ValueError as problem:
-                # Rows that are only counted have the names of the columns.
                 if not counts_rows(side):
                     raise error(str(problem)) from None
+                # The rows are only counted, unless it is the columns that pandas has counted.
+                self.names = side if top[0] == "0" and counts_rows(top) else top
         names = self.names
         if names is not None and ("" in names or min(len({*names}), len({*columns})) < self.size):
             raise error("each row and column of a matrix needs a name of its own.")

@@ -123,6 +123,16 @@ class _Entries:
         return self.diagonal == {0} or self.are_binary or is_mirrored
 
     @property
+    def zeros(self) -> int:
+        return sum(row.count(0) for row in self.rows)
+
+    @property
+    def are_sparse(self) -> bool:
+        """Whether a third are zero, and more than the three that edges from the vertex 0 have."""
+        is_sparse = self.zeros > 3 and 3 * self.zeros >= len(self.rows) * self.size
+        return self.are_numbers and self.is_square and is_sparse
+
+    @property
     def are_unmistakable(self) -> bool:
         if not (self.are_numbers and self.is_square and self.diagonal == {0}):
             return False
@@ -173,7 +183,10 @@ def _named_both_ways(rows: _Rows, is_whole: bool) -> MatrixForm | None:
     counted = [str(number) for number in range(len(top) + 1)]
     # Any table has such names if it has none of its own.
     if list(map(_plain, top)) in (counted[:-1], counted[1:]) and not entries.are_typical:
-        return form._replace(is_sure=False) if list(top[: len(side)]) == side else None
+        is_in_order = list(top[: len(side)]) == side
+        return (
+            form._replace(is_sure=False) if is_in_order or entries.are_sparse or "0" not in top else None
+        )
     return form
 
 
@@ -185,7 +198,7 @@ def _nearly_named(
     shared = sum(_number(name) is None for name in set(top) & set(side))
     is_near = entries.are_numbers and shared > 1 and 2 * shared > len(side)
     has_names = any(_number(name) is None for name in side)
-    is_like = entries.are_typical if has_names else entries.are_unmistakable
+    is_like = entries.are_typical or entries.are_sparse if has_names else entries.are_unmistakable
     if len(top) > 2 and (is_near or (not rows[0][0] and is_like)):
         return MatrixForm(True, True, is_sure=counts_rows(side) and not is_near)
     return None
@@ -205,10 +218,7 @@ def _named_on_top(rows: _Rows, is_whole: bool, header: bool | None) -> MatrixFor
     if top[0] and entries.are_typical:
         return form
     if entries.are_numbers and entries.is_square and top[0] and top[2].lower() != "w":
-        zeros = sum(row.count(0) for row in entries.rows)
-        # Three edges from the vertex 0 have three zeros too.
-        is_sparse = zeros > 3 and 3 * zeros >= len(body) * len(top)
-        if is_sparse or (zeros > 1 and entries.are_symmetric):
+        if entries.are_sparse or (entries.zeros > 1 and entries.are_symmetric):
             return form._replace(is_sure=False)
     # As edges, a table of nothing but 0 and 1 would join the vertices 0 and 1.
     if len(top) > 3 and not (entries.are_numbers and entries.are_binary):
