@@ -17,6 +17,9 @@ from streamcolor._base.wording import flag
 MB = 1 << 20
 DEFAULT = 256 * MB
 _MOST_BUFFERS = 8 * MB
+# Under a limit, a budget comes in such steps, so that the same command gets the same one each time.
+# Where not even one is left, a small graph is still worth the attempt.
+_STEP = 32 * MB
 _UNITS = {"": 1, "k": 1 << 10, "m": MB, "g": 1 << 30, "t": 1 << 40}
 
 
@@ -86,8 +89,11 @@ class Budget:
         """The budget of a job, cut down to what the limits on this process leave."""
         budget = cls() if memory is None else cls(parse_size(memory), given=True)
         if limit := tightest_limit():
-            budget._limit, budget._room = limit, (room := limit.room())
-            budget.total = min(budget.total, room)
+            budget._limit, budget._room = limit, (room := max(limit.room(), _STEP))
+            if budget.total > room or not budget.given:
+                # It stays a step below the limit, unless the vertices need that step too.
+                budget.total = min(budget.total, max(room // _STEP - 1, 1) * _STEP)
+                budget.given = False
         return budget
 
     def shortage(self, needed: int) -> str | None:
@@ -132,7 +138,7 @@ class Budget:
     def _require(self, needed: int, purpose: str, advice: str) -> None:
         if needed <= self.total:
             return
-        if self.given and self.total < self._room:
+        if self.given:
             if needed > self._room:
                 advice = f"It takes {format_size(needed)}, and {self.shortage(needed)}."
             raise UsageError(

@@ -14,9 +14,7 @@ from typing import NamedTuple
 
 _MB = 1 << 20
 _PROCESS = Path("/proc/self")
-# With less room than this, a small graph is still worth the attempt. Room is counted in such
-# steps, so that the same command gets the same budget each time.
-_STEP = 32 * _MB
+_FOR_THREADS = 16 * _MB
 _FAILED_MAPPING = re.compile("failed to map|load shared object|start new thread|allocate memory")
 
 
@@ -27,14 +25,13 @@ class Limit(NamedTuple):
     measure: str
     """The line of the process's status that counts toward it."""
     for_numba: int
-    margin: int
-    """What threads and the compiler take beside the budget."""
+    """What loading Numba adds to that."""
 
     def room(self) -> int:
         """The largest budget that fits beside what the process holds by now."""
         found = re.search(rf"{self.measure}:\s*(\d+) kB", _read(_PROCESS / "status"))
         held = (int(found[1]) << 10 if found else 0) + self.for_numba * ("numba" not in sys.modules)
-        return max((self.size - held - self.margin) // _STEP, 1) * _STEP
+        return self.size - held - _FOR_THREADS
 
     def __str__(self) -> str:
         return f"{self.subject} is limited to {self.size // _MB}MB"
@@ -56,8 +53,8 @@ def process_limits() -> list[Limit]:
         resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)
     )
     limits = [
-        Limit(address_space, "the address space (ulimit -v)", "VmSize", 200 * _MB, 48 * _MB),
-        Limit(data, "the data segment (ulimit -d)", "VmData", 40 * _MB, 48 * _MB),
+        Limit(address_space, "the address space (ulimit -v)", "VmSize", 200 * _MB),
+        Limit(data, "the data segment (ulimit -d)", "VmData", 40 * _MB),
     ]
     return [limit for limit in limits if limit.size != resource.RLIM_INFINITY]
 
@@ -85,7 +82,7 @@ def _container_limits(process: Path) -> list[Limit]:
     texts = [_read(folder / name).strip() for folder in _group_folders(process) for name in names]
     # The older groups spell "no limit" as a number near 2⁶³.
     sizes = [int(text) for text in texts if text.isdigit() and int(text) < 1 << 60]
-    return [Limit(min(sizes), "this container", "RssAnon", 50 * _MB, 16 * _MB)] if sizes else []
+    return [Limit(min(sizes), "this container", "RssAnon", 50 * _MB)] if sizes else []
 
 
 def tightest_limit() -> Limit | None:
