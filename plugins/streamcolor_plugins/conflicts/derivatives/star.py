@@ -8,15 +8,23 @@ each color among its neighbors, so a step through a vertex costs only as much as
 An entry of vertex u for color k is TWICE if two neighbors have k. It is BARRED if a neighbor of
 color k has two neighbors of u's color: one more neighbor of u with color k would then end a path
 of four vertices in two colors.
+
+Where the colors are few, as they mostly are, three bitsets take the place of each list. The
+coloring is the same, and a step through a vertex then costs one word.
 """
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from streamcolor import Array, kernel
+from streamcolor_plugins.kit.bitsets import FULL, bit, lowest_bit
 
 BYTES_AN_ENTRY = 9
 BYTES_A_VERTEX = 96
-_TWICE, _BARRED = 1, 2
+_SEEN, _TWICE, _BARRED = 0, 1, 2
+_BYTES_A_WORD = 3 * 8
 _WORK_A_CALL = 1 << 25
 
 
@@ -29,23 +37,110 @@ def star_first_fit(
     paper's first algorithm. It wastes colors on some patterns, and saves them on others.
     """
     count = len(offsets) - 1
-    colors = np.full(count, -1, np.int64)
-    fixed = colors.copy() if presets is None else presets.copy()
-    # No vertex needs a color as high as the number of vertices, so higher presets are renamed.
-    high = fixed >= count
-    fixed[high] = count + np.unique(fixed[high], return_inverse=True)[1]
-    vertices = np.concatenate([np.flatnonzero(fixed >= 0), order], dtype=np.int64)
-    flags = np.empty(len(neighbors), np.uint8)
-    lists = offsets[:-1].copy(), np.empty_like(neighbors), np.empty_like(neighbors), flags
-    by_color = np.full((count + int(high.sum()) + 1, 2), -1)
-    while len(vertices):
-        done = _color(vertices, offsets, neighbors, *lists, by_color, fixed, colors, wary, limit)
-        if done < 0:
-            return None
-        vertices = vertices[done:]
+    fixed, vertices = np.full(count, -1, np.int64), order.astype(np.int64)
     if presets is not None:
-        colors[high] = presets[high]
-    return colors
+        fixed, vertices = presets.copy(), np.concatenate([np.flatnonzero(presets >= 0), vertices])
+        # No vertex needs a color as high as the number of vertices, so higher presets are renamed.
+        high = fixed >= count
+        fixed[high] = count + np.unique(fixed[high], return_inverse=True)[1]
+    job = _Job(offsets, neighbors, vertices, fixed, wary)
+    # The bitsets may take as much memory as the lists would.
+    most_words = 2 + BYTES_AN_ENTRY * len(neighbors) // (_BYTES_A_WORD * max(count, 1))
+    words = max(1 + (limit > 64), int(fixed.max(initial=0)) // 64 + 1)
+    while words <= most_words:
+        if (colors := job.by_bitsets(words, min(limit, 64 * words))) is not None or limit <= 64 * words:
+            break
+        words *= 2
+    else:
+        colors = job.by_lists(limit)
+    return colors if colors is None or presets is None else np.where(high, presets, colors)
+
+
+class _Job(NamedTuple):
+    offsets: Array
+    neighbors: Array
+    vertices: Array
+    fixed: Array
+    wary: bool
+
+    def by_bitsets(self, words: int, limit: int) -> Array | None:
+        bits = np.zeros((words, len(self.fixed), 3), np.uint64)
+        return self._run(_color_by_bitsets, (bits,), limit)
+
+    def by_lists(self, limit: int) -> Array | None:
+        seen, seen_on = np.empty((2, len(self.neighbors)), np.uint32)
+        flags = np.empty(len(self.neighbors), np.uint8)
+        by_color = np.full((max(len(self.fixed), self.fixed.max(initial=0) + 1) + 1, 2), -1)
+        return self._run(_color, (self.offsets[:-1].copy(), seen, seen_on, flags, by_color), limit)
+
+    def _run(self, step: Callable[..., int], state: tuple[Array, ...], limit: int) -> Array | None:
+        offsets, neighbors, vertices, fixed, wary = self
+        colors = np.full(len(fixed), -1, np.int64)
+        while len(vertices):
+            if (done := step(vertices, offsets, neighbors, *state, fixed, colors, wary, limit)) < 0:
+                return None
+            vertices = vertices[done:]
+        return colors
+
+
+@kernel
+def _color_by_bitsets(
+    vertices: Array,
+    offsets: Array,
+    neighbors: Array,
+    bits: Array,
+    fixed: Array,
+    colors: Array,
+    wary: bool,
+    limit: int,
+) -> int:
+    """As `_color`. `bits[word, v]` has the colors that v sees, sees TWICE, and has BARRED."""
+    work = 0
+    for done in range(len(vertices)):
+        if work > _WORK_A_CALL:
+            return done
+        vertex = np.uint64(vertices[done])
+        start, stop = offsets[vertex], offsets[vertex + np.uint64(1)]
+        color, has_twins = fixed[vertex], False
+        for word in range(len(bits)):
+            has_twins |= bits[word, vertex, _TWICE] != 0
+        for word in range(len(bits) if color < 0 else 0):
+            taken = bits[word, vertex, _SEEN]
+            for place in range(start, stop):
+                other = neighbors[np.uint64(place)]
+                theirs = colors[other]
+                # Only a vertex with a color has any that are barred.
+                bars_all = wary & (theirs < 0)
+                if has_twins:
+                    twice = bits[np.uint64(max(theirs, 0) >> 6), vertex, _TWICE] & bit(theirs)
+                    bars_all |= (theirs >= 0) & (twice != 0)
+                taken |= bits[word, other, np.uint64(_SEEN if bars_all else _BARRED)]
+            color = 64 * word + lowest_bit(~taken)
+            if taken != FULL:
+                break
+        if color >= limit and fixed[vertex] < 0:
+            return -1
+        home, own = np.uint64(color >> 6), bit(color)
+        for place in range(start, stop):
+            other = neighbors[np.uint64(place)]
+            again = bits[home, other, _SEEN] & own
+            if (has_twins or again) and colors[other] >= 0:
+                their_home, theirs = np.uint64(colors[other] >> 6), bit(colors[other])
+                if bits[their_home, vertex, _TWICE] & theirs:
+                    bits[home, other, _BARRED] |= own
+                if again:
+                    bits[their_home, vertex, _BARRED] |= theirs
+                if again & ~bits[home, other, _TWICE]:
+                    twin = offsets[other]
+                    while colors[neighbors[np.uint64(twin)]] != color:
+                        twin += 1
+                    bits[their_home, neighbors[np.uint64(twin)], _BARRED] |= theirs
+                    work += twin - offsets[other]
+            bits[home, other, _SEEN] |= own
+            bits[home, other, _TWICE] |= again
+        colors[vertex] = color
+        work += (stop - start + 4) * len(bits)
+    return len(vertices)
 
 
 @kernel
