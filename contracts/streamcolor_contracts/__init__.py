@@ -1,7 +1,8 @@
 """Checks of what algorithms promise: at run time, by property tests, and symbolically.
 
 `check_algorithm`, `check_hash` and `check_offline` are conformance suites for a plugin's
-own tests. They and `streamcolor_contracts.strategies` need the extra `check`.
+own tests, and `prove` checks its lemmas. They and `streamcolor_contracts.strategies`
+need the extra `check`.
 """
 
 import importlib
@@ -12,14 +13,16 @@ if TYPE_CHECKING:
     from streamcolor_contracts._conformance.failure import ConformanceError
     from streamcolor_contracts._conformance.hashes import check_hash
     from streamcolor_contracts._conformance.offline import check_offline
+    from streamcolor_contracts._prove import prove
 
-__all__ = ["ConformanceError", "check_algorithm", "check_hash", "check_offline"]
+__all__ = ["ConformanceError", "check_algorithm", "check_hash", "check_offline", "prove"]
 
 _HOMES = {
-    "ConformanceError": "failure",
-    "check_algorithm": "algorithms",
-    "check_hash": "hashes",
-    "check_offline": "offline",
+    "ConformanceError": "_conformance.failure",
+    "check_algorithm": "_conformance.algorithms",
+    "check_hash": "_conformance.hashes",
+    "check_offline": "_conformance.offline",
+    "prove": "_prove",
 }
 
 
@@ -28,7 +31,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     try:
-        return getattr(importlib.import_module(f"{__name__}._conformance.{_HOMES[name]}"), name)
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
     except ModuleNotFoundError as error:
         if (error.name or "").partition(".")[0] != "hypothesis":
             raise

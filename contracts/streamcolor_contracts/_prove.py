@@ -8,6 +8,7 @@ import argparse
 import importlib
 import importlib.util
 import inspect
+import os
 import re
 import subprocess
 import sys
@@ -15,11 +16,15 @@ from collections.abc import Callable, Iterator, Sequence
 from types import ModuleType
 from typing import Any, NamedTuple
 
+from streamcolor import UsageError
+from streamcolor_contracts._conformance.failure import ConformanceError
+
 SYMBOLIC = ["streamcolor_contracts._lemmas.epochs", "streamcolor_contracts._lemmas.blocks"]
 BOUNDED = "streamcolor_contracts._lemmas.bounded"
 CONFIRMED = "Confirmed over all paths."
 # A lemma takes under a second or so. Only one that has become too hard waits this long.
 _SECONDS = 300
+_NEEDS_THE_EXTRA = "needs the extra 'check'. In a checkout, run: pip install \".[check]\""
 _MESSAGE = re.compile(r".*?:(\d+): (?:info|error): (.*)")
 
 
@@ -40,10 +45,14 @@ def lemmas(module: ModuleType) -> dict[str, Callable[..., Any]]:
 
 def confirm(module: ModuleType, seconds: float) -> Iterator[Verdict]:
     """CrossHair's verdict on each lemma of a module."""
-    command = [sys.executable, "-m", "crosshair", "check", module.__name__, "--report_all"]
+    command = [sys.executable, "-m", "crosshair", "check", inspect.getfile(module), "--report_all"]
     command += ["--analysis_kind=PEP316", f"--per_condition_timeout={seconds}"]
     command += [f"--per_path_timeout={seconds}"]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    # CrossHair imports the module anew, so it must find all that this process can.
+    paths = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "PYTHONUTF8": "1"}
+    done = subprocess.run(
+        command, capture_output=True, encoding="utf-8", env=os.environ | paths, check=False
+    )
     matches = filter(None, map(_MESSAGE.fullmatch, done.stdout.splitlines()))
     messages = [(int(match[1]), match[2]) for match in matches]
     silence = " ".join(["CrossHair said nothing of it.", *done.stderr.splitlines()[-1:]])
@@ -60,6 +69,26 @@ def confirm(module: ModuleType, seconds: float) -> Iterator[Verdict]:
         else:
             objections = " ".join(text for _, text in said if text != CONFIRMED)
             yield Verdict(name, False, objections or silence)
+
+
+def prove(module: ModuleType | str, *, seconds: float = _SECONDS) -> list[str]:
+    """Confirm a module's lemmas for all inputs with CrossHair, and return their names.
+
+    A lemma is a public function whose docstring has `post:` lines, and perhaps `pre:` lines.
+    Unless every one is confirmed over all paths, each within `seconds`, this raises
+    `ConformanceError`. A module with no lemmas fails too.
+    """
+    __tracebackhide__ = True
+    if importlib.util.find_spec("crosshair") is None:
+        raise UsageError(f"prove {_NEEDS_THE_EXTRA}")
+    module = importlib.import_module(module) if isinstance(module, str) else module
+    if not isinstance(module, ModuleType) or not getattr(module, "__file__", None):
+        raise UsageError(f"prove takes a module that has a file, or its name, and not {module!r}.")
+    verdicts = list(confirm(module, seconds))
+    if failed := [verdict for verdict in verdicts if not verdict.holds]:
+        lines = (f"{lemma} is not confirmed: {message}" for lemma, _, message in failed)
+        raise ConformanceError("\n".join(lines), failed[0].lemma)
+    return [verdict.lemma for verdict in verdicts]
 
 
 def search(module: ModuleType) -> Iterator[Verdict]:
@@ -85,7 +114,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--seconds", type=float, default=_SECONDS, help="the limit for a lemma")
     given = parser.parse_args(arguments)
     if importlib.util.find_spec("crosshair") is None:
-        parser.error("this needs the extra 'check'. In a checkout, run: pip install \".[check]\"")
+        parser.error(f"this {_NEEDS_THE_EXTRA}")
     confirmed: list[bool] = []
     for name in given.modules or SYMBOLIC:
         confirmed += _show(confirm(importlib.import_module(name), given.seconds))

@@ -99,8 +99,8 @@ def graphs(draw: st.DrawFn, max_vertices: int = 24) -> SmallGraph:
     if shape == "sparse":
         pairs = draw(st.lists(st.tuples(vertex, vertex), max_size=4 * size))
     elif shape == "dense":
-        chance, density = random.Random(draw(_SEEDS)), draw(st.integers(1, 9)) / 10
-        pairs = [p for p in itertools.combinations(range(size), 2) if chance.random() < density]
+        generator, density = random.Random(draw(_SEEDS)), draw(st.integers(1, 9)) / 10
+        pairs = [p for p in itertools.combinations(range(size), 2) if generator.random() < density]
     elif shape == "forest":
         # A vertex that draws itself is a root.
         pairs = [(draw(st.integers(0, child)), child) for child in range(1, size)]
@@ -125,8 +125,8 @@ def edge_orders(draw: st.DrawFn, edges: Sequence[Edge]) -> Edges:
     if seed := draw(_SEEDS):
         random.Random(seed).shuffle(ordered)
     if seed := draw(_SEEDS):
-        chance = random.Random(seed)
-        ordered = [(v, u) if chance.random() < 0.5 else (u, v) for u, v in ordered]
+        generator = random.Random(seed)
+        ordered = [(v, u) if generator.random() < 0.5 else (u, v) for u, v in ordered]
     return tuple(ordered)
 
 
@@ -156,14 +156,14 @@ def streams(
 @st.composite
 def list_assignments(draw: st.DrawFn, graph: SmallGraph) -> dict[int, tuple[int, ...]]:
     """For each vertex, a rising list of more colors than its degree, as `lists=` takes them."""
-    chance, spare = random.Random(draw(_SEEDS)), draw(st.integers(0, 2))
+    generator, spare = random.Random(draw(_SEEDS)), draw(st.integers(0, 2))
     # Lists from a narrow range overlap, which is the hard case.
     widening = draw(st.sampled_from([0, 1, 8, 1000]))
     step = draw(st.sampled_from([1, 2, 1 << 20]))
     lists = {}
     for vertex, degree in enumerate(graph.degrees):
-        length = degree + 1 + chance.randint(0, spare)
-        chosen = chance.sample(range(length + widening), length)
+        length = degree + 1 + generator.randint(0, spare)
+        chosen = generator.sample(range(length + widening), length)
         lists[vertex] = tuple(step * color for color in sorted(chosen))
     return lists
 
@@ -201,22 +201,22 @@ class Game:
 
         `query` returns the current colors. It is called before each round and after the last.
         """
-        chance = random.Random(self.seed)
+        generator = random.Random(self.seed)
         neighbors: list[set[int]] = [set() for _ in range(self.num_vertices)]
         colors = query()
         for _ in range(self.rounds):
-            moves = self._moves(np.asarray(colors).tolist(), neighbors, chance)
+            moves = self._moves(np.asarray(colors).tolist(), neighbors, generator)
             if not (batch := tuple(itertools.islice(moves, self.edges_per_round))):
                 return
             yield batch
             colors = query()
 
     def _moves(
-        self, colors: list[int], neighbors: list[set[int]], chance: random.Random
+        self, colors: list[int], neighbors: list[set[int]], generator: random.Random
     ) -> Iterator[Edge]:
         order = [v for v in range(self.num_vertices) if len(neighbors[v]) < self.max_degree]
         if self.seed:
-            chance.shuffle(order)
+            generator.shuffle(order)
         if self.aim != "any":
             order.sort(key=lambda v: len(neighbors[v]), reverse=self.aim == "highest")
         classes: dict[int, list[int]] = {}

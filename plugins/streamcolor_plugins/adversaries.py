@@ -4,14 +4,15 @@ An adversary is any class with two methods. `start(num_vertices, max_degree, ran
 called once, with a numpy generator. `move(colors)` gets the latest answer, and returns
 the next edges, or None to end the game. It sees nothing else of the algorithm.
 
-These three never repeat an edge, and play until they find no legal one.
+These three never repeat an edge, and play until they find no legal one. Their option `move_size`
+is the most edges between two queries.
 """
 
 import math
 
 import numpy as np
 
-from streamcolor import Array, kernel
+from streamcolor import Array, UsageError, kernel
 
 # Random pairings of the open vertices that must all be illegal before the game is given up.
 _TRIES = 4
@@ -20,13 +21,22 @@ _TRIES = 4
 class Random:
     """Joins random pairs, and ignores the answers."""
 
+    _given_size: int | None = None
+
+    def __init__(self, move_size: int | None = None) -> None:
+        if move_size is not None and not (
+            isinstance(move_size, int | np.integer) and move_size > 0
+        ):
+            raise UsageError(f"move_size must be a whole number from 1, not {move_size!r}.")
+        self._given_size = move_size
+
     def start(self, num_vertices: int, max_degree: int, random: np.random.Generator) -> None:
         self._random = random
         self._max_degree = min(max_degree, max(num_vertices - 1, 0))
         self._degrees = np.zeros(num_vertices, np.int64)
         self._neighbors = np.zeros((num_vertices, self._max_degree), np.uint32)
         # Most of an epoch at β = 0, so that queries fall at all points of one.
-        self._move_size = max(1, 3 * num_vertices // 5)
+        self._move_size = self._given_size or max(1, 3 * num_vertices // 5)
 
     def move(self, colors: Array) -> Array | None:
         edges = self._play(self._aim(colors), self._move_size)

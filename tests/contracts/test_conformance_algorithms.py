@@ -16,18 +16,24 @@ from streamcolor_plugins.algorithms.palette import Palette
 from streamcolor_plugins.algorithms.partition import Partition
 
 ALWAYS = ["proper", "repeated-edges", "any-order"]
-MULTI_PASS = ["precolored", "deterministic", "folds"]
+FOLDS = ["deterministic", "folds", "memory"]
+MULTI_PASS = ["precolored", *FOLDS]
+RANDOM = ["randomized", "memory"]
 ONE_PASS = ["one-pass", "save-and-load"]
 BUILT_IN = {
     "auto": ({}, MULTI_PASS),
     "greedy": ({"effort": 2}, MULTI_PASS),
     "deterministic": ({}, MULTI_PASS),
     "list": ({}, ["lists", *MULTI_PASS]),
-    "robust": ({"beta": 0, "seed": 1}, [*ONE_PASS, "robust"]),
-    "robust-lowrandom": ({"seed": 1}, [*ONE_PASS, "robust"]),
-    "palette": ({"seed": 1}, ["lists", *ONE_PASS]),
-    "partition": ({"seed": 1}, ONE_PASS),
-    "two-pass": ({"blocks": 2}, ["deterministic", "folds"]),
+    "robust": ({"beta": 0, "seed": 1}, [*ONE_PASS, "robust", *RANDOM]),
+    "robust-lowrandom": ({"seed": 1}, [*ONE_PASS, "robust", *RANDOM]),
+    "robust-cubic": ({"seed": 1}, [*ONE_PASS, "robust", *RANDOM]),
+    "sketch-switching": ({"seed": 1}, [*ONE_PASS, "robust", *RANDOM]),
+    "palette": ({"seed": 1}, ["lists", *ONE_PASS, *RANDOM]),
+    "partition": ({"seed": 1}, [*ONE_PASS, *RANDOM]),
+    "two-pass": ({"blocks": 2}, FOLDS),
+    "linear": ({}, FOLDS),
+    "brooks": ({}, FOLDS),
 }
 
 
@@ -112,7 +118,7 @@ def test_with_nothing_declared_only_a_proper_coloring_is_required():
     assert check_algorithm(Arbitrary, examples=10) == ALWAYS
 
 
-def test_true_declarations_pass():
+def test_true_declarations_pass_but_robustness_needs_bounds():
     class Honest(StoreAll):
         deterministic = one_pass = robust = True
 
@@ -120,7 +126,7 @@ def test_true_declarations_pass():
             return graph.max_degree + 1
 
     passed = check_algorithm(lambda: Honest(), examples=10, max_vertices=6)
-    assert passed == [*ALWAYS, "deterministic", "one-pass", "robust"]
+    assert passed == [*ALWAYS, "deterministic", "one-pass"]
 
 
 def test_a_lost_last_batch():
@@ -195,12 +201,12 @@ def test_an_exception_is_named_and_kept_as_the_cause():
     assert isinstance(error.__cause__, ZeroDivisionError)
 
 
-def test_a_failure_by_chance_is_reported_as_one():
-    chance = random.Random(0)
+def test_a_failure_at_random_is_reported_as_one():
+    generator = random.Random(0)
 
     class Unlucky(StoreAll):
         def edges(self):
-            return super().edges() if chance.random() < 0.8 else []
+            return super().edges() if generator.random() < 0.8 else []
 
     assert "only now and then" in str(failure(Unlucky))
 
@@ -248,7 +254,7 @@ def test_an_assumption_that_every_pass_has_one_order():
         ("the order of the edges", lambda self: sum(self.edges()[0])),
         ("which end of an edge comes first", lambda self: sum(u for u, _ in self.edges())),
         ("the cut into batches", lambda self: len(self.batches)),
-        ("chance", lambda self: random.getrandbits(40)),
+        ("random choices", lambda self: random.getrandbits(40)),
     ],
 )
 def test_a_false_claim_of_determinism_is_traced_to_its_cause(cause, shift):

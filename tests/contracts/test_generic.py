@@ -32,6 +32,7 @@ def test_each_declaration_is_compared_with_what_the_run_did():
         "declared-passes": report["passes"],
         "declared-stored-edges": report["stored_edges"],
         "proper-answer": 0,
+        "within-memory": report["peak_bytes"],
     }
     assert rows["declared-colors"]["bound"] == report["max_degree"] + 1
 
@@ -143,7 +144,7 @@ def test_an_algorithm_that_declares_nothing_is_held_to_a_proper_answer():
             return [0, 1, 2]
 
     report = streamcolor.color(clique(3), Distinct, contracts=True).report
-    assert list(report["contracts"]) == ["proper-answer"]
+    assert list(report["contracts"]) == ["within-memory", "proper-answer"]
 
 
 def test_a_run_in_which_no_contract_applied_says_so(caplog):

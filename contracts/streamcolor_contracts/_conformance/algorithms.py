@@ -1,5 +1,7 @@
 """The conformance suite for algorithms."""
 
+import functools
+import inspect
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -11,13 +13,22 @@ import numpy as np
 import streamcolor
 from streamcolor import ContractError, FoldAlgorithm, UsageError, declared, load_plugin
 from streamcolor_contracts import strategies
-from streamcolor_contracts._conformance import cases, driver
+from streamcolor_contracts._conformance import cases, driver, space
 from streamcolor_contracts._conformance.cases import Problem
 from streamcolor_contracts._conformance.failure import Fault, describe, name_of
-from streamcolor_contracts._conformance.search import Check, error_of, require_count, run_check
+from streamcolor_contracts._conformance.randomness import require_randomness
+from streamcolor_contracts._conformance.search import (
+    Check,
+    error_of,
+    require_count,
+    run_check,
+    run_once,
+)
 from streamcolor_contracts.strategies import Edges, Game, Stream
 
 _LONGEST_TRANSCRIPT = 40
+_BETAS = (0, 0.5)
+_AT_EACH_BETA = ("proper", "one-pass", "robust")
 
 
 def check_algorithm(
@@ -33,12 +44,13 @@ def check_algorithm(
     `factory` is a name, a class, or a function that returns a new algorithm; `options` go
     to it. Each check draws `examples` inputs of up to `max_vertices` vertices, from `seed`,
     and adds a few larger ones. A failure raises `ConformanceError` with the smallest
-    failing stream.
+    failing stream. An algorithm that takes `beta` is also tried at 0 and at 1/2.
     """
     __tracebackhide__ = True
     require_count("examples", examples, 1)
     require_count("max_vertices", max_vertices, 2)
-    suite = _Suite(lambda: load_plugin("algorithms", factory, options))
+    subject, given = name_of(factory), dict(options or {})
+    suite = _Suite(lambda: load_plugin("algorithms", factory, given))
     if suite.build() is suite.sample:
         raise UsageError(
             f"check_algorithm needs a new {name_of(factory)} for each run, and was given one "
@@ -46,8 +58,85 @@ def check_algorithm(
         )
     checks = list(suite.checks(examples, max_vertices))
     for check in checks:
-        run_check(name_of(factory), check, seed)
-    return [check.name for check in checks]
+        run_check(subject, check, seed)
+    variants = {subject: given}
+    for beta in _BETAS:
+        if given.get("beta") != beta and _accepts(factory, given | {"beta": beta}):
+            variants[f"{subject} at beta={beta}"] = given | {"beta": beta}
+    builds = {name: _builder(factory, one) for name, one in variants.items()}
+    for name, build in list(builds.items())[1:]:
+        for check in _Suite(build).checks(examples // 2 + 1, max_vertices):
+            if check.name in _AT_EACH_BETA:
+                run_check(name, check, seed)
+
+    passed = [check.name for check in checks]
+    if "robust" in passed and not _survives_biting_duels(subject, builds, seed):
+        passed.remove("robust")
+    if declared(suite.sample, "randomized") and _is_random(subject, factory, given):
+        passed.append("randomized")
+    if space.declares_memory(suite.sample):
+        for name, build in builds.items():
+            run_once(name, "memory", functools.partial(space.require_declared_memory, build))
+        passed.append("memory")
+    return passed
+
+
+def _builder(factory: Any, options: Mapping[str, Any]) -> Callable[[], Any]:
+    return functools.partial(load_plugin, "algorithms", factory, options)
+
+
+def _accepts(factory: Any, options: Mapping[str, Any]) -> bool:
+    try:
+        _builder(factory, options)()
+    except (UsageError, TypeError, ValueError):
+        return False
+    return True
+
+
+def _survives_biting_duels(
+    subject: str, builds: Mapping[str, Callable[[], Any]], seed: int
+) -> bool:
+    """Any algorithm stays proper if it may store every edge, or give each vertex its own color."""
+    duels: list[tuple[str, int, int]] = []
+
+    def find_duels() -> None:
+        duels.extend((name, *size) for name in builds for size in space.biting_duels(builds[name]))
+        # An algorithm with no secret to lose is robust anyway, so its claim is no fault.
+        if not duels and not declared(builds[subject](), "deterministic"):
+            raise Fault(
+                "it declares robust, but no bounds that an adversary could break. It must count "
+                "stored_edges, and declare a stored_edges_bound well below the whole graph and a "
+                "color_bound well below one color a vertex."
+            )
+
+    run_once(subject, "robust", find_duels)
+    for name, *size in duels:
+        run_once(
+            name, "robust", functools.partial(space.require_survival, builds[name], *size, seed)
+        )
+    return bool(duels)
+
+
+def _is_random(subject: str, factory: Any, given: Mapping[str, Any]) -> bool:
+    """Run the check `randomized`, unless the factory fixes a seed that cannot be undone."""
+    options = {name: value for name, value in given.items() if name != "seed"}
+    if options.get("beta") is None and _accepts(factory, options | {"beta": 0}):
+        # Left to the budget, β is 1 on a small graph, and no random choice shows.
+        options["beta"] = 0
+    takes_seed = _accepts(factory, options | {"seed": 0})
+    if "seed" in getattr(factory, "keywords", ()) or not _accepts(factory, options):
+        options["seed"] = None
+    if not takes_seed and not inspect.isclass(factory):
+        fixed = getattr(_builder(factory, options)(), "given_options", {})
+        if fixed.get("seed") is not None:
+            return False
+
+    def seeded(seed: int) -> Any:
+        return _builder(factory, options | {"seed": seed})()
+
+    builds = _builder(factory, options), seeded if takes_seed else None
+    run_once(subject, "randomized", functools.partial(require_randomness, *builds))
+    return True
 
 
 class _Suite:
@@ -120,7 +209,7 @@ class _Suite:
 
     def _likely_causes(self, problem: Problem) -> Iterator[str]:
         stream = problem.stream
-        # A plugin that fails by chance would make any experiment seem to cure it.
+        # A plugin that fails at random would make any experiment seem to cure it.
         if not all(error_of(self._solves, problem) for _ in range(5)):
             yield "It fails on this input only now and then."
             return
@@ -168,7 +257,7 @@ class _Suite:
         edges = problem.stream.graph.edges
         # Each differs from the one before in one respect, so the first to differ names it.
         steps = [
-            *[("chance", plain)] * 4,
+            *[("random choices", plain)] * 4,
             ("the order of the edges", problem.with_batches([[(min(e), max(e)) for e in edges]])),
             ("which end of an edge comes first", problem.with_batches([edges])),
             ("the cut into batches", problem),
@@ -179,7 +268,7 @@ class _Suite:
                     f"it declares deterministic, but its colors depend on {cause}. It gave "
                     f"{colors}, and {expected} for the same edges in one sorted batch."
                 )
-        raise Fault("it declares deterministic, but its colors depend on chance.")
+        raise Fault("it declares deterministic, but its colors depend on random choices.")
 
     def _merges(self, problem: Problem) -> None:
         try:

@@ -85,16 +85,16 @@ def fixed_problems(max_vertices: int) -> list[Problem]:
     corners = [Stream(0, ()), Stream(1, ()), Stream(2, (((1, 0),),)), Stream(4, (((1, 2),),))]
     return [
         *map(Problem, corners),
-        Problem(_random_stream(4 * max_vertices, 0.4)),
-        Problem(_random_stream(12 * max_vertices, 1 / max_vertices)),
+        Problem(random_stream(4 * max_vertices, 0.4)),
+        Problem(random_stream(12 * max_vertices, 1 / max_vertices)),
     ]
 
 
-def _random_stream(num_vertices: int, density: float) -> Stream:
-    chance = random.Random(num_vertices)
+def random_stream(num_vertices: int, density: float) -> Stream:
+    generator = random.Random(num_vertices)
     pairs = itertools.combinations(range(num_vertices), 2)
-    edges = [(u, v) if chance.random() < 0.5 else (v, u) for u, v in pairs]
-    edges = chance.sample(edges, round(density * len(edges)))
+    edges = [(u, v) if generator.random() < 0.5 else (v, u) for u, v in pairs]
+    edges = generator.sample(edges, round(density * len(edges)))
     step = len(edges) // 5 + 1
     batches = (tuple(edges[start : start + step]) for start in range(0, len(edges), step))
     return Stream(num_vertices, tuple(batches))

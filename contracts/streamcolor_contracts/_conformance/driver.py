@@ -70,11 +70,16 @@ def through_hooks(algorithm: object, problem: Problem) -> list[int]:
 
     An algorithm that declares `lists_first` gets them ahead of the edges, as from the engine.
     """
+    return _as_list(call_hooks(algorithm, _graph_of(problem), _arrivals(problem), _MEMORY))
+
+
+def call_hooks(algorithm: object, graph: Graph, arrivals: Sequence[Arrival], memory: int) -> Any:
+    """What `on_query` returns after the passes, with no engine and no contract beside it."""
     manager = pluggy.PluginManager("streamcolor")
     manager.add_hookspecs(Hooks)
     manager.register(algorithm)
     manager.register(_PassLimit())
-    graph, run, arrivals = _graph_of(problem), _quiet_run(), _arrivals(problem)
+    run, arrivals = _quiet_run(memory), list(arrivals)
     again = True
     while again:
         manager.hook.on_pass_start(graph=graph, run=run)
@@ -87,7 +92,7 @@ def through_hooks(algorithm: object, problem: Problem) -> list[int]:
                 manager.hook.on_list(vertices=arrival[0], offsets=arrival[1], colors=arrival[2])
         again = any(wish is True or wish is np.True_ for wish in manager.hook.on_pass_end())
         arrivals.reverse()
-    return _as_list(manager.hook.on_query())
+    return manager.hook.on_query()
 
 
 def through_shards(algorithm: streamcolor.FoldAlgorithm, problem: Problem) -> list[int]:
@@ -138,8 +143,8 @@ def _as_list(answer: Any) -> list[int]:
     return list(np.asarray(answer).tolist())
 
 
-def _quiet_run() -> Run:
-    return Run(_MEMORY, announce=lambda _event: None, notice=lambda _message: None)
+def _quiet_run(memory: int = _MEMORY) -> Run:
+    return Run(memory, announce=lambda _event: None, notice=lambda _message: None)
 
 
 def _graph_of(problem: Problem) -> Graph:

@@ -1,7 +1,7 @@
 """The conformance suite for hash backends.
 
 Independence is sampled: many keys are drawn, and the joint values at a few points must be
-as even as chance allows. That can refute a claim, and cannot prove one.
+as even as random ones would be. That can refute a claim, and cannot prove one.
 """
 
 import functools
@@ -110,7 +110,7 @@ def _hashed(backend: Any, call: Call) -> list[int]:
 def _hashes_each_alone(backend: Any, call: Call) -> list[int]:
     together = _hashed(backend, call)
     if (again := _hashed(backend, call)) != together:
-        raise Fault(f"one key gave {together} and then {again}. The key must be its only chance.")
+        raise Fault(f"one key gave {together} and then {again}. Only the key may decide.")
     for value, among_others in zip(call.values, together, strict=True):
         (alone,) = _hashed(backend, call._replace(values=(value,)))
         if alone != among_others:
@@ -149,11 +149,11 @@ def _find_dependence(backend: Any, order: int, seed: int, every_range: bool) -> 
 
 def _uneven(backend: Any, sample: Sample, order: int, seed: int) -> str | None:
     """The fewest points, up to `order`, whose joint values fail Pearson's chi-squared test."""
-    chance, length = random.Random(seed), _key_size(backend, sample.domain, sample.size)
+    generator, length = random.Random(seed), _key_size(backend, sample.domain, sample.size)
     points = np.array(sample.points, np.int64)
     table: Array = np.array(
         [
-            backend.hash(chance.randbytes(length), points.copy(), sample.domain, sample.size)
+            backend.hash(generator.randbytes(length), points.copy(), sample.domain, sample.size)
             for _ in range(_KEYS)
         ],
         np.int64,

@@ -63,7 +63,7 @@ def run_check(subject: str, check: Check[Case], seed: int) -> None:
             errors[key] = error_of(check.test, case)
         return errors[key] is not None
 
-    with _without_notices():
+    with without_notices():
         drawn = _draw_failure(check, fails, seed, shrink=False)
         if not (found := drawn or list(itertools.islice(filter(fails, check.fixed), 1))):
             return
@@ -80,6 +80,16 @@ def run_check(subject: str, check: Check[Case], seed: int) -> None:
     lines += ["The smallest failing input found:", textwrap.indent(repr(case), "    ")]
     cause = error.__cause__ if isinstance(error, Fault | StreamColorError) else error
     raise ConformanceError("\n".join(lines), check.name, case) from cause
+
+
+def run_once(subject: str, name: str, test: Callable[[], object]) -> None:
+    """Run a check that brings its own inputs, and raise `ConformanceError` if it fails."""
+    try:
+        with without_notices():
+            test()
+    except Exception as error:
+        message = f"{subject} fails the check {name!r}: {describe(error)}"
+        raise ConformanceError(message, name) from (None if isinstance(error, Fault) else error)
 
 
 def _draw_failure(
@@ -121,7 +131,7 @@ def _shrink(
 
 
 @contextlib.contextmanager
-def _without_notices() -> Iterator[None]:
+def without_notices() -> Iterator[None]:
     """Hundreds of small runs would each repeat the same notices."""
 
     def drop(_record: logging.LogRecord) -> bool:

@@ -4,12 +4,13 @@ An answer can be proper while a hash that should be secret is in use, or while a
 after its hash has been shown. Only a comparison with the rule itself notices that.
 """
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from streamcolor import Array, Contract, Invariant, frozen, kernel
+from streamcolor import Array, Contract, Graph, Invariant, frozen, kernel
 from streamcolor_contracts.runtime._blocks import hash_table, keys_of, require_same_blocks
 from streamcolor_plugins.events.robust import BlocksColored, BufferFlushed, Hashes
 
@@ -51,6 +52,30 @@ class Sizes(NamedTuple):
     fast_blocks: int
     slow_limit: float
     fast_limit: float
+
+
+def sizes_of(graph: Graph, beta: float, failure: float | None) -> Sizes:
+    """`failure` is the option `failure_probability`, of which each limit gets a quarter."""
+    count, degree = max(graph.num_vertices, 1), max(graph.max_degree, 1)
+
+    def power(exponent: float, factor: int = 1) -> int:
+        exact: float = factor * degree**exponent
+        return (
+            round(exact) if math.isclose(exact, round(exact), rel_tol=1e-13) else math.ceil(exact)
+        )
+
+    def limit(sketches: int, blocks: int) -> float:
+        mean = degree * sketches / blocks
+        trials = max(count, 2) ** 4 if failure is None else 4 * max(count, 2) / failure
+        return mean + max(3 * mean, math.log2(trials))
+
+    capacity, width = power(beta, count), power((1 + beta) / 2)
+    slow, fast = min(power(2 - 2 * beta), 1 << 61), power(1.5 * (1 - beta))
+    epochs, levels = math.ceil(count * degree / 2 / capacity), math.ceil(degree / width)
+    limits = limit(epochs, slow), limit(levels, fast)
+    # A file's edges are counted beforehand, so it has sketches only for the epochs that it reaches.
+    edges = count * degree // 2 if graph.num_edges is None else graph.num_edges
+    return Sizes(capacity, width, -(-edges // capacity), levels, slow, fast, *limits)
 
 
 class SketchChecks:

@@ -1,4 +1,4 @@
-"""What any algorithm is held to: its own declarations, and a proper answer to every query."""
+"""What any algorithm is held to: its own declarations, the budget, and proper answers."""
 
 from typing import Any
 
@@ -39,7 +39,14 @@ STORED_EDGES = Invariant(
     "the algorithm counts no more stored edges than it declares",
     "its stored_edges_bound",
 )
+MEMORY = Invariant(
+    "within-memory",
+    "the algorithm's measured state is within its share of the budget",
+    "the memory budget",
+)
 
+# The Python objects of an algorithm, which do not grow with the input.
+_CONSTANT_BYTES = 1 << 17
 _NO_EDGE = np.iinfo(np.int64).max
 # A sorted copy of the answer, and a flag for each place where its color changes.
 _BYTES_PER_VERTEX = 9
@@ -77,7 +84,7 @@ def _find_clashes(edges: Array, colors: Array, count: Array, least: Array) -> No
 
 
 class DeclarationsContract(Contract):
-    """Any algorithm keeps to its declared colors, passes and stored edges, and is proper."""
+    """Any algorithm keeps to its declarations and to the budget, and is proper."""
 
     _graph_seen: Graph | None = None
     _answers = 0
@@ -94,6 +101,8 @@ class DeclarationsContract(Contract):
         self._answers += 1
         where = "in the answer" if self.graph.num_edges is not None else f"at query {self._answers}"
         self._check_declarations(event, where)
+        if (peak := self.run.report.get("peak_bytes")) is not None:
+            self.at_most(MEMORY, peak, self.run.memory + _CONSTANT_BYTES, where)
         self.not_checked(PROPER, NO_PASS)
         self.ride_along(_Clashes(event.colors), lambda state: self._judge(state, event, where))
 

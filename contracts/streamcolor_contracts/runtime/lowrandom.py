@@ -40,7 +40,11 @@ COLORS = Invariant("lowrandom-colors", "an answer has at most (Δ+1)·ℓ² colo
 BLOCK_COLORS = Invariant(
     "lowrandom-block-colors", "a block has at most its degree + 1 colors", "Lemma 4.9"
 )
-COPIES = Invariant("lowrandom-copies", "an epoch has at least 10 log₂ n copies", "Lemma 4.8")
+COPIES = Invariant(
+    "lowrandom-copies",
+    "an epoch has at least 10 log₂ n copies, or log₂(epochs / failure_probability)",
+    "Lemma 4.8",
+)
 KEYS = Invariant(
     "lowrandom-keys", "keys differ between epochs, and between copies", "Lemma 4.8", always=False
 )
@@ -138,6 +142,11 @@ class LowRandomContract(Contract):
     def _copy_limit(self) -> Fraction:
         return Fraction(7 * self.graph.num_vertices, max(self.graph.max_degree, 1)) + 1
 
+    def _least_copies(self, epochs: int) -> float:
+        if (failure := self.run.report.get("failure_probability")) is None:
+            return 10 * math.log2(self.graph.num_vertices)
+        return math.log2(epochs / failure)
+
     def _check_copies(self, event: CopiesFlushed) -> None:
         when = f"after epoch {event.epoch}"
         self.at_most(BUFFER, len(event.buffer), self.graph.num_vertices, when)
@@ -146,7 +155,7 @@ class LowRandomContract(Contract):
             where = f"{when}, among the copies for epoch {epoch}"
             self.at_most(COPY_SIZE, max(sizes, default=0), self._copy_limit(), where)
             self.at_least(SURVIVOR, len(sizes), 1, where)
-            self.at_least(COPIES, len(copies), 10 * math.log2(self.graph.num_vertices), where)
+            self.at_least(COPIES, len(copies), self._least_copies(epoch), where)
 
     def _check_answer(self, state: CopyColored, stored: Array, colors: Array, found: State) -> None:
         where = f"in epoch {state.epoch}, copy {state.copy}"

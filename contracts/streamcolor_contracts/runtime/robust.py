@@ -5,7 +5,6 @@ stream. Only the state is taken from the algorithm: its keys, blocks, buffer and
 """
 
 import functools
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -95,28 +94,6 @@ _OF_FAST_BLOCKS = (FAST_DEGENERACY, ROOT_DEGENERACY)
 _OF_ANSWERS = (BUFFER, BLOCK_EDGES, PROPER, SLOW_DEGREE, LEVELS, COLORS, BLOCK_COLORS)
 
 
-def _sizes(graph: Graph, beta: float) -> rule.Sizes:
-    count, degree = max(graph.num_vertices, 1), max(graph.max_degree, 1)
-
-    def power(exponent: float, factor: int = 1) -> int:
-        exact: float = factor * degree**exponent
-        return (
-            round(exact) if math.isclose(exact, round(exact), rel_tol=1e-13) else math.ceil(exact)
-        )
-
-    def limit(sketches: int, blocks: int) -> float:
-        mean = degree * sketches / blocks
-        return mean + max(3 * mean, 4 * math.log2(max(count, 2)))
-
-    capacity, width = power(beta, count), power((1 + beta) / 2)
-    slow, fast = min(power(2 - 2 * beta), 1 << 61), power(1.5 * (1 - beta))
-    epochs, levels = math.ceil(count * degree / 2 / capacity), math.ceil(degree / width)
-    limits = limit(epochs, slow), limit(levels, fast)
-    # A file's edges are counted beforehand, so it has sketches only for the epochs that it reaches.
-    edges = count * degree // 2 if graph.num_edges is None else graph.num_edges
-    return rule.Sizes(capacity, width, -(-edges // capacity), levels, slow, fast, *limits)
-
-
 class RobustContract(Contract):
     """Algorithm 2: its buffer, sketches, blocks and colors."""
 
@@ -129,7 +106,7 @@ class RobustContract(Contract):
     @hookimpl
     def on_event(self, event: Any) -> None:
         if isinstance(event, BufferFlushed):
-            sizes, where = _sizes(self.graph, event.beta), f"after epoch {event.epoch}"
+            sizes, where = self._sizes(event.beta), f"after epoch {event.epoch}"
             self.at_most(BUFFER, len(event.buffer), sizes.capacity, where)
             self._check_sketches(SLOW_SKETCHES, event.slow_sketches, sizes.slow_limit, where)
             self._check_sketches(FAST_SKETCHES, event.fast_sketches, sizes.fast_limit, where)
@@ -145,6 +122,9 @@ class RobustContract(Contract):
                 AnswerAudit(colored.blocks, stored, event.colors),
                 functools.partial(self._check_answer, colored, stored, event.colors),
             )
+
+    def _sizes(self, beta: float) -> rule.Sizes:
+        return rule.sizes_of(self.graph, beta, self.run.report.get("failure_probability"))
 
     def _rule(self) -> rule.SketchChecks:
         if self._following is None or self._following.graph is not self.graph:
@@ -188,7 +168,7 @@ class RobustContract(Contract):
     def _check_answer(
         self, state: BlocksColored, stored: Array, colors: Array, found: State
     ) -> None:
-        sizes, where = _sizes(self.graph, state.beta), f"in epoch {state.epoch}"
+        sizes, where = self._sizes(state.beta), f"in epoch {state.epoch}"
         self.at_most(BUFFER, len(state.buffer), sizes.capacity, where)
         require_none(self, BLOCK_EDGES, found["missing"], where)
         require_none(self, PROPER, found["clashing"], where)

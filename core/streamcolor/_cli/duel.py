@@ -26,7 +26,17 @@ Examples:
     default="like-colored",
     help="random, like-colored, hub, or a plugin.  [default: like-colored]",
 )
+@options.option(
+    "Game",
+    "--adversary-option",
+    "adversary_options",
+    multiple=True,
+    default=(),
+    metavar="NAME=VALUE",
+    help="An option of the adversary, such as move_size=100.",
+)
 @session_flags("Game", required=True)
+@options.flags_for("failure_probability")
 @options.option(
     "Game",
     "--auto-beta",
@@ -43,7 +53,8 @@ def command(report: str | None, quiet: bool, auto_beta: bool, **flags: Any) -> i
     since at 1 nothing is sketched.
     """
     options.check_outputs([report], [])
-    given = options.given(flags)
+    of_adversary = options.given({"plugin_options": flags.pop("adversary_options")})
+    given = options.given(flags) | {"adversary_options": of_adversary}
     if auto_beta and given.setdefault("beta", None) is not None:
         raise UsageError("--auto-beta and --beta exclude each other. Leave one of them out.")
     with showing_notices(quiet):

@@ -17,12 +17,13 @@ from streamcolor._cli.options import FILE, option
 _EXAMPLES = """\b
 Examples:
   streamcolor plot report.json -o run.png
+  streamcolor plot table.csv --against vertices -o table.png
   streamcolor plot graph.txt --coloring colors.tsv -o graph.svg
 """
 
 
 @click.command("plot", cls=options.Command, epilog=_EXAMPLES)
-@click.argument("paths", metavar="REPORT | INPUT...", nargs=-1, required=True, type=FILE)
+@click.argument("paths", metavar="REPORT | TABLE | INPUT...", nargs=-1, required=True, type=FILE)
 @option(
     "Output",
     "-o",
@@ -32,12 +33,20 @@ Examples:
     required=True,
     help="A .png or .svg file.",
 )
+@option(
+    "Output",
+    "--against",
+    type=click.Choice(["max-degree", "vertices"]),
+    help="The horizontal axis for a table of compare.  [default: the one that varies more]",
+)
 @option("Input", "--coloring", type=FILE, metavar="FILE", help="Draw INPUT in these colors.")
 @options.flags_in(table.INPUT, table.IMPLIED)
 @options.plugin_options
 @options.general
-def command(paths: tuple[str, ...], output: str, quiet: bool, **flags: Any) -> None:
-    """Draw a run against its bounds, or a small graph in its colors."""
+def command(
+    paths: tuple[str, ...], output: str, quiet: bool, against: str | None, **flags: Any
+) -> None:
+    """Draw a run or a comparison against its bounds, or a small graph in its colors."""
     given = options.given(flags)
     format = Path(output).suffix[1:].lower()
     if format not in ("png", "svg"):
@@ -60,7 +69,14 @@ def command(paths: tuple[str, ...], output: str, quiet: bool, **flags: Any) -> N
             draw = functools.partial(draw_graph, graph=graph)
         else:
             from streamcolor._plot.reports import draw_report, load_report
+            from streamcolor._plot.tables import draw_table
 
             name = "standard input" if paths[0] == "-" else paths[0]
-            draw = functools.partial(draw_report, report=load_report(paths[0], name), name=name)
+            if isinstance(loaded := load_report(paths[0], name), list):
+                size = against and against.replace("-", "_")
+                draw, against = functools.partial(draw_table, table=loaded, against=size), None
+            else:
+                draw = functools.partial(draw_report, report=loaded, name=name)
+        if against is not None:
+            raise UsageError("--against is for a table that compare has written.")
         write_whole({output: picture_writer(draw, format)})

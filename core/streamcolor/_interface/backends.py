@@ -23,7 +23,10 @@ class HashFamily:
 
 
 class Rows(NamedTuple):
-    """Rows of unequal length: row `i` is `values[offsets[i]:offsets[i + 1]]`."""
+    """Rows of unequal length: row `i` is `values[offsets[i]:offsets[i + 1]]`.
+
+    `streamcolor_plugins.adjacency.adjacency` builds the rows of a graph from its edges.
+    """
 
     offsets: Array
     values: Array

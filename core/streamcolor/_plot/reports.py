@@ -15,6 +15,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from streamcolor._base.errors import InputError
 from streamcolor._interface.coloring import REPORT_VERSION
 from streamcolor._plot.canvas import BLUE, INK, ORANGE, PALE, RED
+from streamcolor._plot.tables import Table, parse_table
 
 Report = dict[str, Any]
 _Panel = Callable[[Axes, Report], None]
@@ -23,19 +24,23 @@ _BOUND: dict[str, Any] = {"color": ORANGE, "linestyle": "--", "linewidth": 1.4}
 _NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
-def load_report(path: str, name: str) -> Report:
+def load_report(path: str, name: str) -> Report | Table:
+    """A report, or a table of `compare`."""
     with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as file:
         # A graph given by mistake may be huge, and shows what it is at once.
         start = file.read(64)
-        text = start + file.read(_LARGEST_REPORT) if b"{" in start else b""
+        is_ours = b"{" in start or b"algorithm" in start
+        text = start + file.read(_LARGEST_REPORT) if is_ours else b""
+    if (table := parse_table(text, name)) is not None:
+        return table
     try:
         report = json.loads(text)
     except (ValueError, RecursionError):
         report = None
     if not isinstance(report, dict) or not {"format_version", "algorithm"} <= report.keys():
         raise InputError(
-            f"{name}: this is not a whole report, as --report writes one. To draw a graph, "
-            "add --coloring FILE."
+            f"{name}: this is not a whole report, as --report writes one, or a table of compare. "
+            "To draw a graph, add --coloring FILE."
         )
     if report["format_version"] != REPORT_VERSION:
         raise InputError(

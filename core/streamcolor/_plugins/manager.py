@@ -21,6 +21,7 @@ from streamcolor._labels.sequences import quote
 from streamcolor._plugins import registry
 from streamcolor._plugins.bystanders import make_bystander
 from streamcolor._plugins.declarations import check_declarations, is_meant_as_hook, near_misses
+from streamcolor._plugins.meter import Meter
 from streamcolor.hooks import Hooks
 
 _HOOK_NAMES = [name for name in vars(Hooks) if name.startswith("on_")]
@@ -80,8 +81,13 @@ class Plugins:
         self.trace: list[dict[str, Any]] = []
         self._substitute: tuple[str, Any] | None = None
         self.manager = _Manager()
+        watching = list(self.observers)
+        if self.checking and not any(isinstance(one, Meter) for one in watching):
+            watching.append(Meter())
         # pluggy calls the last one registered first.
-        for plugin in [self.algorithm, *self.contracts, *self.observers]:
+        for plugin in [self.algorithm, *self.contracts, *watching]:
+            if isinstance(plugin, Meter):
+                plugin.algorithm = self.algorithm
             self._register(plugin)
         self.hook = self.manager.hook
 

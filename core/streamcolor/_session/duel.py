@@ -4,6 +4,7 @@ The referee keeps the true graph, outside the algorithm's budget, and checks eve
 """
 
 import hashlib
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,11 @@ from streamcolor._base.errors import (
     ImproperColoringError,
     InputError,
     PluginError,
+    UsageError,
 )
 from streamcolor._base.kernel import Array
 from streamcolor._base.signals import uninterrupted
+from streamcolor._base.wording import checked_option
 from streamcolor._engine.verification import CheckColors
 from streamcolor._interface.adversary import Adversary
 from streamcolor._interface.algorithm import declared
@@ -38,15 +41,31 @@ def duel(
     max_degree: int,
     *,
     seed: int | None = None,
+    adversary_options: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> dict[str, Any]:
-    """Play one game, and return its report. `options` go to the `Session`.
+    """Play an algorithm against an adaptive adversary, and return the report of the game.
 
-    `outcome` is "survived", or the way in which the adversary won: "improper", "refused",
+    Its `outcome` is "survived", or the way in which the adversary won: "improper", "refused",
     "over-space", "over-colors" or "broken-contract". `reason` then has the details.
-    β is 0 by default. With `beta=None` it is left to the budget, as in any session.
+
+    Args:
+        algorithm: A one-pass algorithm: a name, a class or an object, or a name and its options.
+        adversary: An adversary, in the same forms.
+        num_vertices: The number of vertices.
+        max_degree: The most edges that the adversary may give a vertex.
+        seed: Fixes the random choices of both sides.
+        adversary_options: The options of the adversary.
+        **options: Those of `Session`. `beta` is 0 by default, and None leaves it to the budget.
+
+    Examples:
+        >>> duel("robust", "like-colored", 100, 4, seed=1)["outcome"]
+        'survived'
     """
-    player = load_plugin("adversaries", adversary)
+    algorithm, own = with_options(algorithm)
+    adversary, of_adversary = with_options(adversary)
+    options = options | own
+    player = load_plugin("adversaries", adversary, of_adversary | dict(adversary_options or {}))
     if not isinstance(player, Adversary):
         raise PluginError(f"the adversary {name_of(adversary)} needs the methods start and move.")
     taken = options_of("algorithms", algorithm)
@@ -54,13 +73,13 @@ def duel(
         # With memory to spare β would be 1, where nothing is sketched.
         options.setdefault("beta", 0)
     if "seed" in taken and seed is not None:
-        options["seed"] = seed
+        options.setdefault("seed", seed)
     session = Session(num_vertices, max_degree, algorithm, **options)
     most_edges = num_vertices * min(max_degree, num_vertices) // 2
     Budget().require(32 * most_edges, "the true graph of this duel")
 
     referee = _Referee(session, name_of(adversary))
-    player.start(num_vertices, max_degree, _generator(seed))
+    player.start(num_vertices, max_degree, _generator(checked_option("seed", seed)))
     try:
         playing = True
         while playing:
@@ -78,6 +97,17 @@ def duel(
         "max_colors": max(referee.record["colors"], default=0),
         "duel": referee.record | referee.bounds,
     }
+
+
+def with_options(selected: object) -> tuple[object, dict[str, Any]]:
+    """A plugin and its options, from a plugin alone or from a pair of the two."""
+    if not isinstance(selected, tuple | list):
+        return selected, {}
+    if len(selected) != 2 or not isinstance(selected[1], Mapping):
+        raise UsageError(
+            f"{selected!r} names no plugin. Give a name, or a name and a dict of its options."
+        )
+    return selected[0], dict(selected[1])
 
 
 class _OverSpaceError(AlgorithmError):

@@ -5,13 +5,23 @@ from streamcolor_example.algorithm import Buckets
 from streamcolor_example.hashing import Tabulation
 
 import streamcolor
-from streamcolor_contracts import ConformanceError, check_algorithm, check_hash, check_offline
+from streamcolor_contracts import (
+    ConformanceError,
+    check_algorithm,
+    check_hash,
+    check_offline,
+    prove,
+)
 
 CLIQUE = list(itertools.combinations(range(30), 2))
 
 
 def test_the_algorithm_conforms():
     assert "one-pass" in check_algorithm("buckets", {"buckets": 2}, examples=30)
+
+
+def test_the_lemma_is_confirmed():
+    assert prove("streamcolor_example.lemmas") == ["buckets_never_share_a_color"]
 
 
 def test_the_hash_is_3_independent():

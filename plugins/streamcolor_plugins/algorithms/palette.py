@@ -26,6 +26,7 @@ from streamcolor import AlgorithmError, Array, Graph, UsageError, frozen, hookim
 from streamcolor_plugins.algorithms._one_pass.blocks import QUERY_BYTES_PER_VERTEX, ranks
 from streamcolor_plugins.algorithms._one_pass.oblivious import ObliviousAlgorithm
 from streamcolor_plugins.algorithms._one_pass.sketches import most_edges, tail_limit
+from streamcolor_plugins.algorithms._published import published
 from streamcolor_plugins.events.stored import SamplesColored
 from streamcolor_plugins.kit.rows import fill_rows
 
@@ -64,6 +65,7 @@ class Palette(ObliviousAlgorithm):
     lists_first = True
     announces_samples = True
 
+    @published("palette")
     def __init__(self, seed: int | None = None, hash: object = "aes") -> None:
         super().__init__(seed, hash)
         if not self._hasher.keyed_cipher:

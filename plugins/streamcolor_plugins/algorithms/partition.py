@@ -14,16 +14,21 @@ Space-Conscious Models", 2020.
 
 import numpy as np
 
-from streamcolor import Array, Graph, UsageError, frozen, hookimpl
+from streamcolor import AlgorithmError, Array, Graph, UsageError, flag, frozen, hookimpl
 from streamcolor_plugins.algorithms._one_pass.blocks import (
     QUERY_BYTES_PER_EDGE,
     QUERY_BYTES_PER_VERTEX,
     BlockColorer,
     checked_blocks,
+    usual_block_count,
 )
 from streamcolor_plugins.algorithms._one_pass.oblivious import ObliviousAlgorithm
-from streamcolor_plugins.algorithms._one_pass.sketches import alike, degree_limit
+from streamcolor_plugins.algorithms._one_pass.sketches import alike, checked_count, degree_limit
+from streamcolor_plugins.algorithms._published import published
 from streamcolor_plugins.events.stored import BlocksStored
+
+_BYTES_PER_VERTEX = QUERY_BYTES_PER_VERTEX + 8
+_BYTES_PER_EDGE = QUERY_BYTES_PER_EDGE + 8
 
 
 class Partition(ObliviousAlgorithm):
@@ -32,12 +37,14 @@ class Partition(ObliviousAlgorithm):
     name = "partition"
     announces_blocks = True
 
+    @published("partition")
     def __init__(
         self,
         seed: int | None = None,
         hash: object = "aes",
         offline: object = "smallest-last",
         blocks: int | None = None,
+        max_edges: int | None = None,
     ) -> None:
         super().__init__(seed, hash)
         if not self._hasher.keyed_cipher and self._hasher.independence < 4:
@@ -47,16 +54,26 @@ class Partition(ObliviousAlgorithm):
             )
         self._colorer = BlockColorer(offline)
         self._given = checked_blocks(blocks)
+        self._promised = checked_count("max_edges", max_edges)
+        self.randomized = self._given != 1
 
     def _block_count(self, graph: Graph) -> int:
-        log_n = max(graph.num_vertices - 1, 1).bit_length()
-        return self._given or max(1, graph.max_degree // log_n)
+        return self._given or usual_block_count(graph)
 
     def memory_needed(self, graph: Graph) -> int:
         edges = self.stored_edges_bound(graph)
-        return graph.num_vertices * (QUERY_BYTES_PER_VERTEX + 8) + edges * (
-            QUERY_BYTES_PER_EDGE + 8
-        )
+        return _BYTES_PER_VERTEX * graph.num_vertices + _BYTES_PER_EDGE * edges
+
+    def _most_edges(self, graph: Graph) -> int:
+        # A session cannot count its edges beforehand, and a skewed graph has far fewer than nΔ/2.
+        if graph.num_edges is None and self._promised is not None:
+            return min(self._promised, super()._most_edges(graph))
+        return super()._most_edges(graph)
+
+    def _refusal(self, reason: str) -> AlgorithmError:
+        if self._overflowed and self._most_edges(self._graph) < super()._most_edges(self._graph):
+            reason += f", which is its room at {flag('max_edges', self._promised)}"
+        return super()._refusal(reason)
 
     def color_bound(self, graph: Graph) -> int:
         blocks = self._block_count(graph)

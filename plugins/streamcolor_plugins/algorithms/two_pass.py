@@ -38,6 +38,7 @@ from streamcolor_plugins.algorithms._one_pass.blocks import (
     checked_blocks,
 )
 from streamcolor_plugins.algorithms._one_pass.sketches import most_edges
+from streamcolor_plugins.algorithms._published import published
 from streamcolor_plugins.algorithms.deterministic.folds import RIVALS, CollectEdges
 from streamcolor_plugins.events.stored import BlocksStored
 
@@ -65,11 +66,16 @@ class TwoPass(FoldAlgorithm):
 
     name = "two-pass"
     deterministic = True
+    paper_regime = {"blocks": "most"}
     announces_blocks = True
     stored_edges: int = 0
 
-    def __init__(self, *, blocks: int | None = None, offline: object = "smallest-last") -> None:
-        self._given = checked_blocks(blocks)
+    @published("two-pass")
+    def __init__(
+        self, *, blocks: int | str | None = None, offline: object = "smallest-last"
+    ) -> None:
+        self._takes_most = isinstance(blocks, str) and blocks == "most"
+        self._given = None if self._takes_most else checked_blocks(blocks)
         if self._given is not None and self._given.bit_count() != 1:
             below = 1 << self._given.bit_length() - 1
             raise UsageError(
@@ -84,14 +90,16 @@ class TwoPass(FoldAlgorithm):
 
     def _blocks_for(self, graph: Graph) -> int | None:
         """The number of blocks, if it is known yet."""
-        return self._settled[1] if self._settled and self._settled[0] is graph else self._given
+        if self._settled and self._settled[0] is graph:
+            return self._settled[1]
+        return self._most_blocks(graph) if self._takes_most else self._given
 
     def memory_needed(self, graph: Graph) -> int:
         return _bytes(graph, most_edges(graph) // self._most_blocks(graph))
 
     def memory_wanted(self, graph: Graph) -> int:
         """What one block takes. Short of that, every further byte may save colors."""
-        return _bytes(graph, most_edges(graph) // (self._given or 1))
+        return _bytes(graph, most_edges(graph) // (self._blocks_for(graph) or 1))
 
     def color_bound(self, graph: Graph) -> int:
         return (self._blocks_for(graph) or self._most_blocks(graph)) * (graph.max_degree + 1)
@@ -108,7 +116,7 @@ class TwoPass(FoldAlgorithm):
         total, count = int(counts.sum()), 1
         blocks, inside = np.zeros(graph.num_vertices, np.int64), total
         while count < self._most_blocks(graph) and (
-            self._given or _bytes(graph, inside) > run.memory
+            self._given or self._takes_most or _bytes(graph, inside) > run.memory
         ):
             count *= 2
             if inside:

@@ -16,6 +16,7 @@ import numpy as np
 
 from streamcolor import Array, OfflineColorer, Rows, kernel
 from streamcolor_plugins.kit.slices import slices
+from streamcolor_plugins.offline._checking import checked_rows
 
 # A vertex's row of state. The first 64 bits sit beside the counters, in one cache line.
 _PRIORITY, _PLACE, _FIRST_BITS, _MORE_BITS = range(4)
@@ -30,7 +31,7 @@ class Dsatur(OfflineColorer):
     bound = "degree"
 
     def color(self, neighbors: Rows, allowed: Rows | None = None) -> Array:
-        return self.color_with_pauses(neighbors, allowed, lambda: None)
+        return self.color_with_pauses(*checked_rows(neighbors, allowed), lambda: None)
 
     def color_with_pauses(
         self, neighbors: Rows, allowed: Rows | None, pause: Callable[[], None]

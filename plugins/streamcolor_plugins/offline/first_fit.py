@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from streamcolor import Array, OfflineColorer, Rows, kernel
+from streamcolor_plugins.offline._checking import checked_rows
 
 
 class FirstFit(OfflineColorer):
@@ -17,6 +18,7 @@ class FirstFit(OfflineColorer):
         return np.arange(neighbors.num_rows, dtype=np.int64)
 
     def color(self, neighbors: Rows, allowed: Rows | None = None) -> Array:
+        neighbors, allowed = checked_rows(neighbors, allowed)
         order = self.order(neighbors)
         if allowed is None:
             return first_fit(order, neighbors)

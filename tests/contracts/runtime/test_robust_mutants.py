@@ -7,7 +7,7 @@ from mutants import mutate
 from one_pass_support import matchings
 from streamcolor import ContractError, Session
 from streamcolor._session.duel import duel
-from streamcolor_plugins.algorithms._one_pass import arithmetic
+from streamcolor_plugins.algorithms._one_pass import arithmetic, buffered
 from streamcolor_plugins.algorithms._one_pass.blocks import BlockColorer
 from streamcolor_plugins.algorithms._one_pass.buffered import BufferedAlgorithm
 from streamcolor_plugins.algorithms.lowrandom import LowRandom
@@ -95,7 +95,7 @@ ALGORITHM_3 = {
 
 
 def broken_invariant(name):
-    report = duel(name, "hub", 300, 16, seed=0, contracts=True)
+    report = duel(name, "hub", 300, 16, seed=0, contracts=name)
     assert report["outcome"] == "broken-contract"
     return report["reason"].split()[1]
 
@@ -108,10 +108,10 @@ def test_a_mutant_of_algorithm_2_trips_its_invariant(mutant, monkeypatch):
 
 
 def test_algorithm_2_that_goes_by_the_lower_ends_level(monkeypatch):
-    replay = algorithm._replay.py_func
-    monkeypatch.setattr(algorithm, "_replay", replay)
-    monkeypatch.setattr(algorithm, "kernel", lambda function: function)
-    mutate(monkeypatch, algorithm, "_replay", "max(degrees", "min(degrees")
+    replay = algorithm.replay.py_func
+    monkeypatch.setattr(algorithm, "replay", replay)
+    monkeypatch.setattr(buffered, "kernel", lambda function: function)
+    mutate(monkeypatch, algorithm, "replay", "max(degrees", "min(degrees")
     assert broken_invariant("robust") == "fast-sketch-contents"
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from streamcolor import Rows, load_plugin
 from streamcolor_plugins.adjacency import adjacency
 from streamcolor_plugins.kit.peeling import by_least_degree
-from streamcolor_plugins.offline import _slices
+from streamcolor_plugins.kit import slices
 from support import as_edges, assert_proper, clique, graphs, random_graph
 
 NAMES = ["first-fit", "largest-first", "smallest-last", "dsatur"]
@@ -112,6 +112,6 @@ def test_slices_do_not_change_a_coloring(name, monkeypatch):
     neighbors = adjacency(300, random_graph(300, 4000).astype(np.uint32))
     colorer = load_plugin("offline", name)
     whole = colorer.color(neighbors)
-    monkeypatch.setattr(_slices, "_ENTRIES_AT_A_TIME", 400)
-    assert len(list(_slices.slices(neighbors, lambda: None))) > 10
+    monkeypatch.setattr(slices, "_ENTRIES_AT_A_TIME", 400)
+    assert len(list(slices.slices(neighbors, lambda: None))) > 10
     assert np.array_equal(colorer.color(neighbors), whole)

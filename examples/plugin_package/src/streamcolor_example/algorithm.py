@@ -11,6 +11,8 @@ import attrs
 import numpy as np
 
 import streamcolor
+from streamcolor_example.arithmetic import color_in_bucket
+from streamcolor_plugins.adjacency import adjacency
 
 
 @attrs.frozen(eq=False)
@@ -61,12 +63,5 @@ class Buckets(streamcolor.Algorithm):
     def on_query(self):
         edges = np.concatenate(self.stored)
         self.run.announce(BucketsColored(len(edges), self.bucket_of))
-        within_bucket = self.offline.color(neighbor_rows(len(self.bucket_of), edges))
-        return np.asarray(within_bucket, np.int64) * self.buckets + self.bucket_of
-
-
-def neighbor_rows(num_vertices, edges):
-    """The graph as an offline colorer takes it. Sorting removes repeats and the stream's order."""
-    arcs = np.unique(np.concatenate([edges, edges[:, ::-1]]), axis=0)
-    offsets = np.searchsorted(arcs[:, 0], np.arange(num_vertices + 1))
-    return streamcolor.Rows(offsets, np.ascontiguousarray(arcs[:, 1]))
+        within_bucket = self.offline.color(adjacency(len(self.bucket_of), edges))
+        return color_in_bucket(np.asarray(within_bucket, np.int64), self.bucket_of, self.buckets)

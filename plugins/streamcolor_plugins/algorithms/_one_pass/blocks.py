@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from streamcolor import Array, PluginError, Rows, UsageError, flag, frozen, load_plugin
+from streamcolor import Array, Graph, PluginError, Rows, UsageError, flag, frozen, load_plugin
 from streamcolor_plugins.algorithms._one_pass import arithmetic
 from streamcolor_plugins.algorithms._one_pass.sketches import (
     alike,
@@ -38,6 +38,11 @@ def checked_blocks(blocks: object) -> int | None:
             f"{flag('blocks')} must be a whole number from 1 to {_MOST_BLOCKS:,}, not {blocks!r}."
         )
     return count
+
+
+def usual_block_count(graph: Graph) -> int:
+    """Δ / log n: the most random blocks that together take O(Δ) colors."""
+    return max(1, graph.max_degree // max(graph.num_vertices - 1, 1).bit_length())
 
 
 def ranks(values: Array) -> Array:

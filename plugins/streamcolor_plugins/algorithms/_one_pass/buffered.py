@@ -1,11 +1,11 @@
-"""The buffer and the epochs of the two robust algorithms."""
+"""The buffer and the epochs of the robust algorithms."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from streamcolor import Algorithm, AlgorithmError, Array, Graph, Run, frozen, hookimpl
+from streamcolor import Algorithm, AlgorithmError, Array, Graph, Run, frozen, hookimpl, kernel
 from streamcolor_plugins.algorithms._one_pass import arithmetic
 from streamcolor_plugins.algorithms._one_pass.sketches import most_edges, saved_edges
 
@@ -78,3 +78,15 @@ class BufferedAlgorithm(Algorithm):
         self._renew_buffer()
         self._filled = len(buffer)
         self._room[: self._filled] = saved_edges(buffer, self._graph.num_vertices)
+
+
+@kernel
+def replay(buffer: Array, degrees: Array) -> Array:
+    """Add the buffer to `degrees`, and return the larger degree of each edge's ends on arrival."""
+    on_arrival = np.empty(len(buffer), np.uint32)
+    for index in range(len(buffer)):
+        u, v = buffer[index, 0], buffer[index, 1]
+        degrees[u] += 1
+        degrees[v] += 1
+        on_arrival[index] = max(degrees[u], degrees[v])
+    return on_arrival

@@ -23,6 +23,7 @@ class ObliviousAlgorithm(Algorithm):
     """
 
     one_pass = True
+    randomized = True
     stored_edges: int = 0
 
     def __init__(self, seed: int | None, hash: object) -> None:
@@ -40,13 +41,16 @@ class ObliviousAlgorithm(Algorithm):
     def _chosen(self, edges: Array) -> Array:
         raise NotImplementedError
 
+    def _most_edges(self, graph: Graph) -> int:
+        return sketches.most_edges(graph)
+
     def pass_bound(self, graph: Graph) -> int:
         return 1
 
     def stored_edges_bound(self, graph: Graph) -> int:
         # Edges are stored pairwise independently, so by Chebyshev's inequality a fixed
         # stream passes this with probability under 1/n.
-        most, count = sketches.most_edges(graph), graph.num_vertices
+        most, count = self._most_edges(graph), graph.num_vertices
         mean = most * self._chance(graph)
         return min(
             most, count * (count - 1) // 2, math.ceil(mean + math.sqrt(count * mean)) + count

@@ -6,13 +6,16 @@ and never changed, so that events can share it. An edge's key is its row, read a
 
 import bisect
 import math
+import numbers
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from streamcolor import Array, Graph, frozen, kernel
+from streamcolor import Array, Graph, UsageError, flag, frozen, kernel
 
 NO_EDGES = frozen(np.empty((0, 2), np.uint32))
+# The bounds divide by a probability, and must stay within the range of floats.
+_LEAST_PROBABILITY = 1e-100
 
 
 def most_edges(graph: Graph) -> int:
@@ -22,25 +25,56 @@ def most_edges(graph: Graph) -> int:
     return graph.num_vertices * graph.max_degree // 2 if graph.num_vertices > 1 else 0
 
 
-def degree_limit(mean: float, num_vertices: int) -> int:
-    """What a vertex's degree over a family of sketches stays within, with high probability."""
-    return math.floor(mean + max(3 * mean, 4 * math.log2(max(num_vertices, 2))))
+def checked_count(option: str, value: object) -> int | None:
+    """An option that promises how long a stream is."""
+    if value is None:
+        return None
+    if not isinstance(value, numbers.Integral) or isinstance(value, bool) or int(value) < 0:
+        raise UsageError(f"{flag(option)} takes a whole number of at least 0, not {value!r}.")
+    return int(value)
 
 
-def tail_limit(mean: float, chances: float) -> int:
-    """What a sum of independent coins passes once in `chances` at most, by Chernoff's bound."""
+def checked_failure_probability(value: object) -> float | None:
+    if value is None:
+        return None
+    if not isinstance(value, numbers.Real) or not _LEAST_PROBABILITY <= float(value) < 1:
+        raise UsageError(
+            f"{flag('failure_probability')} takes a number from {_LEAST_PROBABILITY:g} to below 1, "
+            f"such as 1e-9, and not {value!r}."
+        )
+    return float(value)
+
+
+def degree_limit(mean: float, num_vertices: int, chance: float | None = None) -> int:
+    """A degree over a family of sketches that any vertex passes with this chance at most.
+
+    By Chernoff's bound, an excess t ≥ 3·mean has a chance under 2^-t. The default is 1/n³.
+    """
+    count = max(num_vertices, 2)
+    excess = 4 * math.log2(count) if chance is None else math.log2(count / chance)
+    return math.floor(mean + max(3 * mean, excess))
+
+
+def tail_limit(mean: float, trials: float) -> int:
+    """What a sum of independent coins passes once in `trials` at most, by Chernoff's bound."""
     if mean <= 0:
         return 0
-    least, exponent = math.ceil(mean), math.log(chances)
+    least, exponent = math.ceil(mean), math.log(trials)
     counts = range(least, math.ceil(8 * mean + exponent) + 2)
     return least + bisect.bisect(
         counts, exponent, key=lambda count: (count + 1) * (math.log((count + 1) / mean) - 1) + mean
     )
 
 
-def spread_limit(mean: float, variance: float, num_vertices: int) -> int:
-    """What a sum passes with a chance under 1/n and under 2⁻¹⁶, by Chebyshev's inequality."""
-    return math.ceil(mean + math.sqrt(max(num_vertices, 1 << 16) * variance))
+def spread_limit(
+    mean: float, variance: float, num_vertices: int, chance: float | None = None
+) -> int:
+    """What a sum passes with this chance at most, by Chebyshev's inequality.
+
+    The default is under 1/n and under 2⁻¹⁶.
+    """
+    trials = max(num_vertices, 1 << 16) if chance is None else 1 / chance
+    return math.ceil(mean + math.sqrt(trials * variance))
 
 
 def keys_of(sketch: Array) -> Array:

@@ -1,5 +1,6 @@
 """The numbers that are fixed before an epoch starts."""
 
+from collections.abc import Iterator
 from typing import Self
 
 import attrs
@@ -61,6 +62,11 @@ class Plan:
                 f"range of this algorithm's 64-bit arithmetic. Use {advice}."
             )
         return plan
+
+    def splits(self) -> Iterator[tuple[int, int]]:
+        """For each stage that fixes bits: how many are fixed already, and how many it adds."""
+        for stage in range(arithmetic.stage_count(self.total_bits, self.bits)):
+            yield stage * self.bits, min(self.bits, self.total_bits - stage * self.bits)
 
     @property
     def cost_bits(self) -> int:

@@ -87,10 +87,7 @@ class HashSearch:
         taken = yield from watched(search, self._count_pass)
         if found := (yield from self._try(choices.table_of(taken), "parity")):
             return found
-        raise AlgorithmError(
-            "no hash function keeps the potential within its bound, which the proof rules out. "
-            "The input must give the same edges in every pass."
-        )
+        raise _no_hash()
 
     def exhaustive(self) -> Passes[Found]:
         """The paper's search."""
@@ -104,6 +101,8 @@ class HashSearch:
             )
         search = search_family(self.tags, self.slots, self.choices)
         member, before, after = yield from watched(search, self._count_pass)
+        if not self._accepts(before, after):
+            raise _no_hash()
         patterns = self._table(CarterWegman(), [_key(member)])[:, 0] >> self.plan.cost_bits
         return Found(patterns, before, after, "exhaustive", self._passes)
 
@@ -119,10 +118,14 @@ class HashSearch:
         *potentials, before = yield fold
         self._passes, self._before = self._passes + 1, before
         after = min(potentials)
-        if not arithmetic.accepts(after, arithmetic.growth_limit(before, self.plan.precision)):
+        if not self._accepts(before, after):
             return None
         patterns = table[:, potentials.index(after)] >> self.plan.cost_bits
         return Found(patterns, before, after, search, self._passes)
+
+    def _accepts(self, before: int, after: int) -> bool:
+        """The exact test, which every search must pass. The lemmas on Φ and F are about it."""
+        return arithmetic.accepts(after, arithmetic.growth_limit(before, self.plan.precision))
 
     def _family_fits(self, work: int) -> bool:
         """Whether the paper's search takes at most `work` steps, and its sums fit 64 bits."""
@@ -130,6 +133,13 @@ class HashSearch:
         widest = int(np.diff(self.choices.offsets).max())
         in_range = arithmetic.sums_fit(self.plan.scale, len(self.uncolored), terms)
         return in_range and terms // 2 * widest <= work
+
+
+def _no_hash() -> AlgorithmError:
+    return AlgorithmError(
+        "no hash function keeps the potential within its bound, which the proof rules out. "
+        "The input must give the same edges in every pass."
+    )
 
 
 def _key(member: int) -> bytes:

@@ -6,6 +6,7 @@ Low bits are fixed first because they split any palette `0..d` evenly.
 import numpy as np
 
 from streamcolor import Array, Graph, Passes, frozen, kernel
+from streamcolor_plugins.algorithms._published import published
 from streamcolor_plugins.algorithms.deterministic import arithmetic
 from streamcolor_plugins.algorithms.deterministic.algorithm import EpochAlgorithm, one_of
 from streamcolor_plugins.algorithms.deterministic.choices import Choices
@@ -22,6 +23,7 @@ class Deterministic(EpochAlgorithm):
     name = "deterministic"
     _bytes_per_vertex = 136
 
+    @published("deterministic")
     def __init__(
         self,
         *,
@@ -41,8 +43,7 @@ class Deterministic(EpochAlgorithm):
     def _propose(self, epoch: Epoch) -> Passes[tuple[Array, Array]]:
         palettes = self._palette_sizes(epoch.graph, epoch.partial).astype(np.uint32)
         low_bits = np.zeros(len(palettes), np.int64)
-        for fixed in range(0, epoch.plan.total_bits, epoch.plan.bits):
-            bits = min(epoch.plan.bits, epoch.plan.total_bits - fixed)
+        for fixed, bits in epoch.plan.splits():
             low_bits |= (yield from _stage(epoch, palettes, low_bits, fixed, bits)) << fixed
         return low_bits, low_bits
 

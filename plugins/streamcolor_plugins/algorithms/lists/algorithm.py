@@ -3,6 +3,7 @@
 import numpy as np
 
 from streamcolor import Array, Graph, Passes, Rows, frozen
+from streamcolor_plugins.algorithms._published import published
 from streamcolor_plugins.algorithms.deterministic import arithmetic
 from streamcolor_plugins.algorithms.deterministic.algorithm import (
     EpochAlgorithm,
@@ -40,6 +41,7 @@ class ListColoring(EpochAlgorithm):
     palette = "list"
     _bytes_per_vertex = 168
 
+    @published("list")
     def __init__(
         self,
         *,
@@ -72,11 +74,10 @@ class ListColoring(EpochAlgorithm):
             largest = yield from scan_lists(FindLargestColor(sieve))
             self._color_prime = prime_at_least(int(largest[0]) + 1)
         sizes = self._palette_sizes(epoch.graph, epoch.partial)
-        for fixed in range(0, plan.total_bits, plan.bits):
+        for _, bits in plan.splits():
             excess = int(sizes.sum()) - len(sizes)
             if not arithmetic.needs_split(excess, len(sizes)):
                 break
-            bits = min(plan.bits, plan.total_bits - fixed)
             search = PartitionSearch(sieve, self._color_prime, bits, excess)
             partition = yield from _find_partition(epoch, search)
             chosen, sizes = yield from _split_stage(epoch, sieve, partition)

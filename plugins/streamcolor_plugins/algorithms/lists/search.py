@@ -96,8 +96,12 @@ class PartitionSearch:
 
         partition = yield from search_masks(self.sieve, self.prime, self.bits)
         (worst,) = (yield from scan_lists(ScoreParityPartition(self.sieve, partition))).tolist()
-        if arithmetic.split_accepted(worst, self.excess, 1 << self.bits):
-            return Split(partition, worst, "parity")
+        return self._accepted(Split(partition, worst, "parity"))
+
+    def _accepted(self, split: Split) -> Split:
+        """Put the result of a search that cannot fail to the exact test."""
+        if arithmetic.split_accepted(split.worst_excess, self.excess, 1 << self.bits):
+            return split
         raise AlgorithmError(
             "no partition of the colors shrinks the lists enough, which the proof rules out. "
             "The input must give the same lists in every pass."
@@ -121,7 +125,7 @@ class PartitionSearch:
             members = members[best * size : (best + 1) * size]
             if len(members) == 1:
                 partition = Partition.numbered(members[0], self.prime, self.bits)
-                return Split(partition, sums[best], "exhaustive")
+                return self._accepted(Split(partition, sums[best], "exhaustive"))
 
     def _try(self, numbers: list[int]) -> Passes[Split | None]:
         partitions = tuple(Partition.numbered(number, self.prime, self.bits) for number in numbers)

@@ -8,7 +8,7 @@ As in Algorithm 2, each epoch's hash splits the vertices into blocks, and is use
 its sketch is complete. The trick is to do without concentration: 4-independence keeps a
 sketch small with probability 1/2 only, so each epoch has ⌈10 log n⌉ copies, and one that
 outgrows 7n/Δ edges is thrown away. Any survivor holds all earlier edges inside its blocks.
-If none survives, the query raises.
+If none survives, the query raises. The option `failure_probability` sets another number of copies.
 
 Repeats can make Δ, and with it the number of epochs, far larger than n. Where the keys of all
 epochs would take more room than a complete graph, it keeps the distinct edges instead, and
@@ -34,6 +34,7 @@ from streamcolor_plugins.algorithms._one_pass.blocks import (
 )
 from streamcolor_plugins.algorithms._one_pass.buffered import BufferedAlgorithm
 from streamcolor_plugins.algorithms._one_pass.hashing import Hasher, checked_seed, random_bytes
+from streamcolor_plugins.algorithms._published import published
 from streamcolor_plugins.algorithms.lowrandom.collisions import Collisions
 from streamcolor_plugins.events.robust import CopiesFlushed, CopyColored
 
@@ -71,15 +72,21 @@ class LowRandom(BufferedAlgorithm):
     """One pass, O(Δ³) colors and Õ(n) random bits, against an adaptive adversary."""
 
     name = "robust-lowrandom"
+    randomized = True
     _distinct: Array | None = None
     """The distinct edges of earlier epochs, if it keeps those and builds its copies late."""
 
+    @published("robust-lowrandom")
     def __init__(
         self,
         seed: int | None = None,
         hash: object = "polynomial",
         offline: object = "smallest-last",
+        failure_probability: float | None = None,
     ) -> None:
+        self._failure = sketches.checked_failure_probability(failure_probability)
+        # Half of it is for an epoch with no surviving copy, and half for the stored edges.
+        self._chance = self._failure and self._failure / 2
         self._seed = checked_seed(seed)
         self._hasher = Hasher(hash)
         if self._hasher.independence < 4:
@@ -90,8 +97,15 @@ class LowRandom(BufferedAlgorithm):
             )
         self._colorer = BlockColorer(offline)
 
-    def _bytes_per_epoch(self, graph: Graph) -> int:
+    def _sizes_for(self, graph: Graph) -> Sizes:
         sizes = Sizes.of(graph)
+        if self._chance is None:
+            return sizes
+        # Each copy survives with a chance of at least 1/2, and every epoch needs one that does.
+        return sizes._replace(copies=math.ceil(math.log2(sizes.epochs / self._chance)))
+
+    def _bytes_per_epoch(self, graph: Graph) -> int:
+        sizes = self._sizes_for(graph)
         key_size = self._hasher.key_size(graph.num_vertices, sizes.blocks)
         return sizes.copies * (_BYTES_PER_COPY + key_size)
 
@@ -99,13 +113,13 @@ class LowRandom(BufferedAlgorithm):
         """Whether it keeps the distinct edges, and builds an epoch's copies only as that begins."""
         if self._has_begun(graph):
             return self._distinct is not None
-        all_epochs = Sizes.of(graph).epochs * self._bytes_per_epoch(graph)
+        all_epochs = self._sizes_for(graph).epochs * self._bytes_per_epoch(graph)
         complete = _BYTES_PER_DISTINCT_EDGE * math.comb(graph.num_vertices, 2)
         has_repeats = graph.max_degree >= graph.num_vertices
         return has_repeats and all_epochs > max(complete, _NEGLIGIBLE_BYTES)
 
     def memory_needed(self, graph: Graph) -> int:
-        sizes = Sizes.of(graph)
+        sizes = self._sizes_for(graph)
         if self._builds_late(graph):
             return (
                 graph.num_vertices * QUERY_BYTES_PER_VERTEX
@@ -127,10 +141,10 @@ class LowRandom(BufferedAlgorithm):
         )
 
     def color_bound(self, graph: Graph) -> int:
-        return min(graph.num_vertices, (graph.max_degree + 1) * Sizes.of(graph).blocks)
+        return min(graph.num_vertices, (graph.max_degree + 1) * self._sizes_for(graph).blocks)
 
     def stored_edges_bound(self, graph: Graph) -> int:
-        sizes = Sizes.of(graph)
+        sizes = self._sizes_for(graph)
         per_epoch = sizes.copies * sizes.copy_capacity
         if self._builds_late(graph):
             return sizes.capacity + per_epoch + math.comb(graph.num_vertices, 2)
@@ -138,7 +152,7 @@ class LowRandom(BufferedAlgorithm):
         # edges with a common end correlated, which keeps the variance within 5 times the mean.
         offered = sizes.copies * math.comb(sizes.epochs, 2) * sizes.capacity
         mean = 9 * offered / (8 * sizes.blocks)
-        likely = sketches.spread_limit(mean, 5 * mean, graph.num_vertices)
+        likely = sketches.spread_limit(mean, 5 * mean, graph.num_vertices, self._chance)
         return sizes.capacity + min((sizes.epochs - 1) * per_epoch, likely)
 
     def pass_bound(self, graph: Graph) -> int:
@@ -147,7 +161,7 @@ class LowRandom(BufferedAlgorithm):
     @hookimpl
     def on_pass_start(self, graph: Graph, run: Run) -> None:
         self._distinct = sketches.NO_EDGES if self._builds_late(graph) else None
-        self._sizes = sizes = Sizes.of(graph)
+        self._sizes = sizes = self._sizes_for(graph)
         self._open(graph, run, sizes.capacity)
         ahead = sizes.epochs if self._distinct is None else 1
         self._keys = self._draw_keys(self._seed, ahead)
@@ -161,6 +175,8 @@ class LowRandom(BufferedAlgorithm):
             hash=self._hasher.name,
             offline=self._colorer.name,
         )
+        if self._failure is not None:
+            run.report["failure_probability"] = self._failure
 
     def _draw_keys(self, seed: int | None, epochs: int) -> Array:
         key_size = self._hasher.key_size(self._graph.num_vertices, self._sizes.blocks)
@@ -227,7 +243,8 @@ class LowRandom(BufferedAlgorithm):
         raise AlgorithmError(
             f"robust-lowrandom cannot answer in epoch {self._epoch}: all {self._sizes.copies} "
             f"copies of its sketch outgrew {self._sizes.copy_capacity:,} edges. With a "
-            "4-independent hash, the chance of that is at most 1/n^10. Run it again with new keys."
+            f"4-independent hash, the chance of that is at most 2^-{self._sizes.copies}. "
+            "Run it again with new keys."
         )
 
     def _blocks(self, copy: int) -> Array:

@@ -32,13 +32,14 @@ import numpy as np
 from streamcolor import Array, Graph, Run, UsageError, flag, frozen, hookimpl, kernel
 from streamcolor_plugins.algorithms._one_pass import arithmetic, sketches
 from streamcolor_plugins.algorithms._one_pass.blocks import BlockColorer
-from streamcolor_plugins.algorithms._one_pass.buffered import BufferedAlgorithm
+from streamcolor_plugins.algorithms._one_pass.buffered import BufferedAlgorithm, replay
 from streamcolor_plugins.algorithms._one_pass.hashing import (
     SECRET_SIZE,
     Hasher,
     checked_seed,
     random_bytes,
 )
+from streamcolor_plugins.algorithms._published import published
 from streamcolor_plugins.algorithms.robust.plan import Plan, bytes_to_keep, edges_within
 from streamcolor_plugins.events.robust import BlocksColored, BufferFlushed, Hashes
 
@@ -47,21 +48,28 @@ class Robust(BufferedAlgorithm):
     """One pass, O(Δ^2.5) colors, and proper against an adaptive adversary."""
 
     name = "robust"
+    randomized = True
+    paper_regime = {"beta": 0}
     _most_kept = 0
     """The most edges that a session keeps before it starts to sketch, or 0 if it never waits."""
     _next_plan: Plan | None = None
     """The plan that it will sketch by, while it still keeps them."""
 
+    @published("robust")
     def __init__(
         self,
         beta: float | None = None,
         seed: int | None = None,
         hash: object = "aes",
         offline: object = "smallest-last",
+        failure_probability: float | None = None,
     ) -> None:
         if beta is not None and not (isinstance(beta, numbers.Real) and 0 <= float(beta) <= 1):
             raise UsageError(f"beta must be a number from 0 to 1, not {beta!r}.")
         self._beta = None if beta is None else float(beta)
+        self.randomized = self._beta != 1
+        self._failure = sketches.checked_failure_probability(failure_probability)
+        self._chance = self._failure and self._failure / 4
         self._seed = checked_seed(seed)
         self._hasher = Hasher(hash)
         if not self._hasher.keyed_cipher:
@@ -84,13 +92,14 @@ class Robust(BufferedAlgorithm):
         return self._plan_for(graph).bytes(graph)
 
     def color_bound(self, graph: Graph) -> int:
-        return self._plan_for(graph).color_bound(graph)
+        return self._plan_for(graph).color_bound(graph, self._chance)
 
     def stored_edges_bound(self, graph: Graph) -> int:
         if not self._has_begun(graph):
-            return self._plan_for(graph).stored_edges_bound(graph)
+            return self._plan_for(graph).stored_edges_bound(graph, self._chance)
         # While the kept edges are replayed, they are held beside the sketches.
-        return self._most_kept + (self._next_plan or self._plan).stored_edges_bound(graph)
+        plan = self._next_plan or self._plan
+        return self._most_kept + plan.stored_edges_bound(graph, self._chance)
 
     def pass_bound(self, graph: Graph) -> int:
         return 1
@@ -110,6 +119,8 @@ class Robust(BufferedAlgorithm):
         self._fast_sketches: dict[int, Array] = {}
         self._colorer.fallbacks = 0
         run.report.update(fast_vertices=0, fallback_blocks=0)
+        if self._failure is not None:
+            run.report["failure_probability"] = self._failure
 
     def _adopt(self, graph: Graph, run: Run, plan: Plan) -> None:
         self._plan = plan
@@ -160,7 +171,7 @@ class Robust(BufferedAlgorithm):
             self._hasher.tabulate(self._slow_key(epoch), plan.slow_blocks, table)
             _feed(self._slow_sketches, epoch, buffer, sketches.alike(buffer, table))
 
-        on_arrival = _replay(buffer, self._flushed_degrees)
+        on_arrival = replay(buffer, self._flushed_degrees)
         lowest = arithmetic.level_of(int(on_arrival.min()), plan.width)
         for level in range(lowest + 1, plan.levels(self._graph) + 1):
             self._hasher.tabulate(self._fast_key(level), plan.fast_blocks, table)
@@ -269,18 +280,6 @@ class Robust(BufferedAlgorithm):
 def _feed(family: dict[int, Array], number: int, buffer: Array, chosen: Array) -> None:
     if len(keys := sketches.chosen_keys([(buffer, chosen)])):
         family[number] = sketches.extended(family.get(number, sketches.NO_EDGES), keys)
-
-
-@kernel
-def _replay(buffer: Array, degrees: Array) -> Array:
-    """Add the buffer to `degrees`, and return the larger degree of each edge's ends on arrival."""
-    on_arrival = np.empty(len(buffer), np.uint32)
-    for index in range(len(buffer)):
-        u, v = buffer[index, 0], buffer[index, 1]
-        degrees[u] += 1
-        degrees[v] += 1
-        on_arrival[index] = max(degrees[u], degrees[v])
-    return on_arrival
 
 
 @kernel

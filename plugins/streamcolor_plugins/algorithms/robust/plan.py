@@ -44,7 +44,11 @@ def _round_up(power: float) -> int:
 
 @attrs.frozen
 class Plan:
-    """The paper's parameters, each rounded up."""
+    """The paper's parameters, each rounded up.
+
+    The bounds rest on four limits: the degrees over all A, those over all C, the degrees in the
+    sketches in use, and the sketches' total size. Each fails with at most the given `chance`.
+    """
 
     beta: float
     capacity: int
@@ -90,28 +94,28 @@ class Plan:
         later_levels = max(self.levels(graph) - 1, 0)
         return (self.epochs(graph) - 1) / self.slow_blocks, later_levels / self.fast_blocks
 
-    def _degree_limits(self, graph: Graph) -> list[int]:
+    def _degree_limits(self, graph: Graph, chance: float | None) -> list[int]:
         return [
-            degree_limit(rate * graph.max_degree, graph.num_vertices) if rate else 0
+            degree_limit(rate * graph.max_degree, graph.num_vertices, chance) if rate else 0
             for rate in self._rates(graph)
         ]
 
-    def color_bound(self, graph: Graph) -> int:
+    def color_bound(self, graph: Graph, chance: float | None = None) -> int:
         """An answer uses one sketch at each vertex, and only its degree there counts."""
         count, degree = graph.num_vertices, graph.max_degree
-        chances = max(count, 1 << 10) ** 2 * (self.epochs(graph) + self.levels(graph))
+        trials = max(count, 1 << 10) ** 2 if chance is None else max(count, 1) / chance
+        trials *= self.epochs(graph) + self.levels(graph)
+        limits = self._degree_limits(graph, chance)
         slow, fast = (
-            min(self.width + min(limit, tail_limit(degree / blocks, chances)), degree) + 1
-            for limit, blocks in zip(
-                self._degree_limits(graph), (self.slow_blocks, self.fast_blocks), strict=True
-            )
+            min(self.width + min(limit, tail_limit(degree / blocks, trials)), degree) + 1
+            for limit, blocks in zip(limits, (self.slow_blocks, self.fast_blocks), strict=True)
         )
         # A fast vertex has more than `width` buffered edges, so there are few, and none in level 1.
         fast_colors = max(self.levels(graph) - 1, 0) * self.fast_blocks * fast
         fast_vertices = 2 * self.capacity // (self.width + 1)
         return min(count, self.slow_blocks * slow + min(fast_colors, fast_vertices))
 
-    def stored_edges_bound(self, graph: Graph) -> int:
+    def stored_edges_bound(self, graph: Graph, chance: float | None = None) -> int:
         """The buffer, and the smaller of two limits on all that the sketches ever take.
 
         An edge goes to a sketch only while the hash is secret at both of its ends. So whatever
@@ -122,8 +126,8 @@ class Plan:
             return most_edges(graph)
         slow_rate, fast_rate = self._rates(graph)
         mean = self.capacity * self.epochs(graph) * slow_rate / 2 + most_edges(graph) * fast_rate
-        by_degrees = graph.num_vertices * sum(self._degree_limits(graph)) // 2
-        return self.capacity + min(by_degrees, spread_limit(mean, mean, graph.num_vertices))
+        by_degrees = graph.num_vertices * sum(self._degree_limits(graph, chance)) // 2
+        return self.capacity + min(by_degrees, spread_limit(mean, mean, graph.num_vertices, chance))
 
     def bytes(self, graph: Graph) -> int:
         """The peak, with room for twice the sketches' mean size."""

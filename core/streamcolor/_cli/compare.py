@@ -1,0 +1,121 @@
+"""`streamcolor compare`."""
+
+import csv
+import io
+import json
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from streamcolor._base.errors import UsageError
+from streamcolor._base.options import table
+from streamcolor._base.storage.files import write_whole
+from streamcolor._cli import inputs, options
+from streamcolor._cli.console import print_table, say, showing_notices
+from streamcolor._cli.options import FILE, option
+
+_EXAMPLES = """\b
+Examples:
+  streamcolor compare graph.txt --algorithms deterministic,linear,two-pass
+  streamcolor compare small.txt large.txt --algorithms 'robust,robust beta=0.5' -o table.csv
+  streamcolor plot table.csv -o table.png
+"""
+_BOUND_OF = {
+    "colors": "color_bound",
+    "passes": "pass_bound",
+    "stored_edges": "stored_edges_bound",
+    "peak_bytes": "memory_needed",
+}
+
+
+@click.command("compare", cls=options.Command, epilog=_EXAMPLES)
+@inputs.argument
+@option(
+    table.ALGORITHM,
+    "--algorithms",
+    metavar="A,B",
+    required=True,
+    help="The algorithms. A name may be followed by options, as in 'robust beta=0.5'.",
+)
+@options.flags_for("contracts", "seed", "beta", "failure_probability", "blocks", "hash", "offline")
+@option("Output", "-o", "--output", type=FILE, metavar="FILE", help="A .csv or .json file.")
+@options.flags_in(table.DETERMINISTIC, table.INPUT, table.IMPLIED)
+@options.flags_for("lists", "precolored", "memory", "workers", "scratch", "spool")
+@options.plugin_options
+@options.general
+def command(algorithms: str, output: str | None, quiet: bool, **flags: Any) -> int:
+    """Run algorithms side by side, and show each figure beside its declared bound.
+
+    Each input is a graph of its own. An algorithm that fails gets a row with the reason, and the
+    exit status is 1 only if all fail.
+    """
+    paths = flags.pop("inputs")
+    given, format = options.given(flags), Path(output or "").suffix.lower()
+    if output is not None and format not in (".csv", ".json"):
+        raise UsageError(f"{output}: the name of a table ends in .csv or .json.")
+    options.check_outputs([output], inputs.files_read(paths, given))
+    chosen = [_parsed(text) for text in algorithms.split(",") if text.strip()]
+    if not chosen:
+        raise UsageError("--algorithms names no algorithm. `streamcolor plugins` lists them.")
+    with showing_notices(quiet):
+        from streamcolor._compare import compare
+
+        rows = compare(list(paths), chosen, **given)
+    if output is not None:
+        text = _as_csv(rows) if format == ".csv" else json.dumps(rows, indent=2) + "\n"
+        write_whole({output: lambda stream: stream.write(text.encode(errors="backslashreplace"))})
+    if output is None or not quiet:
+        _show(rows, sys.stdout if output is None else sys.stderr)
+    if all(row["error"] for row in rows):
+        say("error: every run failed." + (f" The first: {rows[0]['error']}" if quiet else ""))
+        return 1
+    return 0
+
+
+def _parsed(text: str) -> tuple[str, dict[str, Any]]:
+    name, *words = text.split()
+    if not all("=" in word for word in words):
+        raise UsageError(
+            f"--algorithms cannot take {text.strip()!r}. Put commas between the algorithms, and "
+            "write each option as NAME=VALUE."
+        )
+    own = options.given({"plugin_options": words})
+    for key, value in own.items():
+        if ratio := re.fullmatch(r"(\d+)/([1-9]\d*)", str(value)):
+            own[key] = int(ratio[1]) / int(ratio[2])
+    return name, own
+
+
+def _spelled(own: dict[str, Any]) -> str:
+    return " ".join(f"{name}={value}" for name, value in own.items())
+
+
+def _as_csv(rows: list[dict[str, Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(row | {"options": _spelled(row["options"])} for row in rows)
+    return text.getvalue()
+
+
+def _show(rows: list[dict[str, Any]], file: Any) -> None:
+    def number(value: int | None) -> str:
+        return "-" if value is None else f"{value:,}"
+
+    def cells(row: dict[str, Any]) -> list[str]:
+        figures = [f"{number(row[key])} / {number(row[bound])}" for key, bound in _BOUND_OF.items()]
+        return [
+            row["source"],
+            *(number(row[key]) for key in ("vertices", "edges", "max_degree")),
+            f"{row['algorithm']} {_spelled(row['options'])}",
+            *(["-"] * 5 if row["error"] else [*figures, f"{row['seconds']:.2f}"]),
+            f"failed: {row['error']}" if row["error"] else row["note"] or "",
+        ]
+
+    paired = [f"{key.replace('_', ' ')} / bound" for key in _BOUND_OF]
+    paired[-1] = "peak bytes / asked for"
+    header = ["source", "vertices", "edges", "max degree", "algorithm", *paired, "seconds", "note"]
+    print_table(header, map(cells, rows), file)

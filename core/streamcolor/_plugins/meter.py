@@ -1,0 +1,184 @@
+"""Measuring the memory that an algorithm's state takes, for the report's `peak_bytes`.
+
+The meter adds up every object that the algorithm can reach: its attributes, its suspended
+generators, the state of its fold, and the class attributes and globals that its methods name.
+It looks at the end of each pass, at each event and at each answer, and at an event it also
+counts the local variables of the code that announces it. Unlike the size of the process, the
+result does not depend on the compiler, on the contracts or on the caller's own data.
+"""
+
+import contextlib
+import dis
+import functools
+import gc
+import inspect
+import sys
+import time
+import types
+import weakref
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from streamcolor._interface.algorithm import hookimpl
+from streamcolor._interface.events import Answered
+from streamcolor._interface.graph import Graph
+from streamcolor._interface.run import Run
+from streamcolor._interface.structure import Structure
+
+_Name = tuple[Mapping[str, Any], str]
+"""A namespace, and a name in it."""
+_SERVICES = {"llvmlite", "logging", "numba", "pluggy", "streamcolor", "threading"}
+_LIBRARIES = {"attr", "numpy", *_SERVICES, *sys.stdlib_module_names}
+_NO_STATE = (type, types.ModuleType, types.CodeType, types.FrameType, Graph, Run, Structure)
+# After a look at a state of many small objects, one event is skipped for each so many of them.
+_OBJECTS_FOR_A_SKIP = 1000
+# What an algorithm object held before its first run, since a later run starts from leftovers.
+_before_any_run: "weakref.WeakKeyDictionary[Any, int]" = weakref.WeakKeyDictionary()
+
+
+class Meter:
+    """An observer that keeps `peak_bytes` in the report. `Plugins` tells it the algorithm."""
+
+    algorithm: object = None
+    graph: Graph | None = None
+    seconds = 0.0
+    """The time that measuring has taken."""
+
+    @hookimpl
+    def on_pass_start(self, graph: Graph, run: Run) -> None:
+        if self.graph is not None:
+            return
+        self.graph, self._report, self._skips = graph, run.report, 0
+        self._names_of: dict[object, list[_Name]] = {}
+        # The options that the user gave it are no part of its state.
+        self._given = self._measure([])[0]
+        with contextlib.suppress(TypeError):
+            self._given = _before_any_run.setdefault(self.algorithm, self._given)
+        self._report["peak_bytes"] = 0
+
+    @hookimpl
+    def on_pass_end(self) -> None:
+        self._look([])
+
+    @hookimpl
+    def on_event(self, event: object) -> None:
+        if self.graph is None:
+            return
+        is_last = isinstance(event, Answered) and self.graph.num_edges is not None
+        if self._skips and not is_last:
+            self._skips -= 1
+        else:
+            self._look(list(_locals_of_announcer()))
+
+    def _look(self, working: list[object]) -> None:
+        started = time.perf_counter()
+        size, objects = self._measure(working)
+        self._skips = objects // _OBJECTS_FOR_A_SKIP
+        self._report["peak_bytes"] = max(self._report.get("peak_bytes", 0), size - self._given)
+        self.seconds += time.perf_counter() - started
+
+    def _measure(self, working: list[object]) -> tuple[int, int]:
+        """The bytes and the number of the objects that the algorithm reaches, or `working` does."""
+        assert self.graph is not None
+        borrowed = attrs.astuple(self.graph, recurse=False)
+        seen = {id(_owner(one)) for one in borrowed if isinstance(one, np.ndarray)}
+        waiting, total = [self.algorithm, *working], 0
+        while waiting:
+            one = waiting.pop()
+            if isinstance(one, np.ndarray):
+                owner = _owner(one)
+                if id(owner) not in seen:
+                    seen.add(id(owner))
+                    total += owner.nbytes + _ARRAY_HEADER
+                    waiting += owner.ravel().tolist() if owner.dtype == object else ()
+                continue
+            if id(one) in seen:
+                continue
+            seen.add(id(one))
+            if isinstance(one, types.FunctionType):
+                if _package(one) not in _SERVICES:
+                    waiting += [one.__closure__, one.__defaults__]
+                continue
+            kind = type(one)
+            if _is_state(kind) or one is self.algorithm:
+                total += sys.getsizeof(one, 0)
+                waiting += gc.get_referents(one)
+                if id(kind) not in seen:
+                    seen.add(id(kind))
+                    if kind not in self._names_of:
+                        self._names_of[kind] = _static_names(kind)
+                    waiting += [namespace.get(name) for namespace, name in self._names_of[kind]]
+        return total, len(seen)
+
+
+_ARRAY_HEADER = sys.getsizeof(np.empty(0))
+
+
+def _owner(array: Any) -> Any:
+    """The array whose memory a view keeps alive."""
+    while isinstance(array.base, np.ndarray):
+        array = array.base
+    return array
+
+
+def _package(code: object) -> str:
+    return str(getattr(code, "__module__", "")).partition(".")[0]
+
+
+@functools.lru_cache(maxsize=1024)
+def _is_state(kind: type) -> bool:
+    """False for code, and for the services through which the whole process could be reached."""
+    if issubclass(kind, _NO_STATE):
+        return False
+    return _package(kind) not in _SERVICES or kind.__module__.startswith("streamcolor._interface")
+
+
+def _static_names(kind: type) -> list[_Name]:
+    """Where a class could keep data outside its instances: in itself, and in its code's globals."""
+    bases = [base for base in kind.__mro__ if _package(base) not in _LIBRARIES]
+    waiting: list[_Name] = [(vars(base), name) for base in bases for name in vars(base)]
+    found, functions = [], set()
+    while waiting:
+        namespace, name = waiting.pop()
+        value = namespace.get(name)
+        if isinstance(value, staticmethod | classmethod):
+            value = value.__func__
+        if not isinstance(value, types.FunctionType):
+            if not name.startswith("__") and _is_state(type(value)):
+                found.append((namespace, name))
+        elif value not in functions and _package(value) not in _LIBRARIES:
+            functions.add(value)
+            waiting += [(value.__globals__, one) for one in _globals_named(value.__code__)]
+            if value.__closure__ or value.__defaults__:
+                found.append((namespace, name))
+    return found
+
+
+@functools.lru_cache(maxsize=4096)
+def _globals_named(code: types.CodeType) -> frozenset[str]:
+    own = (one.argval for one in dis.get_instructions(code) if one.opname.endswith("_GLOBAL"))
+    inner = (_globals_named(one) for one in code.co_consts if isinstance(one, types.CodeType))
+    return frozenset(own).union(*inner)
+
+
+def _locals_of_announcer() -> Iterator[object]:
+    """The local variables of the algorithm's calls that have led to `run.announce`."""
+    frame: types.FrameType | None = sys._getframe()
+    while frame is not None and frame.f_code.co_name != "_announce":
+        frame = frame.f_back
+    frame = frame and frame.f_back
+    while frame is not None and frame.f_code.co_flags & inspect.CO_OPTIMIZED:
+        if frame.f_globals.get("__name__", "").partition(".")[0] in _SERVICES:
+            return
+        variables = frame.f_locals
+        for value in list(variables.values()):
+            # A read-only array may be a batch, which is a view of the engine's own memory.
+            if not isinstance(value, np.ndarray) or value.flags.writeable:
+                yield value
+        if isinstance(variables, dict):
+            # Before Python 3.13 this is a copy, which would keep deleted arrays alive.
+            variables.clear()
+        frame = frame.f_back
