@@ -83,3 +83,18 @@ def test_the_rule_for_a_levels_sketch_decides_what_a_fast_block_is_colored_from(
     break_lemma(monkeypatch, blocks, lemma, "is_below_level", "(level - 1)", "(level - 2)")
     with pytest.raises(ContractError, match="robust-block-edges"):
         play()
+
+
+@pytest.mark.parametrize(
+    ("name", "step"), [("deterministic", "accepts"), ("list", "split_accepted")]
+)
+def test_the_papers_own_search_goes_through_the_exact_test(name, step, monkeypatch):
+    monkeypatch.setattr(epochs.arithmetic, step, lambda *_: False)
+    with pytest.raises(streamcolor.AlgorithmError, match="which the proof rules out"):
+        streamcolor.color(clique(9), name, search="exhaustive")
+
+
+def test_the_stages_are_those_that_stage_count_gives(monkeypatch):
+    mutate(monkeypatch, epochs.arithmetic, "stage_count", "(total_bits + bits - 1) // bits", "1")
+    with pytest.raises(ContractError, match="final-slack"):
+        color()

@@ -165,3 +165,15 @@ def test_the_docs_list_exactly_the_lemmas_under_the_right_heading():
 
     assert listed("Confirmed for all inputs") == set(LEMMAS)
     assert listed("Searched within bounds") == set(_prove.lemmas(bounded))
+
+
+@pytest.mark.slow
+def test_prove_returns_the_lemmas_or_raises(tmp_path, monkeypatch):
+    from streamcolor_contracts import ConformanceError, prove
+
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "only_sound.py").write_text(DOUBTFUL.partition("def wrong")[0])
+    (tmp_path / "one_wrong.py").write_text(DOUBTFUL.partition("def endless")[0])
+    assert prove("only_sound") == ["sound"]
+    with pytest.raises(ConformanceError, match=r"^wrong is not confirmed: false when calling"):
+        prove("one_wrong")

@@ -83,7 +83,8 @@ class Cubic(BufferedAlgorithm):
     def stored_edges_bound(self, graph: Graph) -> int:
         count, edges, chance = graph.num_vertices, sketches.most_edges(graph), self._chance(graph)
         likely = sketches.spread_limit(edges * chance, edges * chance, count)
-        return min(edges, count + min(likely, math.comb(count, 2)))
+        # While a full buffer is flushed, it is held beside the edges that were chosen from it.
+        return edges if edges <= count else count + min(edges, likely, math.comb(count, 2))
 
     def _chance(self, graph: Graph) -> float:
         return min(1.0, graph.max_degree * _list_size(graph) ** 2 / _range_size(graph))

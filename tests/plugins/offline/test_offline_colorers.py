@@ -8,10 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import streamcolor
 from streamcolor import Rows, load_plugin
 from streamcolor_plugins.adjacency import adjacency
-from streamcolor_plugins.kit.peeling import by_least_degree
 from streamcolor_plugins.kit import slices
+from streamcolor_plugins.kit.peeling import by_least_degree
 from support import as_edges, assert_proper, clique, graphs, random_graph
 
 NAMES = ["first-fit", "largest-first", "smallest-last", "dsatur"]
@@ -115,3 +116,22 @@ def test_slices_do_not_change_a_coloring(name, monkeypatch):
     monkeypatch.setattr(slices, "_ENTRIES_AT_A_TIME", 400)
     assert len(list(slices.slices(neighbors, lambda: None))) > 10
     assert np.array_equal(colorer.color(neighbors), whole)
+
+
+@pytest.mark.parametrize("name", ["first-fit", "smallest-last", "largest-first", "dsatur"])
+def test_rows_of_other_integers_are_converted_and_any_others_refused(name):
+    colorer, offsets = streamcolor.load_plugin("offline", name), np.array([0, 1, 2], np.int32)
+    assert sorted(colorer.color(streamcolor.Rows(offsets, np.array([1, 0])))) == [0, 1]
+    for values, message in [([1.0, 0.0], "the dtype float64"), ([2, 0], "must be vertices")]:
+        with pytest.raises(streamcolor.UsageError, match=message):
+            colorer.color(streamcolor.Rows(offsets, np.array(values)))
+
+
+def test_the_public_helper_builds_rows_from_any_pairs_of_integers():
+    from streamcolor_plugins.adjacency import adjacency
+
+    assert adjacency(3, [(0, 1), (1, 0), (2, 2)]).values.tolist() == [1, 0]
+    assert adjacency(2, []).num_rows == 2
+    for edges, message in [([(0.0, 1.0)], "the dtype float64"), ([(0, 3)], "from 0 to 2")]:
+        with pytest.raises(streamcolor.UsageError, match=message):
+            adjacency(3, edges)
