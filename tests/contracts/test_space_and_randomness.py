@@ -147,7 +147,12 @@ def test_the_kit_sees_memory_that_is_gone_before_any_event():
         ((hashing, "random_bytes", "{seed}", "{seed % 2}"), "the seeds 0 and 2"),
         ((hashing, "random_bytes", "seed is None", "not seed"), "the seed 0 does not fix"),
         (
-            (Partition, "_chosen", "return", "self._blocks[:] = self.cycle(); return"),
+            (
+                Partition,
+                "_draw",
+                "self._run.report",
+                "self._blocks = self.cycle(); self._run.report",
+            ),
             "the same vertices together",
         ),
     ],

@@ -14,7 +14,7 @@ from streamcolor._base.errors import UsageError
 from streamcolor._base.options import table
 from streamcolor._base.storage.files import write_whole
 from streamcolor._cli import inputs, options
-from streamcolor._cli.console import print_table, say, showing_notices
+from streamcolor._cli.console import print_table, printable, say, showing_notices
 from streamcolor._cli.options import FILE, option
 
 _EXAMPLES = """\b
@@ -112,10 +112,13 @@ def _show(rows: list[dict[str, Any]], file: Any) -> None:
             *(number(row[key]) for key in ("vertices", "edges", "max_degree")),
             f"{row['algorithm']} {_spelled(row['options'])}",
             *(["-"] * 5 if row["error"] else [*figures, f"{row['seconds']:.2f}"]),
-            f"failed: {row['error']}" if row["error"] else row["note"] or "",
+            "It failed." if row["error"] else row["note"] or "",
         ]
 
     paired = [f"{key.replace('_', ' ')} / bound" for key in _BOUND_OF]
     paired[-1] = "peak bytes / asked for"
     header = ["source", "vertices", "edges", "max degree", "algorithm", *paired, "seconds", "note"]
     print_table(header, map(cells, rows), file)
+    for row in rows:
+        if row["error"]:
+            print(printable(f"{row['algorithm']} on {row['source']}: {row['error']}"), file=file)

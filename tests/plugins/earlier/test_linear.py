@@ -7,7 +7,7 @@ import pytest
 
 import streamcolor
 from mutants import mutate
-from one_pass_support import Recorder
+from one_pass_support import Recorder, matchings
 from streamcolor import ContractError
 from streamcolor_plugins.algorithms.linear import Linear, search
 from streamcolor_plugins.events.earlier import HashTried
@@ -44,9 +44,9 @@ def test_solving_for_the_multipliers_gives_what_trying_them_all_does():
 def test_the_parities_take_over_from_batches_that_fail(monkeypatch):
     monkeypatch.setattr(search, "fixed_bytes", lambda size, *_: bytes(size))
     seen = Recorder()
-    streamcolor.color(EDGES, "linear", contracts=True, observers=[seen])
-    assert [event.search for event in seen.of(HashTried)][:1] == ["parity"]
-    assert len(seen.of(HashTried)) > 1
+    # With 3Δ just below a power of two, one round is not enough.
+    streamcolor.color(matchings(3000, 42), "linear", contracts=True, observers=[seen])
+    assert [event.search for event in seen.of(HashTried)][:2] == ["parity"] * 2
 
 
 def test_a_hash_that_is_taken_untested_trips_the_contract(monkeypatch):
