@@ -20,7 +20,8 @@ _FIRST_LOOK = 1 << 10
 
 def watching_sides(opened: EdgeReader | Source, context: ReadContext) -> EdgeReader | Source:
     """A reader of a table that gives the notice, and any other input as it is."""
-    if isinstance(opened, EdgeReader) and opened.format in _TABLES:
+    # With an option such as a distance, another graph is colored than that of the rows.
+    if isinstance(opened, EdgeReader) and opened.format in _TABLES and not context.options.own:
         return _SidesReader(opened, context)
     return opened
 
