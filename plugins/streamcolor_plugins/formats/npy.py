@@ -102,8 +102,8 @@ def _check_layout(file: InputFile, shape: tuple[int, ...], dtype: np.dtype[Any])
             hint = f"If it is an adjacency matrix, pass {flag('format', 'matrix')}. If not: {hint}"
         elif len(shape) == 2 and shape[1] > 2 and dtype.kind in "iu":
             hint = (
-                "If each row lists the nodes of a mesh's cell, load it with numpy.load, and pass "
-                f"the array with {flag('conflicts', 'cells')}. If not: {hint}"
+                "If each row lists the nodes of a mesh's cell, pass "
+                f"{flag('conflicts', 'cells')} or {flag('conflicts', 'nodes')}. If not: {hint}"
             )
         raise file.error(f"an array of edges has the shape (k, 2), not {shape}. {hint}")
     if dtype.kind not in "iu":

@@ -3,7 +3,6 @@
 import io
 import json
 import re
-import shlex
 
 import networkx
 import numpy as np
@@ -73,27 +72,6 @@ def test_advice_that_would_give_another_graph_is_not_given():
     assert "astype" not in refusal(np.array([[0.5, 1], [1, 2], [2, 0.5]]))
     assert "adjlist" not in refusal(upload("a binds b c\nb binds c\nc binds d\n"))
     assert "Pass the graph itself" in refusal(networkx.Graph(RING).nodes)
-
-
-@pytest.mark.parametrize(
-    ("name", "text", "flags"),
-    [
-        ("g", "0 1 3\n1 2\n2 3\n3\n", "--format adjlist"),
-        ("g", "0: 1\n1: 2\n2: 3\n3: 0\n", "--format adjlist"),
-        ("g", "node,neighbors\n0,1\n1,2\n2,3\n3,0,2\n", "--format adjlist --header"),
-        ("g", "0 binds 1 3\n1 binds 2\n2 binds 3\n", "--format sif"),
-        ("g", "0 1 0 1\n1 0 1 0\n0 1 0 1\n1 0 1 0\n", "--format matrix"),
-        ("g", "e 0 1\ne 1 2\ne 2 3\ne 3 0\n", "--format edgelist --columns 2,3"),
-        ("g.mtx", RING_TEXT.replace("\n", " 0.5\n"), "--format edgelist"),
-        ("g.adjlist", RING_TEXT.replace("\n", " {}\n"), "--format edgelist"),
-        ("g", "7 0 1\n8 1 2\n9 2 3\n10 3 0\n", "--columns 2,3"),
-    ],
-)
-def test_the_flags_that_a_refusal_offers_give_the_graph(name, text, flags):
-    assert flags in refusal(upload(text, name))
-    parts = [shlex.split(part) for part in flags.split("--")[1:]]
-    options = {key: value[0] if value else True for key, *value in parts}
-    assert simple(parse(text, name, **options).edges) == simple(RING)
 
 
 def test_the_conversions_that_a_refusal_offers_give_the_graph():

@@ -95,3 +95,24 @@ def test_the_budget_that_a_refusal_advises_will_do(tmp_path):
         streamcolor.color(table, conflicts="columns", memory="1MB")
     advised = str(caught.value).split('"')[-2]
     assert len(streamcolor.color(table, conflicts="columns", memory=advised).colors) == 500
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",math,art,law,bio\nann,1,1,0,0\nbob,1,0,0,1\n",
+        "student,math,art\nann,1,\nbob,1,1\ncy,,1\ndee,,1\n",
+        "0.5,0,0,2\n0,0,3,1\n4,7,0,0\n",
+        "A,B,C\n0,1,0\n1,0,1\n0,1,0\n",
+    ],
+)
+def test_a_dense_matrix_is_not_taken_for_pairs(text):
+    for source in upload(text), pd.read_csv(io.StringIO(text)):
+        with pytest.raises(InputError, match="looks like a matrix, not a table of pairs"):
+            conflicts(source)
+
+
+def test_parts_are_matched_by_name_and_further_columns_are_passed_over():
+    first, second = "student,exam,resit\nann,math,0\nann,art,0\n", "exam,student\nmath,bob\n"
+    counts, edges = conflicts([upload(first), upload(second)])
+    assert (counts, edges) == ({"art": 1, "math": 2}, {("art", "math")})
