@@ -148,9 +148,17 @@ def parts_of(folder: Any) -> list[Found]:
         first = first or path
         if _SERIAL.sub("", path) != _SERIAL.sub("", first):
             how = ", or a pattern such as part-*" if is_url(folder) else ""
+            advice = f"Name the files in it{how}."
+            if _SERIAL.sub("", name) == _SERIAL.sub("", first.rpartition("/")[2]):
+                advice = (
+                    "If the folders' names are the values of a column, such as the source of the "
+                    "edges, that column is missing from the files. Then save the table without "
+                    'that partition, or as Parquet with partitioning_flavor="hive". If each is a '
+                    "table of its own, name the one with the edges."
+                )
             raise InputError(
                 f"{shown(folder)}: this is a folder, and {first!r} and {path!r} do not look like "
-                f"parts of one table. Name the files in it{how}."
+                f"parts of one table. {advice}"
             )
         parts.append(found)
     if not parts:

@@ -66,7 +66,7 @@ def _not_committed(folder: Listing, marker: str) -> set[str]:
         return set()
     job = f"-tid-{marker.removeprefix('_committed_')}-"
     written = {name for name in folder.names if job in name and not name.startswith(".")}
-    left_out = written.difference(commit.get("added", written))
+    left_out = written.difference(commit.get("added") or written)
     return left_out.union(commit.get("removed", ()))
 
 

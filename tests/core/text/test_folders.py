@@ -38,6 +38,7 @@ def make_folder(request, tmp_path):
     [
         (["nodes.csv", "edges.csv"], "", "'edges.csv' and 'nodes.csv' do not look like parts"),
         (["nodes/part-0.csv", "edges/part-0.csv"], "", "do not look like parts"),
+        (["ann/part-0.parquet", "bob/part-0.parquet"], "", "that column is missing from the files"),
         (["_SUCCESS"], "", "no files to read"),
         (["part-0.parquet", "_delta_log/0.json"], "", "with a Delta table"),
         (["a=1/b=2/part-0.parquet", "_delta_log/0.json"], "/a=1/b=2/", "inside a Delta table"),

@@ -202,3 +202,10 @@ def test_links_that_could_be_ids_or_places_are_refused_with_advice_that_works(id
 def test_ids_that_count_from_1_are_not_taken_for_places():
     graph = parse(node_link([1, 2, 3], [(1, 2)]))
     assert (graph.edges, "read as ids" in graph.notices) == ([(1, 2)], True)
+
+
+def test_the_areas_of_a_large_file_count_toward_the_budget():
+    text = "20000\n" + "".join(f"{at} 1\n{at ^ 1}\n" for at in range(20_000))
+    with pytest.raises(UsageError, match=r"the 20,000 areas .*7MB\S* would do"):
+        parse(text, memory="4MB")
+    assert len(parse(text, memory="7MB").labels) == 20_000

@@ -102,7 +102,8 @@ def _choose(
                 f"Check {flag('member')}."
             )
         return book.get_sheet_by_name(found[0])
-    widths, sheet = {}, None
+    widths: dict[str, int] = {}
+    sheet = None
     for one in names:
         loaded = book.get_sheet_by_name(one)
         filled = range(loaded.start[1], loaded.end[1] + 1) if loaded.start else ()

@@ -51,8 +51,9 @@ def _from_lines(file: InputFile) -> Iterator[tuple[Any, Any, int]]:
             if is_header or line.strip().endswith("Operator:"):
                 header = FIELD.findall(line.lower())
                 continue
-        for term in _named(file, line, sums) if names_qubits else [_row(file, line, header)]:
-            yield *term, file.line
+        terms = _named(file, line, sums) if names_qubits else [_row(file, line, header)]
+        for string, coefficient in terms:
+            yield string, coefficient, file.line
 
 
 def _without_comment(line: str, marks: tuple[str, ...]) -> str:
