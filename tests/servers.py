@@ -17,6 +17,7 @@ SECRETS = ["hunter2", "s1gn"]
 
 class _Handler(http.server.BaseHTTPRequestHandler):
     protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
 
     def log_message(self, *_):
         pass
