@@ -89,7 +89,7 @@ CASES = [
     (saved(np.save, CELLS), "--conflicts cells"),
     (CELLS, "--conflicts cells"),
     (SQUARE, "--format matrix"),
-    (frame(x=0.5 + np.arange(4), y=1.5), "--columns", "--columns p,q"),
+    (frame(x=[5, 7, 5, 9], y=1.5), "--columns", "--columns p,q"),
     (saved(frame(x=[[1]] * 4, y=[[2]] * 4).to_parquet), "--columns", "--columns p,q"),
 ]
 # These begin with flags that do not fit the input.
