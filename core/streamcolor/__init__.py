@@ -24,7 +24,7 @@ if TYPE_CHECKING:
         UsageError,
     )
     from streamcolor._base.grouping import group_keys
-    from streamcolor._base.intrinsics import count_bits
+    from streamcolor._base.intrinsics import count_bits, lean
     from streamcolor._base.kernel import Array, frozen, kernel
     from streamcolor._base.threads import each_on_a_thread
     from streamcolor._base.wording import checked_option, flag
@@ -87,6 +87,7 @@ __all__ = [
     "group_keys",
     "hookimpl",
     "kernel",
+    "lean",
     "load_plugin",
     "verify",
     "working_seconds",
@@ -100,7 +101,7 @@ _HOMES = {
     "_base.errors": "AlgorithmError ContractError ImproperColoringError InputError PluginError "
     "StorageError StreamColorError UsageError",
     "_base.grouping": "group_keys",
-    "_base.intrinsics": "count_bits",
+    "_base.intrinsics": "count_bits lean",
     "_base.kernel": "Array frozen kernel",
     "_base.threads": "each_on_a_thread",
     "_base.wording": "checked_option flag",

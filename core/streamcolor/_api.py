@@ -45,6 +45,8 @@ def color(
     num_vertices: int | None = NOT_GIVEN,
     pauli: str | None = NOT_GIVEN,
     conflicts: str | None = NOT_GIVEN,
+    keep_repeats: bool | None = NOT_GIVEN,
+    bipartite: bool | None = NOT_GIVEN,
     distance: int | None = NOT_GIVEN,
     lists: Lists | None = NOT_GIVEN,
     precolored: Colors | None = NOT_GIVEN,
@@ -98,7 +100,10 @@ def color(
         ignore_counts: Accept a file that has fewer edges than it declares.
         num_vertices: The number of vertices, for integer input that may leave some out.
         pauli: Group Pauli strings that are "qubitwise" commuting, "commuting" or "anticommuting".
-        conflicts: Color the "columns" or "rows" of a matrix, or a symmetric one as a "hessian".
+        conflicts: Color the "columns" or "rows" of a matrix, a symmetric one as a "hessian",
+            the "edges" of a graph, or the "cells" or "nodes" of a mesh.
+        keep_repeats: Where edges are colored, each repeat of one is an edge of its own.
+        bipartite: Where edges are colored, their first and second ends name different things.
         distance: At 2, vertices with a common neighbor differ too.
         lists: Each vertex's allowed colors: a path or a mapping.
         precolored: Colors that must be kept.
@@ -141,6 +146,8 @@ def verify(
     num_vertices: int | None = NOT_GIVEN,
     pauli: str | None = NOT_GIVEN,
     conflicts: str | None = NOT_GIVEN,
+    keep_repeats: bool | None = NOT_GIVEN,
+    bipartite: bool | None = NOT_GIVEN,
     distance: int | None = NOT_GIVEN,
     lists: Lists | None = NOT_GIVEN,
     precolored: Colors | None = NOT_GIVEN,

@@ -8,6 +8,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from streamcolor._input.format import Format, GeneratedFormat
+from streamcolor._input.given import GivenEdges
 from streamcolor._input.inputs import Inputs
 from streamcolor._input.lists.sources import lists_in
 from streamcolor._input.objects.arrow import arrow_edges
@@ -20,6 +21,7 @@ from streamcolor._input.tables.names import well_known_columns
 from streamcolor._input.tables.shape import Sample, shape_of
 from streamcolor._interface.source import SourceSize
 from streamcolor._labels.codes import encode_integers, encode_labels, spans
+from streamcolor._labels.edges import EdgeLabels
 from streamcolor._labels.records import Edges, Lists, Record, VertexRange, Vertices
 from streamcolor._labels.table import LabelTable
 from streamcolor._text.delimiters import find_delimiters
@@ -38,10 +40,12 @@ __all__ = [
     "ArrowTable",
     "DenseMatrix",
     "Dialect",
+    "EdgeLabels",
     "Edges",
     "Ends",
     "Format",
     "GeneratedFormat",
+    "GivenEdges",
     "InputFile",
     "Inputs",
     "LabelTable",

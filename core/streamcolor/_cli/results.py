@@ -79,9 +79,11 @@ def summarize(report: Mapping[str, Any]) -> None:
         bound = " (optimal)" if optimal else f" (at least {len(clique):,} are needed)"
     passes = f" in {count(report['passes'], 'pass', 'passes')}" if report["passes"] else ""
     rule = f" that {report['rule']}" if report.get("rule") else ""
+    size = f"{count(report['vertices'], 'vertex', 'vertices')}, {count(report['edges'], 'edge')}"
+    if graph := report.get("edge_coloring"):
+        size = f"{count(graph['edges'], 'edge')} to color"
     say(
-        f"{count(report['vertices'], 'vertex', 'vertices')}, "
-        f"{count(report['edges'], 'edge')}{read_as}, maximum degree {report['max_degree']:,}.\n"
+        f"{size}{read_as}, maximum degree {(graph or report)['max_degree']:,}.\n"
         f"{count(report['colors'], 'color')}{bound}, by {report['algorithm']}{passes}. "
         f"Verified{rule}, {report['seconds']:.2f} s."
     )

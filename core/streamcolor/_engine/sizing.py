@@ -123,7 +123,8 @@ def require_for_input(source: Any, settings: Settings, embedded_lists: bool) -> 
     generated = None if census.source_size is None else census.source_size(count)
     if hasattr(deriver, "derived_size"):
         num_edges = num_edges if generated is None else generated.num_edges
-        generated = deriver.derived_size(count, num_edges, 4 * num_edges // count + excess)
+        vertices = count * (1 + bool(options.for_derivation.get("bipartite")))
+        generated = deriver.derived_size(vertices, num_edges, 4 * num_edges // count + excess)
     if generated is None:
         building, later = 0, _beside_labels(settings, count, num_edges, excess, lists)
         later += _FOR_A_LIST * count * lists

@@ -29,6 +29,11 @@ class Chosen(NamedTuple):
         """An attribute or method of `GeneratedFormat`, from a plugin that may lack it."""
         return getattr(self.plugin, name, getattr(_WEAKEST, name))
 
+    def takes_value(self, value: object) -> bool:
+        """Whether this value of the option that selects it is meant for it."""
+        values = self.declared("selected_values")
+        return not values or (isinstance(value, str) and value in values)
+
     def check(self, options: InputOptions) -> None:
         """Refuse an option that this format would ignore."""
         for option in ("delimiter", "header", "columns", "comment", *options.own):
@@ -67,7 +72,11 @@ def format_options(selected: object) -> list[str]:
 def selected_format(options: InputOptions) -> Chosen | None:
     """The format that `--format` names, or that an option of its own selects."""
     formats = installed_formats() if options.own else []
-    implied = {one.declared("selected_by"): one for one in formats}
+    implied = {
+        one.declared("selected_by"): one
+        for one in sorted(formats, key=lambda one: bool(one.declared("selected_values")))
+        if one.takes_value(options.own.get(one.declared("selected_by")))
+    }
     given = [name for name in options.own if name in implied]
     if len(given) > 1:
         raise UsageError(

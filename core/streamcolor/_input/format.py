@@ -20,6 +20,8 @@ class FormatBase:
     names of its own. Each is an attribute of `file.options`, None unless given."""
     selected_by: str | None = None
     """One of its options, which selects this format whenever it is given."""
+    selected_values: tuple[str, ...] = ()
+    """If any, only these values of that option select it, ahead of a format that takes all."""
     also_named: tuple[str, ...] = ()
     """What `--format` may say beside that option: the kinds of file that this format reads."""
 

@@ -4,21 +4,26 @@ Such a plugin is a derivation, or a format. It has `derived_by`, the option that
 `derives(value)` says whether that value changes the graph at all, and `derive(graph, inputs)`
 turns the graph that was read, as a `Source`, into the one to color. It may also have
 `derived_size(num_vertices, num_edges, max_degree)`, the `SourceSize` of what it derives from
-such a graph.
+such a graph. In place of `derive` it may have `derive_from_edges(given, inputs)`, which gets
+`GivenEdges` that still have their directions and repeats.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import attrs
 
+from streamcolor._base.errors import UsageError
 from streamcolor._base.kernel import Array
 from streamcolor._base.progress import Progress
 from streamcolor._base.storage.scratch import Scratch
-from streamcolor._input.detection import installed_formats
+from streamcolor._base.wording import flag
+from streamcolor._input.detection import Chosen, installed_formats, named_format
+from streamcolor._input.given import GivenEdges
 from streamcolor._input.inputs import Inputs
-from streamcolor._input.reader import ListBatch
+from streamcolor._input.reader import EdgeReader, ListBatch
 from streamcolor._interface.source import Source
+from streamcolor._labels.sequences import Labels
 from streamcolor._store.generated import GeneratedStore
 from streamcolor._store.store import EdgeStore
 from streamcolor._text.context import InputOptions, ReadContext
@@ -27,15 +32,50 @@ _BATCH = 1 << 15
 
 
 def find_deriver(options: InputOptions) -> tuple[Any, InputOptions]:
-    """The plugin that the options select, if any, and the options with which to read the input."""
+    """The plugin that the options select, if any, and the options with which to read the input.
+
+    Those may select a further one, from whose graph the first then derives its own.
+    """
     if not options.own:
         return None, options
-    for chosen in installed_formats() + installed_formats(kind="derivations"):
-        if (flag := getattr(chosen.plugin, "derived_by", None)) in options.own:
-            rest = {name: value for name, value in options.own.items() if name != flag}
-            is_needed = chosen.plugin.derives(options.own[flag])
-            return chosen.plugin if is_needed else None, attrs.evolve(options, own=rest)
-    return None, options
+    formats, derivations = installed_formats(), installed_formats(kind="derivations")
+    # One that changes what the vertices are comes last, and so is applied first.
+    for chosen in sorted(formats + derivations, key=lambda one: takes_given_edges(one.plugin)):
+        name = getattr(chosen.plugin, "derived_by", None)
+        if name in options.own and chosen.takes_value(options.own[name]):
+            is_needed = chosen.plugin.derives(options.own[name])
+            its_own = [name, *(chosen.declared("options") if chosen in derivations else ())]
+            options = _without(options, its_own)
+            if is_needed:
+                return chosen.plugin, options
+    return None, _without_strays(options, formats, derivations)
+
+
+def takes_given_edges(deriver: Any) -> bool:
+    return hasattr(deriver, "derive_from_edges")
+
+
+def _without(options: InputOptions, names: Collection[str]) -> InputOptions:
+    taken = {name: value for name, value in options.own.items() if name in names}
+    rest = {name: value for name, value in options.own.items() if name not in names}
+    return attrs.evolve(options, own=rest, for_derivation=options.for_derivation | taken)
+
+
+def _without_strays(
+    options: InputOptions, formats: list[Chosen], derivations: list[Chosen]
+) -> InputOptions:
+    """Refuse an option of a derivation that was not selected, unless a format has it too."""
+    for chosen in derivations:
+        selector = chosen.plugin.derived_by
+        for name in set(chosen.declared("options")) & set(options.own) - {selector}:
+            named = [] if options.format is None else [named_format(options.format)]
+            if any(name in one.declared("options") for one in formats + named):
+                continue
+            if options.own[name] is not False:
+                value = next(iter(chosen.declared("selected_values")), None)
+                raise UsageError(f"{flag(name)} goes with {flag(selector, value)}.")
+            options = _without(options, [name])
+    return options
 
 
 class _StoredGraph(Source):
@@ -71,4 +111,27 @@ def derive(
     derived = GeneratedStore(source, context, scratch)
     for name in ("self_loops", "repeated_edges"):
         derived.facts.report[name] = store.facts.report[name]
+    return derived
+
+
+class _GeneratedEdges(EdgeReader):
+    """A source's edges, for what takes those of a reader."""
+
+    def __init__(self, store: EdgeStore) -> None:
+        self._store, self._graph = store, _StoredGraph(store)
+        self.name, self.format = store.facts.name, self._graph.format
+
+    def read(self) -> Iterator[Array]:
+        return self._graph.edges(0)
+
+    def finish(self) -> Labels:
+        return self._store.facts.labels
+
+
+def derive_from_edges(
+    deriver: Any, opened: EdgeReader | EdgeStore, inputs: Inputs, scratch: Scratch
+) -> EdgeStore:
+    given = GivenEdges(_GeneratedEdges(opened) if isinstance(opened, EdgeStore) else opened, inputs)
+    derived = GeneratedStore(deriver.derive_from_edges(given, inputs), inputs._context, scratch)
+    derived.facts.report.update(self_loops=given.loops, repeated_edges=given.repeats)
     return derived

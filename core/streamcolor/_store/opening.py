@@ -9,10 +9,11 @@ from streamcolor._base.errors import UsageError
 from streamcolor._base.progress import Progress
 from streamcolor._base.storage.scratch import Scratch
 from streamcolor._base.wording import flag
+from streamcolor._input.inputs import Inputs
 from streamcolor._input.opening import open_input
 from streamcolor._input.reader import EdgeReader
 from streamcolor._interface.source import Source
-from streamcolor._store.derived import derive, find_deriver
+from streamcolor._store.derived import derive, derive_from_edges, find_deriver, takes_given_edges
 from streamcolor._store.generated import GeneratedStore
 from streamcolor._store.reread import RereadStore, WatchedReader
 from streamcolor._store.spooled import spool
@@ -36,8 +37,13 @@ def open_store(
         return _open_plain(source, context, scratch, progress, spooled, adapt)
     # Lists belong to the derived graph, whose degrees they must exceed.
     plain = attrs.evolve(context, options=attrs.evolve(options, lists=None), embedded_lists=False)
-    store = _open_plain(source, plain, scratch, progress, spooled, adapt)
-    return derive(deriver, store, context, scratch, progress)
+    if not takes_given_edges(deriver):
+        store = open_store(source, plain, scratch, progress, spooled, adapt)
+        return derive(deriver, store, context, scratch, progress)
+    progress.start("Reading", None, "bytes")
+    opened = adapt(open_input(source, plain))
+    edges = GeneratedStore(opened, plain, scratch) if isinstance(opened, Source) else opened
+    return derive_from_edges(deriver, edges, Inputs(source, context), scratch)
 
 
 def _open_plain(

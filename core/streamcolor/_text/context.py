@@ -25,6 +25,8 @@ class InputOptions:
     lists: Any = None
     own: dict[str, Any] = attrs.Factory(dict)
     """The given options that a format declares for itself. Each is an attribute too."""
+    for_derivation: dict[str, Any] = attrs.Factory(dict)
+    """The given options that apply to the graph once it is read, which no format need honor."""
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "InputOptions":
@@ -41,15 +43,17 @@ class InputOptions:
     @property
     def two_kinds(self) -> bool:
         """Whether a table's two columns name different kinds of thing, as `student,exam` does."""
-        return self.own.get("conflicts") in ("columns", "rows") or bool(self.own.get("bipartite"))
+        is_bipartite = bool(self.for_derivation.get("bipartite"))
+        return is_bipartite or self.own.get("conflicts") in ("columns", "rows")
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name == "own":
+        if name.startswith("_") or name in _NOT_OPTIONS:
             raise AttributeError(name)
         return self.own.get(name)
 
 
-INPUT_OPTIONS = [name for name in attrs.fields_dict(InputOptions) if name != "own"]
+_NOT_OPTIONS = ("own", "for_derivation")
+INPUT_OPTIONS = [name for name in attrs.fields_dict(InputOptions) if name not in _NOT_OPTIONS]
 
 
 @attrs.frozen(kw_only=True, eq=False)

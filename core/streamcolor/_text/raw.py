@@ -205,8 +205,9 @@ def is_file(source: object) -> bool:
     """Whether this is a path, a URL, "-" or a file object."""
     if isinstance(source, str | os.PathLike | RawFile):
         return True
-    # Arrow's readers of tables have a `read` too.
-    return callable(getattr(source, "read", None)) and not hasattr(type(source), "schema")
+    # Arrow's readers of tables have a `read` too, and so do meshio's meshes.
+    is_other = hasattr(type(source), "schema") or hasattr(type(source), "cells_dict")
+    return callable(getattr(source, "read", None)) and not is_other
 
 
 def files_in(source: Any) -> list[Any] | None:

@@ -103,9 +103,12 @@ GROUPS: dict[str, list[Option]] = {
         ),
         Option(
             "conflicts",
-            Choice(names=("columns", "rows", "hessian")),
-            "Color a matrix's columns or rows so that no two of a color overlap; or a Hessian.",
+            Choice(names=("columns", "rows", "hessian", "edges", "cells", "nodes")),
+            "What to color: the columns or rows of a matrix or of a table of pairs, a Hessian, "
+            "the edges of a graph, or the cells or nodes of a mesh.",
         ),
+        Option("keep_repeats", Switch(), "Of edges: each repeat gets a color of its own."),
+        Option("bipartite", Switch(), "Of edges: the two columns name different things."),
         Option("distance", Whole("1|2", 1, 2), "At 2, vertices with a common neighbor differ too."),
     ],
     CONSTRAINTS: [
