@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from streamcolor._base.kernel import Array, frozen, kernel
     from streamcolor._base.threads import each_on_a_thread
     from streamcolor._base.wording import checked_option, flag
+    from streamcolor._compare import compare
     from streamcolor._interface.adversary import Adversary
     from streamcolor._interface.algorithm import Algorithm, Savable, declared, hookimpl
     from streamcolor._interface.backends import HashFamily, OfflineColorer, Rows
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from streamcolor._labels.sequences import Labels
     from streamcolor._plugins.registry import load_plugin
     from streamcolor._session import Session
+    from streamcolor._session.duel import duel
 
 __all__ = [
     "Adversary",
@@ -78,9 +80,11 @@ __all__ = [
     "checked_option",
     "checking_contracts",
     "color",
+    "compare",
     "count_bits",
     "declared",
     "distinct_edges",
+    "duel",
     "each_on_a_thread",
     "flag",
     "frozen",
@@ -105,6 +109,7 @@ _HOMES = {
     "_base.kernel": "Array frozen kernel",
     "_base.threads": "each_on_a_thread",
     "_base.wording": "checked_option flag",
+    "_compare": "compare",
     "_interface.adversary": "Adversary",
     "_interface.algorithm": "Algorithm Savable declared hookimpl",
     "_interface.backends": "HashFamily OfflineColorer Rows",
@@ -119,6 +124,7 @@ _HOMES = {
     "_labels.sequences": "Labels",
     "_plugins.registry": "load_plugin",
     "_session": "Session",
+    "_session.duel": "duel",
 }
 
 # Hidden from type checkers, which would otherwise accept any misspelled name.
