@@ -13,6 +13,7 @@ from streamcolor._base.errors import UsageError
 from streamcolor._base.storage.scratch import Scratch
 from streamcolor._engine.local import LocalRunner
 from streamcolor._engine.settings import Settings
+from streamcolor._input.sides import watching_sides
 from streamcolor._interface.source import SourceSize
 from streamcolor._store.opening import open_store
 from streamcolor._store.store import GraphFacts
@@ -25,7 +26,8 @@ def open_locally(source: Any, settings: Settings, embedded_lists: bool) -> Itera
         context, progress = settings.context(embedded_lists), settings.progress
         context = attrs.evolve(context, run_bytes=functools.partial(_beside_source, settings))
         try:
-            store = open_store(source, context, scratch, progress, settings.spool)
+            watch = functools.partial(watching_sides, context=context)
+            store = open_store(source, context, scratch, progress, settings.spool, watch)
         except UsageError as error:
             if not settings.budget.ran_out_early or _is_used_up(source):
                 raise

@@ -142,6 +142,10 @@ class Unpacked:
             file.seek(0)
             self.stream, self.plain, self.container = Bytes(file.read), file, "npz"
         else:
+            if self._member is None:
+                from streamcolor._text.packed.arrays import refuse_loose_arrays
+
+                refuse_loose_arrays(self._outer, archive)
             with archive_errors(self._outer, "zip"):
                 self._open_zipped(archive)
 

@@ -45,7 +45,7 @@ def _read_header(file: InputFile) -> int:
     if match is None or re.fullmatch(_NUMBER, (match[2] or "").strip()):
         raise file.error(
             f"expected the number of areas, as in '49' or '0 49 name id', found {file.quote(text)}."
-            f" {_numbered.edge_list_hint()}",
+            f" {_numbered.edge_list_hint(file)}",
             1,
         )
     return _numbered.check_size(file, int(match[1] or match[3]), 1)
