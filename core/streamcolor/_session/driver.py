@@ -9,10 +9,16 @@ from typing import Any
 import numpy as np
 
 from streamcolor._base.budget import MB, Budget
-from streamcolor._base.errors import AlgorithmError, ImproperColoringError, PluginError, UsageError
+from streamcolor._base.errors import (
+    AlgorithmError,
+    ImproperColoringError,
+    InputError,
+    PluginError,
+    UsageError,
+)
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._base.signals import BrieflyUninterrupted, uninterrupted
-from streamcolor._base.wording import give_notice
+from streamcolor._base.wording import flag, give_notice
 from streamcolor._engine.verification import CheckColors
 from streamcolor._interface.graph import Graph
 from streamcolor._labels.sequences import quote
@@ -34,6 +40,7 @@ class Driver:
         self.plugins, self.budget = plugins, budget
         self.grows = declares(plugins.algorithm, "grows")
         self._hooks = {one.name for one in plugins.manager.get_hookcallers(plugins.algorithm) or ()}
+        self.is_limited = hasattr(type(plugins.algorithm), "updates_left")
         self.log: EdgeLog | None = None
         self._waiting = array.array("I")
         self._waiting_step = ADD
@@ -101,6 +108,15 @@ class Driver:
         if step != self._waiting_step or len(self._waiting) >= 2 * PIECE or self._failure:
             self.catch_up()
             self._waiting_step = step
+
+    def require_length(self, updates: int) -> None:
+        """Refuse updates that would take the stream past the length that the algorithm allows."""
+        if updates > (left := self.plugins.algorithm.updates_left - len(self._waiting) // 2):
+            raise InputError(
+                f"{self.plugins.name} has room for {left:,} more updates, and was given "
+                f"{updates:,}. A longer stream needs a new session with a larger "
+                f"{flag('max_updates')}."
+            )
 
     def wait(self, u: int, v: int) -> None:
         """Keep a single edge for later, since a hook call for each would cost too much."""

@@ -70,6 +70,8 @@ class Numbered:
         if u == v:
             driver.count_loops(step == ADD)
             return
+        if driver.is_limited:
+            driver.require_length(1)
         degree_of, limit = self._degree_of, self.max_degree if step == ADD else 0
         at_u, at_v = degree_of[u], degree_of[v]
         if at_u == limit or at_v == limit:
@@ -84,6 +86,8 @@ class Numbered:
     def update_edges(self, edges: Any, step: int) -> None:
         driver, batch = self._driver, batches.as_batch(edges, self.count)
         driver.catch_up()
+        if driver.is_limited:
+            driver.require_length(int(np.count_nonzero(batch[:, 0] != batch[:, 1])))
         with uninterrupted():
             if step != ADD and driver.grows:
                 self._remove_from_set(batch)

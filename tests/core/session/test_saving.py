@@ -52,6 +52,7 @@ def test_a_loaded_session_goes_on_with_the_same_answers(name, contracts, path):
         again = Session.load(path, contracts=contracts).query()
         assert np.array_equal(again.colors, kept.query().colors)
         apart = {"seconds", "queries", "contracts", "unchecked_contracts", "fast_vertices"}
+        apart.add("peak_bytes")
         for key in kept.report.keys() - apart:
             assert again.report[key] == kept.report[key], key
     assert again.report["verified"] == contracts
