@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import streamcolor
 from streamcolor import ImproperColoringError, InputError, UsageError
 from streamcolor_plugins import derivatives
+from streamcolor_plugins.conflicts.derivatives import star
 from streamcolor_plugins.conflicts.derivatives.star import star_first_fit
 from support import CORPUS, events, needs_corpus
 
@@ -170,6 +171,114 @@ def test_bad_patterns_presets_and_products_are_refused():
         derivatives.jacobian(PATH, by="cols")
     with pytest.raises(UsageError, match=r"matrix.T @ plan.seeds.*\(3, 2\), not \(2, 2\)"):
         derivatives.jacobian(np.ones((2, 3)), by="rows").recover(np.ones((2, 2)))
+
+
+@settings(max_examples=80)
+@given(seeds, sizes, sizes, densities, layouts)
+def test_both_sides_recover_exactly_and_never_need_more_products(
+    caplog, seed, height, width, density, layout
+):
+    random = np.random.default_rng(seed)
+    matrix = random_matrix(random, (height, width), density)
+    matrix[:, random.random(width) < 0.08] = 3
+    plan = derivatives.jacobian(stored(matrix, layout), by="both")
+    recovered = plan.recover(matrix @ plan.seeds, matrix.T @ plan.row_seeds)
+    assert np.array_equal(recovered.toarray(), matrix)
+    one_sided = (derivatives.jacobian(matrix, by).seeds.shape[1] for by in ("columns", "rows"))
+    assert plan.seeds.shape[1] + plan.row_seeds.shape[1] <= min(one_sided)
+    assert not caplog.text
+
+
+def test_a_dense_row_and_a_dense_column_cost_a_product_each():
+    arrow = scipy.sparse.eye_array(2000, format="lil")
+    arrow[0, :] = arrow[:, 0] = 2
+    plan = derivatives.jacobian(arrow, by="both", effort=1)
+    assert plan.seeds.shape[1] + plan.row_seeds.shape[1] == 3
+    with pytest.raises(UsageError, match=r"matrix.T @ plan.row_seeds, which has the shape"):
+        plan.recover(arrow @ plan.seeds, np.ones((2000, 9)))
+    with pytest.raises(UsageError, match="does not take precolored="):
+        derivatives.jacobian(arrow, by="both", precolored={0: 0})
+
+
+@needs_corpus
+@pytest.mark.parametrize(
+    ("name", "most"),
+    [("adder_dcop_05", 15), ("hangGlider_2", 21), ("lp_e226", 22), ("rajat19", 22)],
+)
+def test_circuits_and_control_problems_need_few_products_from_both_sides(name, most):
+    matrix = scipy.io.mmread(CORPUS / "mtx" / f"{name}.mtx", spmatrix=False)
+    plan = derivatives.jacobian(matrix, by="both")
+    assert plan.seeds.shape[1] + plan.row_seeds.shape[1] <= most
+    assert (plan.recover(matrix @ plan.seeds, matrix.T @ plan.row_seeds) != matrix).nnz == 0
+
+
+def test_a_plan_that_loses_an_entry_is_rejected():
+    pattern = scipy.sparse.csr_array(np.ones((2, 2), bool))
+    with pytest.raises(ImproperColoringError, match=r"the entry \(1, 0\) alone.*all: 2"):
+        derivatives.TwoSidedPlan(pattern, np.array([0, 0]), np.array([0, -1]))
+
+
+@pytest.mark.parametrize("kind", ["columns", "rows", "both", "hessian"])
+def test_a_product_that_no_entry_explains_gets_a_notice(caplog, kind):
+    pattern, matrix = np.zeros((3, 3)), np.ones((3, 3))
+    pattern[0, 1] = 1
+    plan = (
+        derivatives.hessian(pattern) if kind == "hessian" else derivatives.jacobian(pattern, kind)
+    )
+    plan.recover(matrix @ plan.seeds, *([matrix.T @ plan.row_seeds] if kind == "both" else []))
+    assert "which no entry of the pattern explains" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("pattern", "is_doubtful"),
+    [
+        (([0, 1, 2], [0, 1, 2]), True),
+        (np.nonzero(np.eye(2)), True),
+        (([0, 1, 2], [0, 1, 2], [0.5, 1.5, -1.0]), True),
+        ([(0, 0), (1, 1), (2, 2)], True),
+        (np.array([[0, 1, 2], [2, 1, 0]]), True),
+        ([[1, 0, 1], [0, 1, 0]], False),
+        ([[1, 2], [3, 4]], False),
+        (np.array([[0.0, 1, 2], [2, 1, 0]]), False),
+    ],
+)
+def test_a_dense_pattern_that_may_be_indices_gets_a_notice(caplog, pattern, is_doubtful):
+    assert len(derivatives.jacobian(pattern).seeds) == np.shape(pattern)[1]
+    assert ("took the pattern for a dense" in caplog.text) == is_doubtful
+
+
+def test_the_patterns_and_products_of_casadi_are_taken():
+    casadi = pytest.importorskip("casadi")
+    x = casadi.SX.sym("x", 6)
+    symbolic = casadi.jacobian(x[1:] * x[:-1], x)
+    matrix = casadi.Function("jacobian", [x], [symbolic])(np.arange(6.0))
+    for pattern in (symbolic, matrix, matrix.sparsity()):
+        plan = derivatives.jacobian(pattern)
+        assert plan.seeds.shape == (6, 2)
+        assert np.array_equal(plan.recover(matrix @ plan.seeds).toarray(), matrix.full())
+    assert derivatives.hessian(casadi.Sparsity.diag(4)).seeds.shape == (4, 1)
+    assert derivatives.jacobian(casadi.Sparsity(2, 3), by="both").seeds.shape == (3, 0)
+    assert streamcolor.color(matrix.sparsity(), conflicts="rows").num_colors == 2
+
+
+@pytest.mark.parametrize("pattern", [None, {1: 2}, np.ones(3), [[1], [1, 2]], np.ones((2, 3))])
+def test_messages_name_no_option_that_derivatives_lacks(pattern):
+    with pytest.raises(InputError) as caught:
+        derivatives.hessian(pattern)
+    assert "conflicts" not in str(caught.value)
+
+
+@settings(max_examples=40)
+@given(seeds, st.sampled_from([0.05, 0.3, 0.7]), st.booleans())
+def test_bitsets_and_lists_give_the_same_star_coloring(seed, density, wary):
+    random, size = np.random.default_rng(seed), 200
+    joined = np.triu(random.random((size, size)) < density * random.random(size), 1)
+    rows = scipy.sparse.csr_array(joined | joined.T)
+    arrays = rows.indptr.astype(np.int64), rows.indices.astype(np.uint32)
+    order = random.permutation(size)
+    by_lists = star._Job(*arrays, order, np.full(size, -1), wary).by_lists(size)
+    assert np.array_equal(star_first_fit(*arrays, order, None, wary, size), by_lists)
+    assert star_first_fit(*arrays, order, None, wary, int(by_lists.max())) is None
 
 
 def test_a_stored_zero_is_recovered_once_it_has_a_value():

@@ -54,6 +54,8 @@ CASES = {
     "more rounds": lambda f: (band(100_000, 0), COLUMNS | {"effort": 1, "balance": True}),
     "diagonal Hessian": lambda f: (band(50_000, 0), HESSIAN),
     "band Hessian": lambda f: (band(50_000, 2), HESSIAN),
+    "cells": lambda f: (np.arange(100_000)[:, None] + [0, 1, 2], {"conflicts": "cells"}),
+    "edges, labels": lambda f: (pairs_of_names(f / "g.txt", 60_000, 30), {"conflicts": "edges"}),
     "Python sets": lambda f: (path_on(50_000).tolist(), {"format": "sets"}),
     "sets, short labels": lambda f: (pairs_of_names(f / "s.stu", 60_000, 8), {}),
     "sets, long labels": lambda f: (pairs_of_names(f / "s.stu", 5000, 1000), {}),
