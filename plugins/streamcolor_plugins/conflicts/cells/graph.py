@@ -4,10 +4,18 @@ from collections.abc import Iterator
 
 from streamcolor import Array, InputError, Source, UsageError, flag
 from streamcolor.formats import Inputs
-from streamcolor_plugins.conflicts.cells.orders import growing_order, lattice_order
+from streamcolor_plugins.conflicts.cells.orders import (
+    bytes_for_orders,
+    growing_order,
+    lattice_order,
+)
 from streamcolor_plugins.conflicts.cells.reading import read_cells
 from streamcolor_plugins.conflicts.sets.memberships import Memberships
+from streamcolor_plugins.conflicts.sets.sizes import size_of_sets
 from streamcolor_plugins.conflicts.sets.structure import SetStructure
+
+# A mesh is usually numbered along its geometry, and then its own order is hard to beat.
+_FIRST_ORDERS = ("natural", "largest-first")
 
 
 def mesh_graph(inputs: Inputs) -> Source:
@@ -26,6 +34,9 @@ def mesh_graph(inputs: Inputs) -> Source:
             )
         num_nodes = int(given)
     items, sets = (cells.count, num_nodes) if side == "cells" else (num_nodes, cells.count)
+    size, for_orders = size_of_sets(cells.memberships, items, sets, 0), bytes_for_orders(items)
+    size = size._replace(kept=size.kept + for_orders, orders=_FIRST_ORDERS)
+    inputs.budget.require(inputs.budget_for(size), f"{cells.count:,} cells and their nodes")
     memberships = Memberships(inputs, "the cells' nodes")
     memberships.expect(cells.memberships, items, sets)
     for numbers, nodes in cells.batches():
@@ -34,8 +45,7 @@ def mesh_graph(inputs: Inputs) -> Source:
     del cells
     graph = memberships.graph(items, None, format)
     assert isinstance(graph.structure, SetStructure)
-    # A mesh is usually numbered along its geometry, and then its own order is hard to beat.
-    graph.name, graph.orders = name, ("natural", "largest-first")
+    graph.name, graph.orders, graph.nbytes = name, _FIRST_ORDERS, graph.nbytes + for_orders
     graph.structure = _MeshStructure(graph.structure.family, graph.structure.alone)
     return graph
 

@@ -19,6 +19,11 @@ _ITEMS_A_CALL = 1 << 16
 _DONE, _NEXT_SEED, _TOP = range(3)
 
 
+def bytes_for_orders(num_items: int) -> int:
+    """What they take beyond the room for first-fit, which is free at that time."""
+    return 40 * num_items
+
+
 def growing_order(family: Family) -> Array:
     """Breadth-first from a corner, where a cell with more nodes in earlier cells goes first.
 

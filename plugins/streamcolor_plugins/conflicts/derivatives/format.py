@@ -4,16 +4,13 @@ Columns of one color share no row, so one finite difference recovers them all. E
 by pattern, stored zeros included. A Hessian is symmetric, and so needs fewer colors.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
-
-import numpy as np
 
 from streamcolor import Array, InputError, Source, UsageError, flag
 from streamcolor.formats import GeneratedFormat, Inputs
+from streamcolor_plugins.conflicts.derivatives.entries import entries_of
 from streamcolor_plugins.conflicts.sets import pairs
-
-_BATCH = 1 << 16
 
 
 class Conflicts(GeneratedFormat):
@@ -139,28 +136,3 @@ def _read_matrix(inputs: Inputs, pattern: _Pattern) -> None:
         raise InputError(fault)
     for indices in batches:
         pattern.add(*indices)
-
-
-def entries_of(
-    matrix: Any, budget: Any, notice: Callable[[str], None]
-) -> tuple[tuple[int, int], int, Iterable[tuple[Array, ...]]]:
-    """A matrix's shape, at most how many entries it has, and their rows and columns in batches."""
-    from streamcolor.formats import StoredEntries
-
-    is_dense = isinstance(matrix, np.ndarray) and matrix.dtype.kind in "biufc"
-    if not (is_dense or hasattr(matrix, "tocoo")) or len(matrix.shape) != 2:
-        raise InputError(
-            "conflicts= takes a Matrix Market file, or a SciPy or NumPy matrix with two "
-            f"dimensions, not this {type(matrix).__name__}."
-        )
-    if is_dense:
-        return matrix.shape, int(np.count_nonzero(matrix)), _nonzeros(np.asarray(matrix))
-    stored = StoredEntries(matrix, budget, notice)
-    return stored.shape, stored.count, stored
-
-
-def _nonzeros(matrix: Array) -> Iterator[tuple[Array, Array]]:
-    step = max(1, _BATCH // max(1, matrix.shape[1]))
-    for start in range(0, len(matrix), step):
-        rows, columns = np.nonzero(matrix[start : start + step])
-        yield rows + start, columns

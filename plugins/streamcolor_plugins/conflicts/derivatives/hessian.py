@@ -8,11 +8,11 @@ of the columns, which wins on stencils.
 
 import functools
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from streamcolor import Array, Rows, Source, Structure, kernel, load_plugin
+from streamcolor import Array, Rows, Source, Structure, kernel
 from streamcolor_plugins.conflicts.derivatives import star
 from streamcolor_plugins.conflicts.sets.degrees import count_degrees
 from streamcolor_plugins.conflicts.sets.family import Family, family_of
@@ -20,6 +20,7 @@ from streamcolor_plugins.conflicts.sets.first_fit import first_fit
 from streamcolor_plugins.conflicts.sets.structure import small_colors
 from streamcolor_plugins.kit.bitsets import bit
 from streamcolor_plugins.kit.cliques import clique_among_busiest
+from streamcolor_plugins.kit.peeling import by_least_degree
 
 _BATCH = 1 << 15
 _ENTRIES_A_PART = 1 << 20
@@ -30,7 +31,6 @@ class HessianGraph(Source):
     """`keys` has `row << 32 | column` for both triangles and the diagonal, and gets sorted."""
 
     name = "the Hessian's pattern"
-    orders = ("largest-first", "natural")
 
     def __init__(self, keys: Array, count: int, labels: Sequence[Any] | None, workers: int) -> None:
         self.num_vertices, self.labels = count, labels
@@ -63,21 +63,35 @@ class _Recoverable(Structure):
 
     def __init__(self, offsets: Array, neighbors: Array, columns: Family, workers: int) -> None:
         self._rows, self._columns, self._workers = (offsets, neighbors), columns, workers
+        self._degrees = np.diff(offsets)
+        self._latest: _Counted | None = None
+        self._is_trying_orders = False
 
     def first_fit(self, order: Array, presets: Array | None) -> Array:
-        best = first_fit(self._columns, order, presets)
+        """While `orders` are tried, this gives the best coloring so far unless it finds a better.
+
+        A star coloring can then give up as soon as it has no fewer colors than that.
+        """
+        best = self._latest if self._is_trying_orders else None
+        # A plain coloring takes a color for each entry of the longest row.
+        if best is None or best.num_colors > self._degrees.max(initial=0) + 1:
+            best = _better(best, first_fit(self._columns, order, presets))
         for wary in (False, True):
-            # A star coloring gives up as soon as it has no fewer colors than the best.
-            colors = star.star_first_fit(*self._rows, order, presets, wary, _count(best) - 1)
-            best = best if colors is None else min(best, colors, key=_count)
-        return best
+            colors = star.star_first_fit(*self._rows, order, presets, wary, best.num_colors - 1)
+            best = best if colors is None else _better(best, colors)
+        self._latest = best
+        return best.colors
 
     def orders(self, objective: str | None) -> Iterator[tuple[str, Array]]:
-        degrees = np.diff(self._rows[0])
-        yield "largest-first, ties reversed", np.argsort(degrees, kind="stable")[::-1]
-        yield "smallest-last", load_plugin("offline", "smallest-last").order(Rows(*self._rows))
-        overlaps = count_degrees(self._columns, self._workers)
-        yield "most overlaps first", np.argsort(-overlaps, kind="stable")
+        self._is_trying_orders = True
+        try:
+            yield "natural", np.arange(len(self._degrees))
+            yield "largest-first, ties reversed", np.argsort(self._degrees, kind="stable")[::-1]
+            yield "smallest-last", by_least_degree(Rows(*self._rows))[0][::-1]
+            overlaps = count_degrees(self._columns, self._workers)
+            yield "most overlaps first", np.argsort(-overlaps, kind="stable")
+        finally:
+            self._is_trying_orders = False
 
     def check(self, colors: Array) -> tuple[int, int, int] | None:
         classes, (offsets, neighbors) = small_colors(colors), self._rows
@@ -93,8 +107,14 @@ class _Recoverable(Structure):
         return all(is_member[row].sum() == len(vertices) - 1 for row in rows)
 
 
-def _count(colors: Array) -> int:
-    return int(np.count_nonzero(np.bincount(small_colors(colors))))
+class _Counted(NamedTuple):
+    colors: Array
+    num_colors: int
+
+
+def _better(best: _Counted | None, colors: Array) -> _Counted:
+    count = int(np.count_nonzero(np.bincount(small_colors(colors))))
+    return best if best is not None and best.num_colors <= count else _Counted(colors, count)
 
 
 @kernel

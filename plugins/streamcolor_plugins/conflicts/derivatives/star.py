@@ -22,7 +22,7 @@ from streamcolor import Array, kernel
 from streamcolor_plugins.kit.bitsets import FULL, bit, lowest_bit
 
 BYTES_AN_ENTRY = 9
-BYTES_A_VERTEX = 96
+BYTES_A_VERTEX = 128
 _SEEN, _TWICE, _BARRED = 0, 1, 2
 _BYTES_A_WORD = 3 * 8
 _WORK_A_CALL = 1 << 25
@@ -48,7 +48,9 @@ def star_first_fit(
     most_words = 2 + BYTES_AN_ENTRY * len(neighbors) // (_BYTES_A_WORD * max(count, 1))
     words = max(1 + (limit > 64), int(fixed.max(initial=0)) // 64 + 1)
     while words <= most_words:
-        if (colors := job.by_bitsets(words, min(limit, 64 * words))) is not None or limit <= 64 * words:
+        if (
+            colors := job.by_bitsets(words, min(limit, 64 * words))
+        ) is not None or limit <= 64 * words:
             break
         words *= 2
     else:

@@ -6,7 +6,6 @@ are dropped later, still count here.
 
 from streamcolor.formats import SourceSize
 from streamcolor_plugins.conflicts.derivatives import star
-from streamcolor_plugins.conflicts.derivatives.hessian import HessianGraph
 
 BYTES_A_MEMBERSHIP = BYTES_AN_ITEM = 24
 """The most that it takes to gather the memberships, and to make a `Family` of them."""
@@ -44,4 +43,4 @@ def size_of_hessian(memberships: int, on_diagonal: int, items: int) -> SourceSiz
     kept = _family_bytes(entries + items, items, min(items, entries))
     kept += (4 + star.BYTES_AN_ENTRY) * entries + (8 + star.BYTES_A_VERTEX) * items
     building = bytes_to_gather(memberships, items)
-    return SourceSize(items, building, kept, entries // 2, HessianGraph.orders)
+    return SourceSize(items, building, kept, entries // 2)
