@@ -146,8 +146,8 @@ def beside_scipy() -> Table:
 
     yield ["columns of", "colors, ours / SciPy", "warm seconds", "speed-up"]
     for name, matrix in patterns("lp_e226", "bcsstk13"):
-        ours = timed(lambda m=matrix: streamcolor.color(m, conflicts="columns").num_colors, 4)
-        theirs = timed(lambda m=matrix: group_columns(m).max() + 1, 3)
+        ours = timed(lambda m=matrix: streamcolor.color(m, conflicts="columns").num_colors, 8)
+        theirs = timed(lambda m=matrix: group_columns(m).max() + 1, 8)
         yield [name, *_side_by_side(ours, theirs)]
 
 
@@ -161,20 +161,24 @@ def beside_casadi() -> Table:
     for name, matrix in patterns("bcsstk13", "zenios"):
         whole = (matrix + sparse.eye_array(matrix.shape[0])).tocsc().sorted_indices()
         pattern = casadi.Sparsity(*whole.shape, whole.indptr.tolist(), whole.indices.tolist())
+        # A single run of a few milliseconds is mostly noise.
+        repeats = 8 if whole.nnz < 100_000 else 1
         stars = [
-            timed(lambda star=star, order=order: star(order).size2())
+            timed(lambda star=star, order=order: star(order).size2(), repeats)
             for star in (pattern.star_coloring, pattern.star_coloring2)
             for order in (0, 1)
         ]
         best = min(pattern.uni_coloring().size2(), *(colors for colors, _ in stars))
-        ours = timed(lambda m=whole: streamcolor.color(m, conflicts="hessian").num_colors, 2)
+        ours = timed(
+            lambda m=whole: streamcolor.color(m, conflicts="hessian").num_colors, repeats + 1
+        )
         yield [name, *_side_by_side(ours, (best, min(seconds for _, seconds in stars)))]
 
 
 def _side_by_side(ours: tuple[int, float], theirs: tuple[int, float]) -> list[str]:
     return [
         f"{ours[0]:,} / {theirs[0]:,}",
-        f"{ours[1]:.3f} / {theirs[1]:.3f}",
+        f"{ours[1]:.4f} / {theirs[1]:.4f}",
         f"{theirs[1] / ours[1]:.2f}×",
     ]
 
