@@ -54,7 +54,7 @@ _MESH_START = (
 )
 _MESH_NAMES = (
     ".msh .vtk .vtu .obj .off .ply .stl .mesh .meshb .inp .xdmf .xmf .med .exo .su2 .node .ele "
-    ".bdf .nas .fem .cgns .ugrid .h5m .hmf .vol .avs .mdpa .f3grid .tec .wkt"
+    ".bdf .nas .fem .cgns .ugrid .h5m .hmf .vol .avs .mdpa .f3grid .tec .wkt .post .dato"
 )
 _COMMENTS = ("#", "%", "//")
 _OBJ_WORDS = {"v", "vn", "vt", "vp", "f", "l", "o", "g", "s", "mtllib", "usemtl"}

@@ -56,7 +56,7 @@ class _SidesReader(ReaderWrapper):
             self._notice(
                 f"{self.name}: its two columns share no label, so two colors suffice. If they name "
                 f"two kinds of thing, as student,exam does, {flag('conflicts', 'columns')} colors "
-                "the second kind, so that those that go with the same first one differ."
+                "the second kind, so that no student has two exams of one color."
             )
 
     def _mark(self, batch: Array, looks: bool) -> bool:

@@ -84,7 +84,7 @@ def whole_float_ids(
     They do if one end is always an integer and the other always a whole float, which is what
     pandas makes of a column of integers in which one was ever missing.
     """
-    columns = list(zip(*ends, strict=True))
+    columns = list(zip(*filter(all, ends), strict=True))
     for integers, floats in (columns, columns[::-1]) if columns else ():
         if all(map(_is_whole_float, floats)) and all(map(is_plain_integer, integers)):
             notice(

@@ -11,9 +11,9 @@ MAX_VERTICES = 2**31 - 1
 NUMBER = "[0-9]{1,30}"
 
 
-def edge_list_hint(file: InputFile | None = None) -> str:
+def edge_list_hint(file: InputFile) -> str:
     """Advice for a file that is not in the format that its name suggests, if its rows allow it."""
-    lines = [line for line in file.sample[:256] if line.strip()[:1] not in "#%"] if file else []
+    lines = [line for line in file.sample[:256] if line.strip()[:1] not in "#%"]
     if len({len(re.findall(r"[^\s,;|]+", line)) for line in lines}) > 1:
         return "Its rows differ in width, so it is no list of edges either."
     return f"If it is a plain edge list, pass {flag('format', 'edgelist')}."

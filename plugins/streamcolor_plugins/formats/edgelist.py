@@ -110,9 +110,7 @@ class _Table:
         counts = self._declared_counts()
         whole = (row.fields for row in layout.body if len(row.fields) > layout.columns[1])
         ends = ([f[at] for at in layout.columns] for f in whole if f != layout.header)
-        convert = (
-            None if file.options.two_kinds else whole_float_ids(filter(all, ends), file.notice)
-        )
+        convert = None if file.options.two_kinds else whole_float_ids(ends, file.notice)
         turns = layout.is_reversed and file.options.two_kinds
         for block in blocks:
             edges = block if isinstance(block, Edges) else self._edges(block)

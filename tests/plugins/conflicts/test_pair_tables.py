@@ -64,6 +64,10 @@ def test_the_columns_are_taken_in_the_order_in_which_they_are_named():
         assert conflicts(source, columns="student,exam") == EXAMS
 
 
+def test_any_words_above_codes_are_a_header():
+    assert conflicts(upload("Name,Prüfung\nann,M101\nann,K7\n"))[0] == {"K7": 1, "M101": 1}
+
+
 def test_a_timetable_from_a_pipe_is_colored_and_verified(cli, tmp_path):
     colors = streamcolor.color(upload(ENROLMENTS), conflicts="columns").to_dict()
     assert colors.keys() == EXAMS[0].keys()

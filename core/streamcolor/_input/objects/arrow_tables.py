@@ -87,7 +87,7 @@ class ArrowTable:
         self._notice = notice if keeps_lone_ends(options) else None
         if isinstance(shape, Ends) and any(map(is_text, self.types)) and not options.two_kinds:
             self.convert = whole_float_ids(
-                filter(all, self._sample(list(self.ends), whole=True)[0]),
+                self._sample(list(self.ends), whole=True)[0],
                 lambda message: notice(f"{self._name}: {message}"),
             )
         return shape
@@ -191,7 +191,7 @@ class ArrowTable:
         for batch in batches:
             rows = len(batch)
             if self._notice is not None and decoded(batch.column(1)).null_count:
-                # A fault in the first column is found here, while the rows still have their numbers.
+                # The first column is read whole, so that a fault in it is named by its true row.
                 twice = batch.select([0, 0])
                 firsts = convert(next(arrow_edges([twice], self._name, first_row)))
                 yield Vertices(firsts.codes[:, 0], firsts.text)

@@ -10,9 +10,10 @@ import numpy as np
 
 from streamcolor._base.errors import InputError, UsageError
 from streamcolor._input.objects.arrays import ArrayReader, DenseReader, SparseReader
+from streamcolor._input.objects.frames import pandas_reader
 from streamcolor._input.objects.graphs import IgraphReader, NetworkxReader, RustworkxReader
 from streamcolor._input.objects.neighbors import NeighborsReader, edge_view_reader, refuse_node_view
-from streamcolor._input.objects.tables import arrow_reader, pandas_reader, stream_reader
+from streamcolor._input.objects.tables import arrow_reader, stream_reader
 from streamcolor._input.reader import EdgeReader
 from streamcolor._text.context import ReadContext
 

@@ -92,9 +92,9 @@ def found(
         # Rows of uneven width are no columns, and are refused as they are read.
         if len(names) < 3 or any(len(row) != len(names) for row in rows):
             return Ends(0, 1, names)
-    kept = _candidates(names) if has_names else list(range(len(names)))
+    kept = candidates(names) if has_names else list(range(len(names)))
     if len(kept) < 2:
-        raise InputError(f"{place}: expected two named columns, found {_listed(names)}.")
+        raise InputError(f"{place}: expected two named columns, found {listed(names)}.")
     ends = Ends(kept[0], kept[1], names)
     if len(kept) > 2:
         ends = _among_more(names, kept, rows, place, two_kinds)
@@ -118,7 +118,7 @@ def found(
     return ends
 
 
-def _candidates(names: Sequence[str]) -> list[int]:
+def candidates(names: Sequence[str]) -> list[int]:
     """The named columns, without the index that pandas or R has saved."""
     return [index for index, name in enumerate(names) if not _INDEX.fullmatch(name.lower())]
 
@@ -143,7 +143,7 @@ def _among_more(
         return Ends(*against.better, names)
     if against is None and not doubtful:
         return Ends(*chosen, names, all(measures[2:]) or share_labels(rows, *chosen))
-    which = f"the columns {_listed(names)}" if any(names) else f"its {len(names)} columns"
+    which = f"the columns {listed(names)}" if any(names) else f"its {len(names)} columns"
     problem = f"{place}: cannot tell which of {which} hold the ends of the edges"
     if against is None or two_kinds:
         raise InputError(f"{problem}. Name them with {flag('columns', 'A,B')}.")
@@ -156,66 +156,6 @@ def _among_more(
     )
 
 
-def _by_name(names: Sequence[str], lead: Ends | None) -> Ends | None:
-    """The columns that have the names of the first part's ends."""
-    folded = [name.casefold() for name in names]
-    wanted = [] if lead is None else [name.casefold() for name in _pair(lead)]
-    if len({*wanted} - {""}) < 2 or any(folded.count(name) != 1 for name in wanted):
-        return None
-    return Ends(folded.index(wanted[0]), folded.index(wanted[1]), names)
-
-
-def as_in_first_part(names: list[str], lead: Ends | None, place: str) -> Ends | None:
-    """The ends of a later part of a table, if it has the columns that the first part's ends had."""
-    if lead is None or (same := _by_name(names, lead)) is None:
-        return None
-    if {*(well_known_columns(names, surely=True) or same[:2])} != {*same[:2]}:
-        return None
-    if not lead.is_shown and {*same[:2]} != {*_candidates(names)[:2]}:
-        raise _unlike_first_part(names, lead, place)
-    return same
-
-
-def check_numbers(ends: Ends, lead: Ends | None, place: str) -> None:
-    """Refuse numbers of columns that point to other names than they did in the first part."""
-    same = _by_name(ends.names, lead)
-    if lead is not None and same is not None and {*same[:2]} != {*ends[:2]}:
-        raise _unlike_first_part(ends.names, lead, place)
-
-
-def check_like_first_part(ends: Ends, lead: Ends | None, place: str) -> None:
-    """Refuse a later part whose own ends contradict those of the first part."""
-    if lead is None or well_known_columns(ends.names):
-        return
-    if any(ends.names):
-        contradicts = any(name in lead.names and name not in _pair(lead) for name in _pair(ends))
-        contradicts |= any(
-            name in ends.names and name not in _pair(ends) for name in _pair(lead) if name
-        )
-    else:
-        is_as_wide = len(ends.names) == len(lead.names)
-        contradicts = is_as_wide and not ends.is_shown and {*ends[:2]} != {*lead[:2]}
-    if contradicts:
-        raise _unlike_first_part(ends.names, lead, place)
-
-
-def _pair(ends: Ends) -> tuple[str, str]:
-    return ends.names[ends.first], ends.names[ends.second]
-
-
-def _unlike_first_part(names: Sequence[str], lead: Ends, place: str) -> InputError:
-    if not any(names):
-        return InputError(
-            f"{place}: the first part has its ends in the columns {lead.first + 1} and "
-            f"{lead.second + 1}, and nothing shows where this part has them. If they are there "
-            f"too, pass {flag('columns', f'{lead.first + 1},{lead.second + 1}')}."
-        )
-    return InputError(
-        f"{place}: this part has the columns {_listed(names)}, and the first part has "
-        f"{_listed(lead.names)}. Give the names of the two ends with {flag('columns', 'A,B')}."
-    )
-
-
 def _as_typed(names: list[str], index: int) -> str:
     """A column as `--columns` takes it: by name, unless a shell or a number would be in the way."""
     name = names[index]
@@ -223,7 +163,7 @@ def _as_typed(names: list[str], index: int) -> str:
     return name if is_plain or any(map(str.isdigit, names)) else str(index + 1)
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str]) -> str:
     return ", ".join(map(quote, names[:8])) + (", ..." if len(names) > 8 else "") or "none"
 
 
@@ -259,7 +199,7 @@ def _find(part: str | int, names: Sequence[object], place: str) -> int:
     if is_number:
         problem = f"there is no column {wanted}. They are numbered from 1 to {len(names)}"
     elif any(written):
-        problem = f"there is no column named {wanted!r}. There are {_listed(written)}"
+        problem = f"there is no column named {wanted!r}. There are {listed(written)}"
     else:
         problem = f"there is no header, so no column is named {wanted!r}. Give its number, from 1"
     raise InputError(f"{place}: {problem}.")

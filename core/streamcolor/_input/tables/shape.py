@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from streamcolor._base.errors import InputError
 from streamcolor._base.wording import flag
 from streamcolor._input.spellings import number_in
-from streamcolor._input.tables import columns
+from streamcolor._input.tables import columns, parts
 from streamcolor._input.tables.columns import Ends
 from streamcolor._input.tables.matrices import MatrixForm
 from streamcolor._input.tables.names import well_known_columns
@@ -52,9 +52,9 @@ def shape_of(
         return next(form for form in forms if form and form.is_sure)
     if options.columns is not None:
         ends = columns.named(names, options.columns, place)
-        columns.check_numbers(ends, lead, place)
+        parts.check_numbers(ends, lead, place)
         return ends
-    if (same := columns.as_in_first_part(written, lead, place)) is not None:
+    if (same := parts.as_in_first_part(written, lead, place)) is not None:
         return same
     sample = Sample() if well_known_columns(written, surely=True) else look()
     if any(len(row) > 2 for row in sample.grid):
@@ -70,7 +70,7 @@ def shape_of(
         if form:
             return form
     ends = columns.found(written, sample.rows, place, notice, options.two_kinds)
-    columns.check_like_first_part(ends, lead, place)
+    parts.check_like_first_part(ends, lead, place)
     return ends._replace(first=min(ends[:2]), second=max(ends[:2])) if options.two_kinds else ends
 
 

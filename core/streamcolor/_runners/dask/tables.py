@@ -4,7 +4,7 @@ from typing import Any
 
 import attrs
 
-from streamcolor._input.objects.tables import pandas_ends
+from streamcolor._input.objects.frames import pandas_ends
 from streamcolor._input.tables.columns import Settled, keeps_lone_ends
 from streamcolor._runners.dask.cluster import Cluster
 from streamcolor._runners.dask.parsing import Parsing

@@ -66,7 +66,10 @@ class Advice:
         if well_known_columns(self._layout.header or []):
             return True
         strays = sum(width != widths[0] for width in widths)
-        return bool(widths) and widths[0] > 1 and strays <= max(1, len(widths) // 20)
+        is_even = bool(widths) and widths[0] > 1 and strays <= max(1, len(widths) // 20)
+        return is_even and self._are_labels(
+            {row[at] for row in self._rows for at in self._layout.columns if at < len(row)}
+        )
 
     def _has_other_delimiter(self) -> bool:
         """Whether every row has some mark as often as the first row has."""

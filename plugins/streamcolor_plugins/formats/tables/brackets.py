@@ -7,7 +7,6 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from streamcolor import flag
 from streamcolor.formats import (
     Edges,
     InputFile,
@@ -17,6 +16,7 @@ from streamcolor.formats import (
     find_delimiters,
     well_known_columns,
 )
+from streamcolor_plugins.formats.tables.headers import tell_first_row
 
 _BATCH = 1 << 12
 _LONGEST_BATCH = 1 << 16
@@ -59,19 +59,10 @@ def _is_header(file: InputFile, line: str, fields: list[str]) -> bool:
     """Whether the first row names the columns, where the user has not said."""
     if file.options.header is not None or "(" in line:
         return False
-    if well_known_columns(fields, surely=True):
-        return True
-    shown = file.quote(line)
-    if well_known_columns(fields):
-        file.notice(
-            f"took {shown} for a header. If it is an edge, pass {flag('header', False)}.", file.line
-        )
-        return True
-    file.notice(
-        f"took {shown} for an edge. If it names the columns, pass {flag('header', True)}.",
-        file.line,
-    )
-    return False
+    is_header = well_known_columns(fields) is not None
+    if not well_known_columns(fields, surely=True):
+        tell_first_row(file, line, file.line, is_header)
+    return is_header
 
 
 def read_tuples(file: InputFile, mark: str, as_edges: bool) -> Iterator[Record]:
