@@ -19,7 +19,7 @@ RUNS: list[tuple[str, dict[str, Any]]] = [
     ("deterministic", {}),
     ("deterministic", {"search": "parity"}),
     ("list", {}),
-    ("two-pass", {"memory": MEMORY}),
+    ("two-pass", {"memory": MEMORY, "blocks": None}),
     ("two-pass", {"blocks": 128}),
     ("partition", {"seed": 1}),
     ("palette", {"seed": 1}),
@@ -30,26 +30,12 @@ RUNS: list[tuple[str, dict[str, Any]]] = [
 FIGURES = {"passes": "pass_bound", "stored_edges": "stored_edges_bound", "colors": "color_bound"}
 
 
-class SeesGraph:
-    """An observer that keeps the `Graph`, for which the algorithm declares its bounds."""
-
-    @streamcolor.hookimpl
-    def on_pass_start(self, graph: streamcolor.Graph) -> None:
-        self.graph = graph
-
-
 def row(edges: streamcolor.Array, name: str, options: dict[str, Any]) -> list[str]:
-    own = {key: value for key, value in options.items() if key != "memory"}
-    algorithm, seen = streamcolor.load_plugin("algorithms", name, own), SeesGraph()
-    report = streamcolor.color(
-        edges, algorithm, memory=options.get("memory"), observers=[seen]
-    ).report
-    flags = "".join(f" --{key} {value}" for key, value in options.items() if key != "seed")
-    cells = [f"`{name}{flags}`"]
-    for figure, declaration in FIGURES.items():
-        bound = streamcolor.declared(algorithm, declaration)(seen.graph)
-        cells += [f"{report[figure]:,}", "none" if bound is None else f"{bound:,}"]
-    return cells
+    (found,) = streamcolor.compare([edges], [(name, options)])
+    shown = {key: value for key, value in options.items() if key != "seed" and value is not None}
+    flags = "".join(f" --{key} {value}" for key, value in shown.items())
+    figures = (found[key] for pair in FIGURES.items() for key in pair)
+    return [f"`{name}{flags}`", *("none" if one is None else f"{one:,}" for one in figures)]
 
 
 def side_by_side() -> None:

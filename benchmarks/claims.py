@@ -105,7 +105,8 @@ def draw(figure: Figure, multi_pass: list[Row], duels: list[Row]) -> None:
     survivors = [row for row in duels if row["outcome"] == "survived"]
     for row in survivors:
         point = row["stored_edges"] / count, row["max_colors"]
-        axes["colors"].annotate(row["label"], point, (6, 5), textcoords="offset points")
+        offset = (-20, -15) if row["algorithm"] == "robust" else (-45, 6)
+        axes["colors"].annotate(row["label"], point, offset, textcoords="offset points")
     for is_papers, color in zip((True, False), palette(2), strict=True):
         own = [r for r in survivors if (r["algorithm"] in ("robust", ONE_PASS[0])) == is_papers]
         points = [(row["stored_edges"] / count, row["max_colors"]) for row in own]
@@ -118,8 +119,9 @@ def draw(figure: Figure, multi_pass: list[Row], duels: list[Row]) -> None:
     axes["colors"].plot(space, least, ":", c=INK, label="lower bound: nΔ² / bits")
     axes["colors"].set(title="Theorems 3 and 4: colors", xlabel="stored edges a vertex")
     for one in axes.values():
+        one.margins(y=0.1)
         log_scales(one)
-        one.legend()
+        one.legend(loc="best" if one is not axes["passes"] else (0.55, 0.1))
 
 
 def main() -> None:

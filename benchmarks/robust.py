@@ -1,7 +1,4 @@
-"""The robust algorithms against in-memory libraries, and their colors and stored edges.
-
-    robust.py            speed and space at n = 100,000 and Δ = 64, with 3 M edges
-    robust.py --table    colors and stored edges against Δ and β
+"""The robust algorithms against in-memory libraries, at n = 100,000 and Δ = 64, with 3 M edges.
 
 Times are CPU seconds of this process, with kernels already compiled. Short steps are
 repeated, and the best time counts.
@@ -10,15 +7,13 @@ repeated, and the best time counts.
 import gc
 import sys
 import time
-from collections.abc import Callable, Iterator
-from fractions import Fraction
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-import streamcolor
 from harness import print_table
-from streamcolor import Array, Graph, Session, distinct_edges
+from streamcolor import Array, Session, distinct_edges
 
 VERTICES, MAX_DEGREE, ROUNDS = 100_000, 64, 60
 OPTIONS: dict[str, dict[str, Any]] = {"robust": {"beta": 0}, "robust-lowrandom": {}}
@@ -97,37 +92,5 @@ def speed() -> None:
     print_table([*header, "`add_edge`: time against NetworkX"], map(row, OPTIONS))
 
 
-def table_rows(degree: int) -> Iterator[list[object]]:
-    edges = bounded_graph(VERTICES, degree)
-    greedy = streamcolor.color(edges, "greedy", order="largest-first")
-    yield [degree, "`greedy`, in memory", greedy.num_colors, degree + 1, f"{len(edges):,}", ""]
-    betas = [Fraction(0), Fraction(1, 3), Fraction(1, 2), Fraction(3, 4), Fraction(1)]
-    runs = [("robust", {"beta": beta}, f", β = {beta}") for beta in betas]
-    for name, options, remark in runs + [("robust-lowrandom", {}, "")] * (degree <= 64):
-        algorithm = streamcolor.load_plugin("algorithms", name, {"seed": 1, **options})
-        session = Session(VERTICES, degree, algorithm, memory="1GB")
-        colors = 0
-        # Seven queries, which fall at different points of their epochs.
-        for part in np.array_split(edges, 7):
-            session.add_edges(part)
-            colors = max(colors, session.query().num_colors)
-        if options:
-            beta = float(options["beta"])
-            bounds = degree ** ((5 - 3 * beta) / 2), VERTICES * degree**beta
-        else:
-            graph = Graph(VERTICES, degree)
-            bounds = (degree + 1) * degree**2, algorithm.stored_edges_bound(graph)
-        stored = session.report["stored_edges"]
-        figures = [f"{figure:,.0f}" for figure in (colors, bounds[0], stored, bounds[1])]
-        yield [degree, f"`{name}`{remark}", *figures]
-
-
-def table() -> None:
-    header = ["Δ", "algorithm", "colors", "paper's colors", "stored edges", "paper's edges"]
-    print_table(header, (row for degree in (16, 64, 256) for row in table_rows(degree)))
-
-
 if __name__ == "__main__":
-    if sys.argv[1:] not in ([], ["--table"]):
-        sys.exit(__doc__)
-    table() if sys.argv[1:] else speed()
+    speed()
