@@ -24,6 +24,12 @@ class Changes:
 
     def extend(self, count: int) -> None:
         first = len(self.colors)
+        if count == 1:
+            self.colors.append(UNTOLD)
+            self.told.append(UNTOLD)
+            self._listed.append(first)
+            self._is_listed.append(True)
+            return
         untold = array.array("q", [UNTOLD]) * count
         self.colors += untold
         self.told += untold

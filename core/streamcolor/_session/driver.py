@@ -52,7 +52,8 @@ class Driver:
         self.version = 0
         """Rises whenever a hook may have changed a color."""
         self._audits = 0
-        self._failure: str | None = None
+        self.failure: str | None = None
+        """Why the session cannot go on, if it cannot."""
 
     def share_memory(self, graph: Graph, own: int, purpose: str) -> int:
         """Make sure that the budget will do, and return the algorithm's part of it."""
@@ -75,6 +76,8 @@ class Driver:
                 "contracts read the whole graph, so this session logs every edge, "
                 "in a temporary file once the log outgrows its share of memory."
             )
+        if (earlier := _owners.get(id(self.plugins.algorithm))) is not None:
+            earlier.failure = "its algorithm object was given to another session"
         _owners[id(self.plugins.algorithm)] = self
         with uninterrupted():
             self.plugins.start_pass()
@@ -93,11 +96,6 @@ class Driver:
         if hook not in self._hooks:
             raise PluginError(f"{name} declares {declaration}, but needs {hook} to {task}.")
 
-    def why_unusable(self) -> str | None:
-        if _owners.get(id(self.plugins.algorithm)) is not self:
-            return "its algorithm object was given to another session"
-        return self._failure
-
     def count_loops(self, count: int) -> None:
         if count and not self.loops:
             give_notice("loops are dropped; the report counts them as self_loops.")
@@ -105,7 +103,7 @@ class Driver:
 
     def make_way(self, step: int) -> None:
         """Call this before `wait`. It raises if the session cannot go on."""
-        if step != self._waiting_step or len(self._waiting) >= 2 * PIECE or self._failure:
+        if step != self._waiting_step or len(self._waiting) >= 2 * PIECE or self.failure:
             self.catch_up()
             self._waiting_step = step
 
@@ -137,9 +135,9 @@ class Driver:
 
     def catch_up_uninterrupted(self) -> None:
         """`catch_up`, for a caller that already holds signals back."""
-        if reason := self.why_unusable():
+        if self.failure:
             raise AlgorithmError(
-                f"this session cannot go on: {reason}. Start a new one, or load a saved one."
+                f"this session cannot go on: {self.failure}. Start a new one, or load a saved one."
             )
         if waiting := self._waiting:
             pieces = [np.ndarray((len(waiting) // 2, 2), np.uint32, waiting.tobytes())]
@@ -176,7 +174,7 @@ class Driver:
         return count
 
     def fail(self, error: BaseException) -> None:
-        self._failure = (
+        self.failure = (
             f"{self.plugins.name} was stopped partway through a batch by {type(error).__name__}"
         )
 

@@ -85,7 +85,7 @@ class Journal:
         """Save the session whole. One that broke in mid-batch must not replace a sound file."""
         with self._changing():
             self._close_file()
-            if self._session._driver.why_unusable() is None:
+            if self._session._driver.failure is None:
                 self._save()
 
     @contextlib.contextmanager

@@ -60,7 +60,7 @@ class LineProtocol:
                 self._answer(question)
         finally:
             # What has been read cannot be read again, so its updates are kept come what may.
-            while self._session._driver.why_unusable() is None and self._up_to_question(lines):
+            while self._session._driver.failure is None and self._up_to_question(lines):
                 pass
         if self._journal is not None:
             self._journal.write()

@@ -24,8 +24,9 @@ from streamcolor._session.names import FREE, Names
 
 # The last term is for an answer while it is put in order. The lists have an eighth to spare.
 _BYTES_PER_VERTEX = (names.BYTES_PER_VERTEX + changes.BYTES_PER_VERTEX) * 9 // 8 + 40
-# A piece of a batch while its labels are looked up.
-_FIXED_BYTES = 24 * PIECE
+# Looking up labels takes several arrays, so a batch is cut finer than one of numbers.
+_PIECE = PIECE // 4
+_BYTES_PER_START_COLOR = 200
 
 
 class Named:
@@ -54,7 +55,9 @@ class Named:
                     "since it has no hook on_start_colors."
                 )
             self._start = read_labelled(start, "start")
-        self._start_bytes = sum(names.bytes_for(label) or 200 for label in self._start)
+        self._start_bytes = sum(
+            names.bytes_for(label) or _BYTES_PER_START_COLOR for label in self._start
+        )
         self._room = 0, 0
         """The numbers, and the bytes of labels, for which the budget has been shared."""
         driver.begin(self.graph, self.share_memory())
@@ -66,7 +69,7 @@ class Named:
     def share_memory(self, room: tuple[int, int] | None = None) -> int:
         count, label_bytes = room or self._room
         driver, graph = self._driver, Graph(count, max(count - 1, 0))
-        own = _FIXED_BYTES + _BYTES_PER_VERTEX * count + label_bytes + self._start_bytes
+        own = _BYTES_PER_VERTEX * count + label_bytes + self._start_bytes
         purpose = f"{driver.plugins.name} on {count:,} vertices and their labels"
         if not driver.budget.given:
             # A default budget grows with the vertices, and should leave them room for edges.
@@ -77,7 +80,7 @@ class Named:
 
     def _make_room(self, new: int, label_bytes: int) -> None:
         """Refuse, while nothing has changed, new vertices that the budget cannot hold."""
-        count = max(len(self.names.entries), self.count + new)
+        count = len(self.names.entries) + max(new - len(self.names.free), 0)
         label_bytes += self.names.nbytes
         if count <= self._room[0] and label_bytes <= self._room[1]:
             return
@@ -103,8 +106,9 @@ class Named:
             else:
                 vertices = self.names.add_integers(labels).data
             fresh = len(self.names.entries) - before
-            for vertex in vertices[: len(labels) - fresh]:
-                self.changes.forget(vertex)
+            if fresh < len(labels):
+                for vertex in vertices[: len(labels) - fresh]:
+                    self.changes.forget(vertex)
             if fresh:
                 self.changes.extend(fresh)
                 driver.add_vertices(fresh)
@@ -165,10 +169,10 @@ class Named:
 
     def update_edges(self, edges: Any, step: int) -> None:
         driver, ends = self._driver, batches.as_labelled(edges)
-        new = self._missing(ends)
+        new = self._missing(ends) if step == ADD or isinstance(ends, list) else []
         count = len(ends) // 2 if isinstance(ends, list) else len(ends)
-        driver.catch_up()
-        with uninterrupted():
+        with BrieflyUninterrupted() if count <= _PIECE else uninterrupted():
+            driver.catch_up_uninterrupted()
             if step == ADD and driver.log is not None:
                 driver.log.expect(count)
             if step == ADD and len(new):
@@ -180,7 +184,7 @@ class Named:
     def _missing(self, ends: Array | list[Any]) -> list[Any] | Array:
         """The labels that are no vertices yet, each once. It refuses what cannot be a label."""
         if not isinstance(ends, list):
-            return self.names.missing_integers(ends)
+            return self.names.missing_integers(ends, _PIECE)
         new: dict[Any, None] = {}
         for index, label in enumerate(ends):
             try:
@@ -194,7 +198,7 @@ class Named:
 
     def _pieces(self, ends: Array | list[Any], count: int) -> Iterator[Array]:
         """A batch as the hooks take it, without loops, and without edges at unknown labels."""
-        for rows in slices(count, PIECE):
+        for rows in slices(count, _PIECE):
             if isinstance(ends, list):
                 piece = self.names.find(ends[2 * rows.start : 2 * rows.stop]).reshape(-1, 2)
             else:

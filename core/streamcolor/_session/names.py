@@ -18,7 +18,6 @@ from streamcolor._base.errors import InputError
 from streamcolor._base.kernel import Array
 from streamcolor._labels.sequences import IntegerLabels, Labels, ObjectLabels, is_hashable, quote
 from streamcolor._session import integers
-from streamcolor._session.batches import PIECE
 from streamcolor._session.integers import ABSENT, IntegerTable
 
 BYTES_PER_VERTEX = integers.BYTES_PER_VERTEX + 8 + 4
@@ -104,14 +103,14 @@ class Names(Labels):
                 f"{quote(label)} cannot name a vertex, since it is not hashable."
             ) from None
 
-    def missing_integers(self, edges: Array) -> Array:
+    def missing_integers(self, edges: Array, at_once: int) -> Array:
         """The labels in an integer batch that are no vertices yet: each once, rising."""
         found, pending = [np.empty(0, np.int64)], 0
-        for piece in slices(len(edges), PIECE):
+        for piece in slices(len(edges), at_once):
             ends = edges[piece]
             found.append(ends[self.integers.find_all(ends) == ABSENT].astype(np.int64))
             pending += len(found[-1])
-            if pending > len(found[0]) + PIECE or piece.stop == len(edges):
+            if pending > len(found[0]) + at_once or piece.stop == len(edges):
                 found, pending = [_distinct(np.concatenate(found))], 0
         return found[0]
 

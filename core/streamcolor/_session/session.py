@@ -161,8 +161,8 @@ class Session:
         if self._driver.waiting or self._noted != self._driver.version:
             with BrieflyUninterrupted():
                 self._note_colors()
-            if self._plugins.checking and self._vertices.follows_changes:
-                self._vertices.answer()
+        if self._driver.log is not None and not self._driver.verified:
+            self._vertices.answer()
         return self._vertices.labelled([vertex]).popitem()[1]
 
     def changes(self) -> dict[Any, int]:
@@ -220,7 +220,7 @@ class Session:
     def report(self) -> dict[str, Any]:
         """The figures so far. `stored_edges` is the peak, and `colors` is of the last answer."""
         driver, plugins = self._driver, self._plugins
-        if not driver.why_unusable():
+        if not driver.failure:
             driver.catch_up()
         stored = declared(plugins.algorithm, "stored_edges")
         has_sizes = self.max_degree is not None

@@ -24,6 +24,10 @@ def test_the_lemma_is_confirmed():
     assert prove("streamcolor_example.lemmas") == ["buckets_never_share_a_color"]
 
 
+def test_the_changing_algorithm_conforms():
+    assert {"removals", "growth"} <= set(check_algorithm("first-free", examples=30))
+
+
 def test_the_hash_is_3_independent():
     assert "independence" in check_hash("tabulation")
 

@@ -45,8 +45,8 @@ from streamcolor_plugins.events.dynamic import BlocksKept
 
 _FIXED_BYTES = 1 << 15
 # Its rows take 32 bytes. The rest is for a recount, a table that is rebuilt, or an answer.
-_BYTES_PER_VERTEX = 32 + 16
-_BYTES_PER_CLASS = 76
+_BYTES_PER_VERTEX = 32 + 20
+_BYTES_PER_CLASS = 76 + 16
 _LEAST_SLOTS = 64
 _MOST_SLOTS = 2**31 - 1
 _FEW_CHANGES = 16
@@ -222,7 +222,7 @@ class Dynamic(Algorithm):
             edges = tables.blocks[: counters[NUM_BLOCKS], EDGES]
             goal = counters[STORED] - counters[STORED] // 32 - 1
             for block in np.argsort(-edges, kind="stable").tolist():
-                if counters[STORED] <= goal:
+                if counters[STORED] <= goal or not edges[block]:
                     break
                 split(tables, block)
             compact(tables.slots, tables.vertices, tables.counters)

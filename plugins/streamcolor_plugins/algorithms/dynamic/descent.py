@@ -10,11 +10,9 @@ import numpy as np
 from streamcolor import kernel
 from streamcolor_plugins.algorithms.dynamic.ejection import DEEPEST, lift, place
 from streamcolor_plugins.algorithms.dynamic.layout import (
-    BLOCK,
     CLASSES,
     CREDIT,
     CURSOR,
-    DEGREE,
     EARLIER,
     FAILURES,
     KEEPS_START,
@@ -27,56 +25,28 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     PAUSE,
     RECOLORED,
     REMOVED,
-    SIZE,
-    START,
+    SLOTS_USED,
     STORED,
     TARGET,
     UNTIL_RECOUNT,
     VISITS,
     Tables,
 )
+from streamcolor_plugins.algorithms.dynamic.target import largest_first, meet_target
 
 VISITS_AN_UPDATE = 50
 # A change of color is charged as this many visits, which bounds the changes that an update buys.
 _VISITS_A_CHANGE = 500
+# The credit that can be saved up, beside a change for each vertex. A block that is far above its
+# target may run up a debt as large.
 _SAVINGS = 200_000
 # Visits are this many times cheaper while a block is over a twentieth above its target.
 _URGENCY = 16
 # A class of at most this many is emptied whole or not at all.
 _AT_ONCE = 32
 _CANDIDATES = 8
-
-
-@kernel
-def _recount(tables: Tables) -> None:
-    """Set each block's target to the colors that largest-first takes for it."""
-    slots, vertices, count = tables.slots, tables.vertices, tables.counters[NUM_VERTICES]
-    highest = 0
-    for vertex in range(count):
-        highest = max(highest, vertices[vertex, DEGREE])
-    places = np.zeros(highest + 2, np.int32)
-    for vertex in range(count):
-        places[highest - vertices[vertex, DEGREE] + 1] += 1
-    for rank in range(highest):
-        places[rank + 1] += places[rank]
-    order = np.empty(count, np.int32)
-    for vertex in range(count):
-        rank = highest - vertices[vertex, DEGREE]
-        order[places[rank]] = vertex
-        places[rank] += 1
-    for block in range(tables.counters[NUM_BLOCKS]):
-        tables.blocks[block, TARGET] = 1
-    # Colors count from 1 here, and the last entry stands for an empty slot.
-    colors, seen_by = np.zeros(count + 1, np.int32), np.zeros(highest + 2, np.int32)
-    for vertex in order:
-        for at in range(vertices[vertex, START], vertices[vertex, START] + vertices[vertex, SIZE]):
-            seen_by[colors[slots[at]]] = vertex + 1
-        color = 1
-        while seen_by[color] == vertex + 1:
-            color += 1
-        colors[vertex] = color
-        block = tables.classes[tables.class_of[vertex], BLOCK]
-        tables.blocks[block, TARGET] = max(tables.blocks[block, TARGET], color)
+# Every so many failures, a block that is far above its target is recolored by `meet_target`.
+_PATIENCE = 6
 
 
 @kernel
@@ -102,10 +72,11 @@ def descend(tables: Tables) -> None:
         # Starting colors were made for a whole graph, so they stay while it is only arriving.
         if 10 * counters[REMOVED] > counters[STORED]:
             counters[KEEPS_START] = 0
-        _recount(tables)
+        largest_first(tables)
         # A small graph stays in the cache, and can be counted more often at the same cost.
         counters[UNTIL_RECOUNT] = max(size // 32, size // 8 - 20_000) + 1
-    counters[CREDIT] = min(counters[CREDIT], _SAVINGS + _VISITS_A_CHANGE * counters[NUM_VERTICES])
+    savings = _SAVINGS + _VISITS_A_CHANGE * counters[NUM_VERTICES]
+    counters[CREDIT] = min(counters[CREDIT], savings)
     at_target = 0
     while at_target < counters[NUM_BLOCKS] and not counters[KEEPS_START]:
         block = counters[CURSOR]
@@ -113,13 +84,22 @@ def descend(tables: Tables) -> None:
         if before <= target:
             counters[CURSOR], at_target = (block + 1) % counters[NUM_BLOCKS], at_target + 1
             continue
-        if counters[CREDIT] < 0:
-            counters[PAUSE] = -counters[CREDIT] // VISITS_AN_UPDATE + 1
+        is_far = before > max(target + 1, 1.05 * target)
+        debt = -counters[CREDIT] - is_far * savings
+        if debt > 0:
+            counters[PAUSE] = debt // VISITS_AN_UPDATE + 1
             return
         visits, changes = counters[VISITS], counters[RECOLORED]
-        drained = _drain(tables, block)
+        patience = _PATIENCE if is_far else _PATIENCE**2
+        if before > 1.05 * target and counters[FAILURES] % patience == patience - 1:
+            affordable = -debt // _VISITS_A_CHANGE
+            meet_target(tables, block, affordable if is_far else min(affordable, 64 + size // 256))
+            counters[VISITS] += counters[SLOTS_USED] + counters[NUM_VERTICES]
+            drained = False
+        else:
+            drained = _drain(tables, block)
         visits, changes = counters[VISITS] - visits, counters[RECOLORED] - changes
-        if 20 * before > 21 * target:
+        if before > 1.05 * target:
             visits //= _URGENCY
         counters[CREDIT] -= visits + _VISITS_A_CHANGE * changes
         if blocks[block, CLASSES] < before:

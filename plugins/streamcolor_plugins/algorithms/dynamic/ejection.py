@@ -13,12 +13,15 @@ import numpy as np
 from streamcolor import Array, kernel
 from streamcolor_plugins.algorithms.dynamic.classes import close_if_empty, relist
 from streamcolor_plugins.algorithms.dynamic.layout import (
+    AS_STARTED,
     BLOCK,
+    CLASSES,
     DEGREE,
     DEPTH,
     EVICTED_FROM,
     FIRST,
     FLAGS,
+    KEEPS_START,
     LATER,
     MOST_MOVES,
     MOVING,
@@ -39,8 +42,9 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
 )
 
 DEEPEST = 5
+_SPREAD = 2
 _MOST_VISITS = 200_000
-_IMMOVABLE = 1 << 40
+_IMMOVABLE = 1 << 32
 
 
 @kernel
@@ -52,9 +56,15 @@ def _free_class(tables: Tables, vertex: int, first: int, barred: int) -> int:
     stamp = tables.counters[STAMP]
     for at in range(start, start + size):
         classes[class_of[slots[at]], SEEN] = stamp
-    found = first
-    while found != NO_CLASS and (classes[found, SEEN] == stamp or found == barred):
-        found = classes[found, LATER]
+    # Under first-fit most vertices would have one of a few colors, and new edges would often
+    # clash. So the search passes over some free classes, though only among the first ones.
+    early = tables.blocks[classes[first, BLOCK], CLASSES] // _SPREAD
+    passes = (stamp * 0x9E3779B1 & 0xFFFFFFFF) * early >> 32
+    found, each = NO_CLASS, first
+    while each != NO_CLASS and (found == NO_CLASS or passes >= 0):
+        if classes[each, SEEN] != stamp and each != barred:
+            found = each
+        each, passes = classes[each, LATER], passes - 1
     return found
 
 
@@ -66,12 +76,15 @@ def _lightest_classes(tables: Tables, vertex: int, first: int, barred: int) -> t
     while each != NO_CLASS:
         classes[each, WEIGHT] = 0
         each = classes[each, LATER]
+    # A starting color gives way only where two of them have clashed.
+    has_started = vertices[tables.moves[0, VERTEX], FLAGS] & AS_STARTED
+    fixed = MOVING | (AS_STARTED if tables.counters[KEEPS_START] and not has_started else 0)
     start, size = vertices[vertex, START], vertices[vertex, SIZE]
     for at in range(start, start + size):
         neighbor = slots[at]
         if neighbor != NOBODY:
-            moving = vertices[neighbor, FLAGS] & MOVING
-            weight = _IMMOVABLE if moving else vertices[neighbor, DEGREE]
+            is_fixed = vertices[neighbor, FLAGS] & fixed
+            weight = _IMMOVABLE if is_fixed else vertices[neighbor, DEGREE]
             classes[tables.class_of[neighbor], WEIGHT] += weight
     best, second, least, next_least = NO_CLASS, NO_CLASS, _IMMOVABLE, _IMMOVABLE
     each = first

@@ -1,0 +1,102 @@
+"""The contracts and the kit catch algorithms for changing graphs that are broken one way each."""
+
+import itertools
+
+import attrs
+import numpy as np
+import pytest
+
+from dynamic_support import Cramped, FirstFree, Recounting
+from streamcolor import ContractError, Session, hookimpl
+from streamcolor._session.changes import Changes
+from streamcolor_contracts import ConformanceError, check_algorithm
+from streamcolor_plugins.events.dynamic import BlocksKept
+
+CLIQUE = list(itertools.combinations(range(14), 2))
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "checks"),
+    [
+        (Cramped, {"removals", "growth"}),
+        (FirstFree, {"removals", "growth"}),
+        (Recounting, {"removals"}),
+    ],
+)
+def test_sound_algorithms_pass_the_checks_that_they_declare(algorithm, checks):
+    passed = check_algorithm(algorithm, examples=6, max_vertices=8)
+    assert {"removals", "growth"} & set(passed) == checks
+
+
+class OneSided(FirstFree):
+    @hookimpl
+    def on_edge_removed(self, edges):
+        for u, _ in edges.tolist():
+            self.neighbors[u].clear()
+
+
+class Strict(FirstFree):
+    """Cannot take the removal of an edge that is not there."""
+
+    @hookimpl
+    def on_edge_removed(self, edges):
+        for u, v in edges.tolist():
+            self.neighbors[u].remove(v)
+            self.neighbors[v].remove(u)
+
+
+class Secretive(FirstFree):
+    @hookimpl
+    def on_vertices_removed(self, vertices):
+        changed = dict(self.changed)
+        super().on_vertices_removed(vertices)
+        self.changed = changed
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "check", "cause"),
+    [
+        (OneSided, "removals", "remove_edges"),
+        (Strict, "growth", "KeyError"),
+        (Secretive, "growth", "reported-changes"),
+    ],
+)
+def test_the_kit_finds_a_short_history_that_fails(algorithm, check, cause):
+    with pytest.raises(ConformanceError, match=cause) as failure:
+        check_algorithm(algorithm, examples=6, max_vertices=8)
+    assert failure.value.check == check
+    assert len(failure.value.case.steps) <= 5
+
+
+def test_a_color_that_did_not_change_may_not_be_reported(monkeypatch):
+    session = Session(contracts=True)
+    session.add_edge("a", "b")
+    session.changes()
+    monkeypatch.setattr(Changes, "take", lambda self: [0])
+    with pytest.raises(ContractError, match=r"reported-changes .*vertex 'a'"):
+        session.changes()
+
+
+@pytest.mark.parametrize(
+    ("invariant", "lie"),
+    [
+        ("blocks-only-refine", lambda event: {"blocks": np.zeros_like(event.blocks)}),
+        ("blocks-share-no-color", lambda event: {"blocks": np.arange(len(event.blocks))}),
+        ("dropped-edges-join-blocks", lambda event: {"edges": event.edges[1:]}),
+    ],
+)
+def test_each_invariant_of_the_blocks_can_fail(invariant, lie):
+    session = Session(algorithm=Cramped, contracts="dynamic")
+    session.add_edges([*CLIQUE, *((u + 20, v + 20) for u, v in CLIQUE[:9])])
+    report = session.query().report
+    assert (report["blocks"] > 1, report["contracts"][invariant]["checks"]) == (True, 1)
+    algorithm = session._plugins.algorithm
+    announce = algorithm._run.announce
+
+    def tell_a_lie(event):
+        assert isinstance(event, BlocksKept)
+        announce(attrs.evolve(event, **lie(event)))
+
+    algorithm._run = attrs.evolve(algorithm._run, announce=tell_a_lie)
+    with pytest.raises(ContractError, match=invariant):
+        session.query()
