@@ -36,4 +36,4 @@ nav:
   - Algorithms: [greedy.md, deterministic.md, lists.md, robust.md]
   - Large runs: [memory.md, checkpoints.md, dask.md, two-party.md]
   - Extending: [plugins.md, format-plugins.md, contracts.md, reference.md]
-  - Inside: [architecture.md, paper-deterministic.md, paper-robust.md, benchmarks.md]
+  - Inside: [architecture.md, paper.md, claims.md, benchmarks.md]
