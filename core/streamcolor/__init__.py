@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from streamcolor._interface.backends import HashFamily, OfflineColorer, Rows
     from streamcolor._interface.coloring import Coloring, Interrupted
     from streamcolor._interface.contract import Contract, Invariant, checking_contracts
-    from streamcolor._interface.events import Answered, Event
+    from streamcolor._interface.events import Answered, ChangesReported, Event
     from streamcolor._interface.folds import Fold, FoldAlgorithm, Passes, State
     from streamcolor._interface.graph import Graph
     from streamcolor._interface.run import Run
@@ -51,6 +51,7 @@ __all__ = [
     "AlgorithmError",
     "Answered",
     "Array",
+    "ChangesReported",
     "Coloring",
     "Contract",
     "ContractError",
@@ -115,7 +116,7 @@ _HOMES = {
     "_interface.backends": "HashFamily OfflineColorer Rows",
     "_interface.coloring": "Coloring Interrupted",
     "_interface.contract": "Contract Invariant checking_contracts",
-    "_interface.events": "Answered Event",
+    "_interface.events": "Answered ChangesReported Event",
     "_interface.folds": "Fold FoldAlgorithm Passes State",
     "_interface.graph": "Graph",
     "_interface.run": "Run",

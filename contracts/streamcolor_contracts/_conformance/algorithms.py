@@ -24,6 +24,7 @@ from streamcolor_contracts._conformance.search import (
     run_check,
     run_once,
 )
+from streamcolor_contracts._conformance.updates import update_checks
 from streamcolor_contracts.strategies import Edges, Game, Stream
 
 _LONGEST_TRANSCRIPT = 40
@@ -174,6 +175,7 @@ class _Suite:
             if hasattr(self.sample, "save_state") or hasattr(self.sample, "load_state"):
                 saving = on_streams("save-and-load", self._goes_on_after_loading)
                 yield attrs.evolve(saving, examples=examples // 4 + 1)
+        yield from update_checks(self.build, examples, size)
         if self._declares("robust"):
             games, long_games = strategies.games(size), cases.fixed_games(size)
             count = examples // 4 + 1
