@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from streamcolor._interface.events import Answered, ChangesReported, Event
     from streamcolor._interface.folds import Fold, FoldAlgorithm, Passes, State
     from streamcolor._interface.graph import Graph
+    from streamcolor._interface.problem import Problem
     from streamcolor._interface.run import Run
     from streamcolor._interface.source import Source
     from streamcolor._interface.structure import Structure
@@ -68,6 +69,7 @@ __all__ = [
     "OfflineColorer",
     "Passes",
     "PluginError",
+    "Problem",
     "Rows",
     "Run",
     "Savable",
@@ -119,6 +121,7 @@ _HOMES = {
     "_interface.events": "Answered ChangesReported Event",
     "_interface.folds": "Fold FoldAlgorithm Passes State",
     "_interface.graph": "Graph",
+    "_interface.problem": "Problem",
     "_interface.run": "Run",
     "_interface.source": "Source",
     "_interface.structure": "Structure",

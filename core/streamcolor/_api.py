@@ -1,6 +1,6 @@
 """The two functions that most users need."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from streamcolor._base.storage.files import StrPath
@@ -20,7 +20,6 @@ def color(
     max_colors: int | None = NOT_GIVEN,
     start: Colors | None = NOT_GIVEN,
     balance: bool | None = NOT_GIVEN,
-    max_class_size: int | None = NOT_GIVEN,
     minimize: str | None = NOT_GIVEN,
     greedy_passes: int | None = NOT_GIVEN,
     seed: int | None = NOT_GIVEN,
@@ -50,6 +49,10 @@ def color(
     distance: int | None = NOT_GIVEN,
     lists: Lists | None = NOT_GIVEN,
     precolored: Colors | None = NOT_GIVEN,
+    colors: str | Iterable[int] | None = NOT_GIVEN,
+    barred: Lists | None = NOT_GIVEN,
+    weights: StrPath | Iterable[Any] | None = NOT_GIVEN,
+    max_class_size: int | StrPath | Mapping[int, int] | None = NOT_GIVEN,
     workers: int | None = NOT_GIVEN,
     scratch: StrPath | None = NOT_GIVEN,
     spool: bool | None = NOT_GIVEN,
@@ -76,7 +79,6 @@ def color(
         max_colors: Stop at this many colors, and raise `AlgorithmError` without them.
         start: An earlier coloring to repair, changing as little as possible.
         balance: Even out the sizes of the color classes, adding no color.
-        max_class_size: The most vertices of any one color.
         minimize: "groups" or "shots", for Pauli strings with coefficients.
         greedy_passes: Hand over to the deterministic algorithm after this many passes.
         seed: Makes random choices repeatable.
@@ -107,6 +109,10 @@ def color(
         distance: At 2, vertices with a common neighbor differ too.
         lists: Each vertex's allowed colors: a path or a mapping.
         precolored: Colors that must be kept.
+        colors: The only colors that may be used.
+        barred: The colors that each vertex must not take: a path or a mapping.
+        weights: What each vertex adds to the size of its class: a path, a mapping or "memberships".
+        max_class_size: The most weight in any class, or a capacity for each color that may be used.
         workers: The threads to use. By default, one for each core.
         scratch: The folder for scratch files.
         spool: If False, read the input again for each pass, and write nothing.
@@ -134,6 +140,7 @@ def verify(
     source: Graphlike,
     coloring: Colors,
     *,
+    violations: StrPath | None = NOT_GIVEN,
     memory: int | str | None = None,
     format: object = NOT_GIVEN,
     member: str | None = NOT_GIVEN,
@@ -151,6 +158,10 @@ def verify(
     distance: int | None = NOT_GIVEN,
     lists: Lists | None = NOT_GIVEN,
     precolored: Colors | None = NOT_GIVEN,
+    colors: str | Iterable[int] | None = NOT_GIVEN,
+    barred: Lists | None = NOT_GIVEN,
+    weights: StrPath | Iterable[Any] | None = NOT_GIVEN,
+    max_class_size: int | StrPath | Mapping[int, int] | None = NOT_GIVEN,
     workers: int | None = NOT_GIVEN,
     scratch: StrPath | None = NOT_GIVEN,
     spool: bool | None = NOT_GIVEN,
@@ -159,14 +170,15 @@ def verify(
     progress: bool = False,
     **options: Any,
 ) -> None:
-    """Raise `ImproperColoringError`, naming a bad edge, unless `coloring` is proper.
+    """Raise `ImproperColoringError`, naming the fault, unless `coloring` is valid.
 
-    The keywords are those of `color`. With `lists` and `precolored` it checks those too.
+    The keywords are those of `color`. It checks each constraint that is given.
 
     Args:
         source: The graph, as `color` takes it.
         coloring: A `Coloring`, a mapping from label to color, a color for each vertex in vertex
             order, or the path of a coloring file. Labels that are no vertices get a notice.
+        violations: A file in which to list every broken edge and constraint.
         **options: The options of a third party's format.
 
     Examples:

@@ -7,32 +7,26 @@ from typing import Any
 
 import attrs
 
-from streamcolor._base.errors import UsageError, suggest
+from streamcolor._base.errors import UsageError
 from streamcolor._base.progress import Progress
 from streamcolor._base.signals import plain_interruptions
 from streamcolor._base.wording import flag
 from streamcolor._colorfiles.read import read_coloring
+from streamcolor._engine import ledger
 from streamcolor._engine.answer import refuse_unkept_rule
 from streamcolor._engine.engine import Engine
-from streamcolor._engine.inspection import Inspection
 from streamcolor._engine.opening import give_notices, open_locally
 from streamcolor._engine.runner import Runner
-from streamcolor._engine.selection import set_up
-from streamcolor._engine.settings import OPTION_NAMES, Settings, make_settings
-from streamcolor._engine.survey import read_presets, source_name
-from streamcolor._engine.verification import (
-    FOR_THE_ANSWER,
-    Fault,
-    broken_preset,
-    reject,
-)
-from streamcolor._input.detection import format_options
+from streamcolor._engine.selection import set_up, set_up_verifying
+from streamcolor._engine.settings import Settings
+from streamcolor._engine.stating import source_name, state_problem
+from streamcolor._engine.verification import Fault, reject
+from streamcolor._engine.verifier import Verifier
 from streamcolor._interface.algorithm import declared
 from streamcolor._interface.coloring import Coloring, Interrupted, count_colors
+from streamcolor._interface.source import SourceSize
 from streamcolor._labels.sequences import quote
 from streamcolor._store.derived import find_deriver
-
-_NOT_FOR_VERIFYING = ["observers", "checkpoint"]
 
 
 @plain_interruptions()
@@ -50,7 +44,9 @@ def color_job(
         from streamcolor._runners.dask.opening import refuse_plain_hooks
 
         refuse_plain_hooks([plugins.algorithm])
-    embedded_lists = bool(declared(plugins.algorithm, "takes_lists"))
+    embedded_lists = bool(
+        declared(plugins.algorithm, "takes_lists") or settings.options.lists is not None
+    )
     opened = _open_runner(source, settings, embedded_lists)
     if settings.checkpoint is not None:
         from streamcolor._runners.checkpoint.opening import open_with_checkpoint
@@ -72,29 +68,30 @@ def color_job(
 def verify_job(
     source: Any, coloring: Any, options: Mapping[str, Any], progress: Progress | None = None
 ) -> dict[str, Any]:
-    """Raise unless the coloring is proper. Returns the figures for a summary."""
-    known = [name for name in OPTION_NAMES if name not in _NOT_FOR_VERIFYING]
-    if set(options) - set(known):
-        known += format_options(options.get("format"))
-    for name in options:
-        if name not in known:
-            raise UsageError(f"verify does not take the option {name!r}. {suggest(name, known)}")
-    settings = make_settings(options, progress)
+    """Raise unless the coloring keeps every edge and constraint. Returns figures for a summary."""
+    settings, violations = set_up_verifying(options, progress)
     subject = source_name(coloring, "the coloring")
     with _open_runner(source, settings, embedded_lists=False) as runner:
         facts, labels, budget = runner.facts, runner.facts.labels, settings.budget
-        runner.make_room(budget, 0, FOR_THE_ANSWER * len(labels), f"{len(labels):,} vertices")
+        size = SourceSize(len(labels), 0, 0)
+        needed = ledger.estimate(settings, size, 0, facts.has_lists, stores_lists=False)
+        room = runner.make_room(budget, 0, needed, f"{len(labels):,} vertices") - needed
         colors, unknown = read_coloring(coloring, labels, "coloring", settings.context())
+        problem = state_problem(settings, facts)
+        if problem.barred is not None:
+            room = runner.make_room(budget, needed, problem.barred.values.nbytes, "barred colors")
+        if violations is not None:
+            from streamcolor._engine.violations import write_violations
+
+            settings.progress.start("Listing violations", facts.num_edges, "edges")
+            write_violations(violations, colors, problem, runner, room)
         if (missing := colors < 0).any():
             message = f"vertex {quote(labels[int(missing.argmax())])} has no color."
             reject(Fault(f"{message} Vertices without one: {missing.sum():,}."), subject)
-        settings.progress.start(Inspection.title, facts.num_edges, "edges")
-        inspection = Inspection(colors, facts)
-        verdict = inspection.verdict(runner.run_pass(inspection.folds, budget.total, None))
+        settings.progress.start(Verifier.title, facts.num_edges, "edges")
+        verifier = Verifier(colors, facts, problem)
+        verdict = verifier.verdict(runner.run_pass(verifier.folds, budget.total, None))
         reject(verdict.fault, subject)
-        if settings.precolored is not None:
-            presets = read_presets(settings, labels)
-            reject(broken_preset(colors, presets, labels), subject)
     if unknown:
         settings.notice(f"{subject} also colors what is not in the graph, such as {unknown[0]}.")
     edges = facts.num_edges if verdict.edges is None else verdict.edges

@@ -33,14 +33,16 @@ class AlgorithmError(StreamColorError):
     """The algorithm could not give an answer within its promises.
 
     If it only missed a goal such as `max_colors`, `coloring` is its best answer, verified.
+    If it could not keep the constraints, `unplaced` has the labels that found no place.
     """
 
     exit_status = 1
     coloring: Any = None
+    unplaced: Any = None
 
 
 class ImproperColoringError(StreamColorError):
-    """A coloring breaks an edge, a list or a preset. `edge` has the labels of a bad edge."""
+    """A coloring breaks an edge or a constraint. `edge` has the labels of a bad edge."""
 
     exit_status = 1
 

@@ -36,7 +36,9 @@ def command(
     """
     paths = flags.pop("inputs")
     given = options.given(flags)
-    results.check(output, report, inputs.files_read(paths, given))
+    options.check_outputs([report], inputs.files_read(paths, given))
+    # The start is read whole before anything is written, so the output may replace it.
+    results.check(output, report, inputs.files_read(paths, {**given, "start": None}))
     algorithm, contracts = given.pop("algorithm", "auto"), given.pop("contracts", False)
     status = 0
     with showing_notices(quiet), showing_progress(sys.stderr.isatty() and not quiet) as progress:

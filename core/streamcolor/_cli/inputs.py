@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from streamcolor._base.options.kinds import Path
+from streamcolor._base.options.kinds import Path, WholeOrPath
 from streamcolor._base.options.table import OPTIONS
 from streamcolor._cli.options import FILE
 
@@ -19,7 +19,9 @@ def source(inputs: Sequence[str]) -> str | list[str]:
 def files_read(inputs: Sequence[str], flags: Mapping[str, Any]) -> list[str]:
     """Every file that a command reads. Only one of them can be standard input."""
     read = [
-        name for name, takes, _ in OPTIONS.values() if isinstance(takes, Path) and takes.is_read
+        name
+        for name, takes, _ in OPTIONS.values()
+        if isinstance(takes, WholeOrPath) or (isinstance(takes, Path) and takes.is_read)
     ]
     named = [flags.get(name) for name in (*read, "coloring")]
     files = [*inputs, *(name for name in named if isinstance(name, str))]

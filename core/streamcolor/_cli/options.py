@@ -99,6 +99,9 @@ def _flag_for(name: str, group: str, changes: Mapping[str, Any]) -> Decorator[An
             flag += f"/--no-{flag[2:]}"
         case kinds.Choice():
             settings["type"] = click.Choice(takes.names)
+        case kinds.WholeOrPath():
+            settings["type"] = FILE
+            settings["callback"] = lambda _context, _parameter, text: _whole_or_path(text)
         case kinds.Fraction():
             settings["callback"] = lambda _context, _parameter, text: _fraction(text)
         case _:
@@ -131,6 +134,13 @@ plugin_options = option(
     metavar="NAME=VALUE",
     help="An option of the algorithm or the format. VALUE is JSON if it can be, else text.",
 )
+
+
+def _whole_or_path(text: str | None) -> int | str | None:
+    try:
+        return None if text is None else int(text)
+    except ValueError:
+        return text
 
 
 def _fraction(text: str | None) -> float | None:

@@ -28,15 +28,22 @@ Examples:
     required=True,
     help="The coloring to check.",
 )
-@options.flags_in(table.INPUT, table.IMPLIED)
-@options.flags_for("lists", "precolored", "memory", "workers", "scratch", "spool", "scheduler")
+@option(
+    "Output",
+    "--violations",
+    type=FILE,
+    metavar="FILE",
+    help="List every broken edge and constraint in a .tsv or .csv file.",
+)
+@options.flags_in(table.INPUT, table.IMPLIED, table.CONSTRAINTS)
+@options.flags_for("memory", "workers", "scratch", "spool", "scheduler")
 @options.plugin_options
 @options.general
 def command(quiet: bool, **flags: Any) -> None:
-    """Check a coloring against every edge. The exit status is 1 if it is improper."""
+    """Check a coloring against every edge and constraint. The exit status is 1 if it breaks one."""
     paths = flags.pop("inputs")
     given = options.given(flags)
-    inputs.files_read(paths, given)
+    options.check_outputs([given.get("violations")], inputs.files_read(paths, given))
     with showing_notices(quiet), showing_progress(sys.stderr.isatty() and not quiet) as progress:
         from streamcolor._jobs import verify_job
 

@@ -2,25 +2,25 @@
 
 import time
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 
-from streamcolor._base.budget import return_freed_memory
-from streamcolor._base.errors import AlgorithmError
+from streamcolor._base.budget import format_size, return_freed_memory
+from streamcolor._base.errors import AlgorithmError, InputError
 from streamcolor._base.kernel import Array
 from streamcolor._base.signals import plain_interruptions
 from streamcolor._colorfiles.read import read_coloring
-from streamcolor._engine.answer import verify_answer
+from streamcolor._engine import ledger
+from streamcolor._engine.answer import explain_failure, verify_answer
 from streamcolor._engine.local import LocalRunner
 from streamcolor._engine.report import make_report
 from streamcolor._engine.runner import Listener, Runner
 from streamcolor._engine.settings import Settings
-from streamcolor._engine.survey import survey
-from streamcolor._engine.verification import (
-    FOR_THE_ANSWER,
-    bytes_for_clique,
-)
+from streamcolor._engine.stating import CollectLists
+from streamcolor._engine.survey import Survey, survey
 from streamcolor._interface.algorithm import declared
+from streamcolor._interface.backends import Rows
 from streamcolor._interface.coloring import Coloring, Interrupted
 from streamcolor._interface.folds import (
     Fold,
@@ -30,10 +30,8 @@ from streamcolor._interface.folds import (
     has_plain_hooks,
     pending_fold,
 )
-from streamcolor._interface.graph import Graph
 from streamcolor._plugins.manager import Plugins
 
-_FOR_DEGREES = 8
 _ALWAYS_SURVEYED = 1 << 21
 # With fewer vertices, the arrays that a step frees are too small to matter.
 _LEAST_TO_TRIM = 1 << 17
@@ -44,17 +42,19 @@ class Engine:
 
     def __init__(self, runner: Runner, plugins: Plugins, settings: Settings) -> None:
         self._runner, self._plugins, self._settings = runner, plugins, settings
-        self._algorithm = plugins.algorithm
         self._passes = 0
         self._spare = 0
         self._clock = settings.started
         self._timings: dict[str, float] = {}
 
+    @property
+    def _algorithm(self) -> Any:
+        return self._plugins.algorithm
+
     def run(self) -> Coloring:
         self._lap("reading")
-        self._graph = self._survey()
+        share = self._prepare()
         settings, labels = self._settings, self._graph.labels
-        share = self._share_budget()
         is_resident = self._runner.facts.report["edge_store"] == "memory"
         self._plugins.begin(
             self._graph,
@@ -63,6 +63,8 @@ class Engine:
             encoding=settings.options.encoding,
             workers=settings.workers,
             started=settings.started,
+            working_since=settings.working_since,
+            budget_for=self._budget_for,
             status=settings.progress.status,
             read_coloring=lambda given, role: read_coloring(
                 given, labels, role, settings.context()
@@ -72,6 +74,9 @@ class Engine:
         try:
             with plain_interruptions():
                 self._run_passes()
+                if declared(self._algorithm, "unplaced") is not None:
+                    facts = self._runner.facts
+                    raise explain_failure(self._graph, facts, self._algorithm, self._check)
                 colors = self._plugins.query(self._passes)
                 self._lap("passes")
                 coloring = self._verified(colors)
@@ -86,6 +91,9 @@ class Engine:
         # Out here the interrupted pass's memory is free. Its riders have no whole state to check.
         self._plugins.take_riders()
         self._plugins.run.report["interrupted"] = True
+        if (reason := declared(self._algorithm, "missed_goal")) is not None:
+            self._plugins.run.report["missed_goal"] = reason
+            settings.notice(reason)
         raise Interrupted(self._verified(self._plugins.accept(best, self._passes)))
 
     def _return_freed_memory(self) -> None:
@@ -97,18 +105,13 @@ class Engine:
         before, self._clock = self._clock, time.perf_counter()
         self._timings[name] = round(self._clock - before, 4)
 
-    def _survey(self) -> Graph:
+    def _survey(self) -> Survey:
         settings, runner = self._settings, self._runner
         count = len(runner.facts.labels)
-        least = count * (_FOR_DEGREES + FOR_THE_ANSWER)
+        least, counters = ledger.to_survey(settings, count, runner.facts.has_lists)
         if not settings.budget.leaves_room(runner.nbytes + least):
             runner.release()
         # The exact need follows from the degrees, unless their counters alone break the budget.
-        counters = (
-            count
-            * _FOR_DEGREES
-            * (1 + runner.facts.has_lists + 2 * (settings.precolored is not None))
-        )
         if runner.nbytes + counters > max(settings.budget.total, _ALWAYS_SURVEYED):
             if settings.budget.given:
                 from streamcolor._engine.sizing import require_for_vertices
@@ -117,29 +120,50 @@ class Engine:
                 require_for_vertices(runner, settings, sketch=isinstance(runner, LocalRunner))
             settings.budget.require(runner.nbytes + least, f"{count:,} vertices")
         settings.progress.start("Counting degrees", runner.facts.num_edges, "edges")
-        spare = max(0, settings.budget.total - runner.nbytes - least) + _FOR_DEGREES * count
+        # The first state of the counters is paid for by the degrees.
+        spare = max(0, settings.budget.total - runner.nbytes - least) + 8 * count
         return survey(runner, settings, spare)
+
+    def _prepare(self) -> int:
+        """Settle the graph, the problem and the algorithm. Returns that one's share of memory."""
+        self._graph, list_sizes, short_lists = self._survey()
+        if short_lists and not declared(self._algorithm, "keeps_constraints"):
+            if self._settings.for_short_lists is None:
+                raise InputError(f"{short_lists} The default algorithm takes short lists.")
+            self._plugins = self._settings.for_short_lists()
+            self._runner.follow(self._algorithm)
+        if list_sizes is None or not declared(self._algorithm, "keeps_constraints"):
+            return self._share_budget()
+        fold = CollectLists(list_sizes)
+        self._set_lists(fold.outline())
+        share = self._share_budget()
+        self._set_lists(fold.finish(self._runner.run_pass([fold], 0, None).pop()))
+        return share
+
+    def _set_lists(self, lists: Rows) -> None:
+        problem = attrs.evolve(self._graph.problem, lists=lists)
+        self._graph = attrs.evolve(self._graph, problem=problem)
 
     def _share_budget(self) -> int:
         """Refuse a budget that is too small, and return the algorithm's share of it."""
         graph, budget, runner = self._graph, self._settings.budget, self._runner
         algorithm, contracts = self._plugins.memory_needed(graph)
-        arrays = (graph.degrees, graph.precolored, graph.has_list)
-        held = contracts + sum(array.nbytes for array in arrays if array is not None)
-        held += 0 if graph.clique is None else bytes_for_clique(len(graph.clique))
-        least = max(algorithm, FOR_THE_ANSWER * graph.num_vertices)
+        needs = ledger.needs(graph, algorithm, contracts)
         purpose = f"{self._plugins.name} on {graph.num_vertices:,} vertices"
         if (option := declared(self._algorithm, "holds_graph_for")) is not None:
             budget = attrs.evolve(budget, given=True)
             purpose = f"{option}, which holds the whole graph"
         wanted = int(declared(self._algorithm, "memory_wanted")(graph))
-        if wanted and not budget.leaves_room(runner.nbytes + held + wanted):
+        if wanted and not budget.leaves_room(runner.nbytes + needs.held + wanted):
             runner.release()
-        share = runner.make_room(
-            budget, held, least, purpose + ", with contracts" * bool(contracts)
-        )
+        purpose += ", with contracts" * bool(contracts)
+        share = runner.make_room(budget, needs.held, needs.working, purpose)
         self._spare = share - algorithm
         return share
+
+    def _budget_for(self, share: int) -> str:
+        beside = self._settings.budget.total - self._plugins.run.memory
+        return format_size(ledger.budget_with(beside + share, self._graph))
 
     def _run_passes(self) -> None:
         algorithm = self._algorithm
@@ -191,11 +215,13 @@ class Engine:
             then(fold.finish(states.pop(len(folds))))
         return states
 
+    def _check(self, folds: Sequence[Fold], title: str) -> list[State]:
+        """A pass that no hook sees."""
+        return self._one_pass(folds, None, title)
+
     def _verified(self, colors: Array) -> Coloring:
         graph, facts, plugins = self._graph, self._runner.facts, self._plugins
-        clique = verify_answer(
-            colors, graph, facts, plugins, lambda folds, title: self._one_pass(folds, None, title)
-        )
+        verdict, clique = verify_answer(colors, graph, facts, plugins, self._check)
         plugins.refuse_substitute()
         while self._plugins.has_riders():
             self._one_pass([], None, "Checking contracts")
@@ -209,6 +235,7 @@ class Engine:
             self._settings,
             num_colors=coloring.num_colors,
             clique=clique,
+            verified=verdict.fault is None,
             passes=self._passes,
             timings=self._timings,
         )

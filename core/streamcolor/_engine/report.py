@@ -20,6 +20,7 @@ def make_report(
     *,
     num_colors: int,
     clique: Array | None,
+    verified: bool,
     passes: int,
     timings: dict[str, float],
 ) -> dict[str, Any]:
@@ -45,7 +46,7 @@ def make_report(
         "holds_all_edges": plugins.run.report.get("holds_all_edges", holds_all),
         "memory": settings.budget.total,
         "workers": settings.workers,
-        "verified": True,
+        "verified": verified,
         "seconds": round(time.perf_counter() - settings.started, 4),
         "timings": timings,
     }

@@ -46,5 +46,8 @@ class Runner:
             self.release()
         return budget.share(self.nbytes + held, least, purpose)
 
+    def follow(self, algorithm: object) -> None:
+        """Another algorithm than the one that was first chosen will ask for the passes."""
+
     def confirm(self) -> None:
         """The last pass is over. Raise if there is a reason not to trust it."""

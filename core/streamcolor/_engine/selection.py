@@ -1,20 +1,25 @@
 """Dealing the user's options out to the engine, the format and the algorithm."""
 
+import functools
+import numbers
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
 
-from streamcolor._base.errors import UsageError
+from streamcolor._base.errors import UsageError, suggest
 from streamcolor._base.progress import Progress
 from streamcolor._base.wording import option_named
+from streamcolor._engine.constraints import CONSTRAINT_NAMES, Constraints
 from streamcolor._engine.settings import OPTION_NAMES, Settings, make_settings
 from streamcolor._input.detection import format_options
 from streamcolor._interface.algorithm import declared
 from streamcolor._interface.folds import has_plain_hooks
-from streamcolor._interface.graph import Graph
 from streamcolor._plugins import registry
 from streamcolor._plugins.manager import Plugins
+
+# The constraints that the constructor of `greedy` takes too, and so may those of its subclasses.
+_ALSO_ARGUMENTS = ("max_class_size", "minimize")
 
 
 def set_up(
@@ -24,35 +29,105 @@ def set_up(
     progress: Progress | None,
     notice: Callable[[str], None] | None = None,
 ) -> tuple[Settings, Plugins, dict[str, Any]]:
-    """The settings, the plugins, and the algorithm's options.
+    """The settings, the plugins, and the options that are the algorithm's or are constraints.
+
+    What cannot be honored is refused here, before anything is read.
+    """
+    algorithm, for_short_lists = _choose(algorithm, options)
+    own, constraints, others = _deal(algorithm, options)
+    settings = make_settings(others, progress)
+    if notice is not None:
+        settings = attrs.evolve(settings, notice=notice)
+    known = [*OPTION_NAMES, *CONSTRAINT_NAMES]
+    if set(own) - set(registry.options_of("algorithms", algorithm)):
+        known += format_options(options.get("format"))
+    observers = list(settings.observers)
+
+    def build(selected: Any) -> Plugins:
+        return Plugins(selected, own, contracts, observers, settings.notice, known)
+
+    plugins = build(algorithm)
+    for option in ("lists", "precolored", *constraints):
+        declarations = ("keeps_constraints", f"takes_{option}")
+        is_taken = any(getattr(plugins.algorithm, name, False) for name in declarations)
+        if options.get(option) is not None and not is_taken:
+            raise UsageError(
+                f"the algorithm {plugins.name} does not take the option {option_named(option)}."
+            )
+    settings = attrs.evolve(
+        settings,
+        constraints=Constraints(**constraints),
+        # The answer of a one-pass algorithm depends on the order of the edges, so that is fixed.
+        sorted_edges=has_plain_hooks(plugins.algorithm),
+        plugins_need=plugins.memory_needed,
+        for_short_lists=for_short_lists and functools.partial(build, for_short_lists),
+    )
+    return settings, plugins, own | constraints
+
+
+def set_up_verifying(options: Mapping[str, Any], progress: Progress | None) -> tuple[Settings, Any]:
+    """The settings of `verify`, and the file for its violations, if one is named."""
+    known = [name for name in OPTION_NAMES if name not in ("observers", "checkpoint")]
+    if set(options) - set(known):
+        known += format_options(options.get("format"))
+    own = {name: value for name, value in options.items() if name not in known}
+    settings = make_settings({k: v for k, v in options.items() if k in known}, progress)
+    known += [*(name for name in CONSTRAINT_NAMES if name != "minimize"), "violations"]
+    for name in own:
+        if name not in known:
+            raise UsageError(f"verify does not take the option {name!r}. {suggest(name, known)}")
+    violations = own.pop("violations", None)
+    return attrs.evolve(settings, constraints=Constraints(**own)), violations
+
+
+def _keeps_constraints(algorithm: Any) -> bool:
+    return declared(registry.resolve("algorithms", algorithm), "keeps_constraints") is True
+
+
+def _choose(algorithm: Any, options: Mapping[str, Any]) -> tuple[Any, Any]:
+    """The algorithm to run, and any that is to run instead if the lists prove too short.
+
+    Under lists, an algorithm gives way to the one that it names in `with_lists`. One that keeps
+    constraints itself does so only where the other takes all the options.
+    """
+    lister = None
+    if options.get("lists") is not None:
+        lister = declared(registry.resolve("algorithms", algorithm), "with_lists")
+    if not lister or not _keeps_constraints(algorithm):
+        return lister or algorithm, None
+    if not _takes_all(algorithm, options):
+        return lister, None
+    return (lister, algorithm) if _takes_all(lister, options) else (algorithm, None)
+
+
+def _takes_all(algorithm: Any, options: Mapping[str, Any]) -> bool:
+    own, constraints, _ = _deal(algorithm, options)
+    named = registry.options_of("algorithms", algorithm)
+    return set(own) <= set(named) and (not constraints or _keeps_constraints(algorithm))
+
+
+def _deal(algorithm: Any, options: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """The algorithm's options, the constraints, and those of the engine and the format.
 
     An option that is not the engine's goes to the algorithm if that names it, and else to a
-    format that declares it. What cannot be honored is refused here, before anything is read.
+    format that declares it. So a plugin keeps an option of its own that a constraint is named like.
     """
-    if options.get("lists") is not None:
-        algorithm = declared(registry.resolve("algorithms", algorithm), "with_lists") or algorithm
     named = registry.options_of("algorithms", algorithm)
     # Algorithms could take `member` before the engine did.
     ours = set(OPTION_NAMES) - ({"member"} & set(named))
     others = [name for name in options if name not in ours]
     of_formats = format_options(options.get("format")) if set(others) - set(named) else []
     own = {name: options[name] for name in others if name in named or name not in of_formats}
-    settings = make_settings({k: v for k, v in options.items() if k not in own}, progress)
-    if notice is not None:
-        settings = attrs.evolve(settings, notice=notice)
-    known = [*OPTION_NAMES, *of_formats]
-    plugins = Plugins(algorithm, own, contracts, settings.observers, settings.notice, known)
-    for option in ("lists", "precolored"):
-        if options.get(option) is not None and not declared(plugins.algorithm, f"takes_{option}"):
-            raise UsageError(
-                f"the algorithm {plugins.name} does not take the option {option_named(option)}."
-            )
-    # The answer of a one-pass algorithm depends on the order of the edges, so that order is fixed.
-    sorted_edges = has_plain_hooks(plugins.algorithm)
-    to_verify = settings.needs
-
-    def needs(graph: Graph) -> int:
-        of_algorithm, of_contracts = plugins.memory_needed(graph)
-        return 8 * graph.num_vertices + of_contracts + max(of_algorithm, to_verify(graph))
-
-    return attrs.evolve(settings, sorted_edges=sorted_edges, needs=needs), plugins, own
+    rest = {name: value for name, value in options.items() if name not in own}
+    target, constraints = registry.resolve("algorithms", algorithm), {}
+    keeps = _keeps_constraints(target)
+    if not keeps and registry.is_factory("algorithms", target) and registry.parameters(target)[1]:
+        return [own, constraints, rest]
+    for name in (name for name in CONSTRAINT_NAMES if name in own):
+        if name not in named:
+            constraints[name] = own.pop(name)
+        elif keeps and name in _ALSO_ARGUMENTS:
+            constraints[name] = own[name]
+            if name == "max_class_size" and not isinstance(own[name], numbers.Number):
+                del own[name]
+    return [own, {k: v for k, v in constraints.items() if v is not None}, rest]

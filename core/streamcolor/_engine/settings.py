@@ -2,23 +2,22 @@
 
 import time
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
 from streamcolor._base.budget import Budget
+from streamcolor._base.compiling.clock import working_seconds
 from streamcolor._base.progress import Progress
 from streamcolor._base.storage.files import StrPath
 from streamcolor._base.threads import usable_cores
 from streamcolor._base.wording import checked_option, give_notice
+from streamcolor._engine.constraints import Constraints
 from streamcolor._interface.graph import Graph
 from streamcolor._text.context import INPUT_OPTIONS, InputOptions, ReadContext
 
-
-def _to_verify(graph: Graph) -> int:
-    from streamcolor._engine.verification import FOR_THE_ANSWER
-
-    return FOR_THE_ANSWER * graph.num_vertices
+if TYPE_CHECKING:
+    from streamcolor._plugins.manager import Plugins
 
 
 def _checked_workers(workers: Any) -> int:
@@ -34,15 +33,19 @@ class Settings:
     scratch: StrPath | None = None
     spool: bool = True
     precolored: Any = None
+    constraints: Constraints = attrs.Factory(Constraints)
     observers: Iterable[object] = ()
     checkpoint: StrPath | None = None
     scheduler: str | None = None
     client: Any = None
     notice: Callable[[str], None] = give_notice
     sorted_edges: bool = False
-    needs: Callable[[Graph], int] = _to_verify
-    """The bytes that the job needs for a graph, beside its labels, lists and presets."""
+    plugins_need: Callable[[Graph], tuple[int, int]] = lambda _graph: (0, 0)
+    """The least bytes that the algorithm needs for a graph, and those for the contracts."""
+    for_short_lists: Callable[[], "Plugins"] | None = None
+    """Makes the plugins to run instead, should a list be too short for the algorithm."""
     started: float = attrs.Factory(time.perf_counter)
+    working_since: float = attrs.Factory(working_seconds)
 
     def on_cluster(self, source: Any) -> bool:
         is_dask = hasattr(type(source), "__dask_graph__")

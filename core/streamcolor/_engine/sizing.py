@@ -12,26 +12,24 @@ import numpy as np
 from streamcolor._base.budget import Budget, with_buffers
 from streamcolor._base.errors import StreamColorError
 from streamcolor._base.kernel import Array
+from streamcolor._engine.ledger import estimate
 from streamcolor._engine.runner import Runner
 from streamcolor._engine.settings import Settings
-from streamcolor._engine.verification import bytes_for_clique
 from streamcolor._input.opening import open_input
 from streamcolor._input.reader import EdgeReader
 from streamcolor._interface.folds import Fold, State
-from streamcolor._interface.graph import Graph
 from streamcolor._interface.source import SourceSize
 from streamcolor._labels.census import Census, Counted
 from streamcolor._labels.table import direct_limit
 from streamcolor._store.derived import find_deriver
 
 _COUNTER_BITS = 14
-# Bytes a vertex: its list's owner and offset, and whether it has one.
-_FOR_A_LIST = 13
 
 
 class _SketchDegrees(Fold):
     """Degrees in a fixed number of counters, which vertices share by a hash."""
 
+    digest_key = "_SketchDegrees"
     title = "Sizing the graph"
 
     def empty(self) -> State:
@@ -47,32 +45,9 @@ class _SketchDegrees(Fold):
         return int(counters.sum()) // 2, int(counters.max() - np.median(counters))
 
 
-def _beside_labels(
-    settings: Settings,
-    count: int,
-    edges: int,
-    excess: int,
-    lists: bool,
-    orders: tuple[str, ...] = (),
-) -> int:
-    """What a run needs for a graph of this size, whose degrees are known only roughly."""
-    mean = -(-2 * edges // max(count, 1))
-    graph = Graph(
-        num_vertices=count,
-        max_degree=min(2 * mean + excess, max(count - 1, 0)) if edges else 0,
-        num_edges=edges,
-        degrees=np.broadcast_to(np.int64(mean), count),
-        has_list=np.broadcast_to(True, count) if lists else None,
-        orders=orders,
-    )
-    return settings.needs(graph) + count * (lists + 8 * (settings.precolored is not None))
-
-
 def beside_source(settings: Settings, size: SourceSize) -> int:
     """What a run needs beside a generated source and its labels."""
-    count, lists = size.num_vertices, settings.options.lists is not None
-    needed = _beside_labels(settings, count, size.num_edges, 0, lists, size.orders)
-    return needed + _FOR_A_LIST * count * lists + bytes_for_clique(size.clique)
+    return estimate(settings, size, 0, settings.options.lists is not None, stores_lists=True)
 
 
 def require_for_vertices(runner: Runner, settings: Settings, sketch: bool) -> None:
@@ -85,8 +60,9 @@ def require_for_vertices(runner: Runner, settings: Settings, sketch: bool) -> No
         edges, excess = fold.finish(runner.run_pass([fold], 0, None)[0])
     elif facts.degrees is not None:
         excess = int(facts.degrees.max(initial=0))
-    needed = _beside_labels(settings, count, edges, excess, facts.has_lists, facts.orders)
-    needed += 0 if facts.clique is None else bytes_for_clique(len(facts.clique))
+    clique = 0 if facts.clique is None else len(facts.clique)
+    size = SourceSize(count, 0, 0, edges, facts.orders, clique)
+    needed = estimate(settings, size, excess, facts.has_lists, stores_lists=False)
     budget.share(runner.nbytes, needed, f"{count:,} vertices")
 
 
@@ -126,8 +102,8 @@ def require_for_input(source: Any, settings: Settings, embedded_lists: bool) -> 
         vertices = count * (1 + bool(options.for_derivation.get("bipartite")))
         generated = deriver.derived_size(vertices, num_edges, 4 * num_edges // count + excess)
     if generated is None:
-        building, later = 0, _beside_labels(settings, count, num_edges, excess, lists)
-        later += _FOR_A_LIST * count * lists
+        plain = SourceSize(count, 0, 0, num_edges)
+        building, later = 0, estimate(settings, plain, excess, lists, stores_lists=True)
     else:
         building, later = generated.building, generated.kept + beside_source(settings, generated)
     # A larger budget numbers more integers directly, so the need depends on the budget itself.

@@ -1,23 +1,23 @@
 """The pass before the algorithm's: degrees, and whether lists and presets can be honored."""
 
-import os
-from typing import Any
+from typing import NamedTuple
 
+import attrs
 import numpy as np
 
-from streamcolor._base.errors import InputError
+from streamcolor._base.errors import InputError, UsageError
 from streamcolor._base.kernel import Array, frozen, kernel
-from streamcolor._colorfiles.read import read_coloring
-from streamcolor._engine.inspection import Inspection
 from streamcolor._engine.runner import Runner
 from streamcolor._engine.settings import Settings
+from streamcolor._engine.stating import source_name, state_problem
+from streamcolor._engine.verifier import Verifier
 from streamcolor._interface.folds import Fold, State
 from streamcolor._interface.graph import Graph
-from streamcolor._labels.sequences import Labels, quote
-from streamcolor._text.urls import shown
+from streamcolor._labels.sequences import quote
 
 
 class CountDegrees(Fold):
+    digest_key = "CountDegrees"
     title = "Counting degrees"
 
     def __init__(self, num_vertices: int, reads_edges: bool, reads_lists: bool) -> None:
@@ -48,51 +48,50 @@ def _count_ends(edges: Array, degrees: Array) -> None:
         degrees[edges[index, 1]] += 1
 
 
-def source_name(given: Any, otherwise: str) -> str:
-    return shown(given) if isinstance(given, str | os.PathLike) else otherwise
+class Survey(NamedTuple):
+    graph: Graph
+    list_sizes: Array | None
+    """The length of each vertex's list, or 0."""
+    short_lists: str | None
+    """What to say of lists that are no longer than their vertices' degrees, if there are any."""
 
 
-def read_presets(settings: Settings, labels: Labels) -> Array:
-    colors, unknown = read_coloring(settings.precolored, labels, "precolored", settings.context())
-    if unknown:
-        raise InputError(f"a precolored vertex is not in the graph: {unknown[0]}.")
-    return frozen(colors)
-
-
-def survey(runner: Runner, settings: Settings, spare: int) -> Graph:
-    precolored, lists = settings.precolored, settings.options.lists
+def survey(runner: Runner, settings: Settings, spare: int) -> Survey:
     facts, labels = runner.facts, runner.facts.labels
-    presets = None if precolored is None else read_presets(settings, labels)
+    problem = state_problem(settings, facts)
+    presets = problem.precolored
     count = CountDegrees(len(labels), facts.degrees is None, facts.has_lists)
-    inspection = None if presets is None else Inspection(presets, facts)
-    state, *others = runner.run_pass(
-        [count, *(inspection.folds if inspection else [])], spare, None
-    )
-    if inspection and (fault := inspection.verdict(others).fault):
-        where = source_name(precolored, "precolored")
-        raise InputError(f"{where}: these colors cannot be kept: {fault.message}")
+    verifier = None if presets is None else Verifier(presets, facts, problem)
+    state, *others = runner.run_pass([count, *(verifier.folds if verifier else [])], spare, None)
+    if verifier and (fault := verifier.verdict(others).fault):
+        where = source_name(settings.precolored, "precolored")
+        # A class that the presets alone overfill is a clash of two options, not a fault of a file.
+        kind = UsageError if fault.constraint == "capacity" else InputError
+        raise kind(f"{where}: these colors cannot be kept: {fault.message}")
     degrees = state["degrees"] if facts.degrees is None else facts.degrees
-    has_list = None
+    lengths = short_lists = None
     if facts.has_lists:
-        lengths = state["list_sizes"] - 1
-        has_list = frozen(lengths >= 0)
-        short = has_list & (lengths <= degrees) & (True if presets is None else presets < 0)
+        problem = attrs.evolve(problem, has_list=frozen(state["list_sizes"] > 0))
+        lengths = (state.pop("list_sizes") - 1).clip(0)
+        short = problem.has_list & (lengths <= degrees) & (True if presets is None else presets < 0)
         if short.any():
-            vertex = int(short.argmax())
-            raise InputError(
-                f"{source_name(lists, facts.name)}: the list of vertex {quote(labels[vertex])} "
+            vertex, where = int(short.argmax()), source_name(settings.options.lists, facts.name)
+            short_lists = (
+                f"{where}: the list of vertex {quote(labels[vertex])} "
                 f"has length {lengths[vertex]}, but its degree is {degrees[vertex]}, so it needs "
                 f"at least {degrees[vertex] + 1} colors. Lists that are too short: {short.sum():,}."
             )
-    return Graph(
+    graph = Graph(
         num_vertices=len(labels),
         max_degree=int(degrees.max(initial=0)),
         num_edges=int(degrees.sum()) // 2,
         degrees=frozen(degrees),
         labels=labels,
         precolored=presets,
-        has_list=has_list,
+        has_list=problem.has_list,
         clique=facts.clique,
         orders=facts.orders,
         structure=facts.structure,
+        problem=problem,
     )
+    return Survey(graph, lengths, short_lists)

@@ -10,21 +10,14 @@ from streamcolor._base.kernel import Array, frozen, kernel
 from streamcolor._interface.folds import Fold, State
 from streamcolor._labels.sequences import Labels, quote
 
-FOR_THE_ANSWER = 26
-"""Bytes a vertex while an answer is checked: the algorithm's colors, our copy and a sorted one."""
 _NONE = np.iinfo(np.int64).max
 _IN_CLIQUE = 128
-_FOR_A_CLIQUES_VERTEX, _SMALL_CLIQUE = 56, 1 << 13
-
-
-def bytes_for_clique(size: int) -> int:
-    """To check a source's clique and to name it in the report. A small one is not counted."""
-    return _FOR_A_CLIQUES_VERTEX * max(0, size - _SMALL_CLIQUE)
 
 
 class Fault(NamedTuple):
     message: str
     edge: tuple[object, object] | None = None
+    constraint: str | None = None
 
 
 def bad_edge(one: object, other: object, problem: str, count: int) -> Fault:
@@ -38,6 +31,7 @@ class CheckColors(Fold):
     A negative color is none at all. It also counts the edges inside a claimed clique.
     """
 
+    digest_key = "CheckColors"
     title = "Verifying"
 
     def __init__(self, colors: Array, reads_lists: bool, clique: Array | None = None) -> None:
@@ -97,16 +91,6 @@ class CheckColors(Fold):
 
     def clique_is_whole(self, state: State) -> bool:
         return int(state["clique_edges"][0]) >= math.comb(len(self.clique), 2)
-
-
-def broken_preset(colors: Array, presets: Array | None, labels: Labels) -> Fault | None:
-    if presets is None or not (broken := (presets >= 0) & (colors != presets)).any():
-        return None
-    vertex = int(broken.argmax())
-    return Fault(
-        f"vertex {quote(labels[vertex])} has color {colors[vertex]}, "
-        f"but was precolored {presets[vertex]}."
-    )
 
 
 def reject(fault: Fault | None, subject: str) -> None:

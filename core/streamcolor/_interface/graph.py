@@ -3,6 +3,7 @@
 import attrs
 
 from streamcolor._base.kernel import Array
+from streamcolor._interface.problem import Problem
 from streamcolor._interface.structure import Structure
 from streamcolor._labels.sequences import Labels, RangeLabels
 
@@ -32,3 +33,9 @@ class Graph:
     """The greedy orders that the source recommends trying."""
     structure: Structure | None = None
     """The source's way to color first-fit without a pass, if it has one."""
+    problem: Problem = attrs.field()
+    """What a valid answer is, the presets and lists above included."""
+
+    @problem.default
+    def _plain_problem(self) -> Problem:
+        return Problem(precolored=self.precolored, has_list=self.has_list, structure=self.structure)

@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from streamcolor._base.compiling.clock import working_seconds
 from streamcolor._base.kernel import Array
 from streamcolor._interface.events import Event
 
@@ -41,3 +42,7 @@ class Run:
     """
     cheap_passes: bool = False
     """Whether a pass only reads this process's memory, so that another costs little."""
+    working_since: float = attrs.Factory(working_seconds)
+    """`working_seconds()` when the user's call began. Time limits count from here."""
+    budget_for: Callable[[int], str] = "{}B".format
+    """The `--memory` that would leave the algorithm this many bytes, for advice."""

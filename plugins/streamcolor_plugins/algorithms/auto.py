@@ -1,7 +1,8 @@
 """The default: `greedy`, which can hand over to `deterministic` to bound its passes.
 
 Greedy uses few colors, but has no good worst-case bound on passes. Algorithm 1 has one, and
-it starts from any proper partial coloring. When lists are given, `list` runs in its place.
+it starts from any proper partial coloring. Where every list is longer than its vertex's degree
+and nothing else is asked for, `list` runs in its place.
 """
 
 from typing import Any

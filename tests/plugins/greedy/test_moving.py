@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import streamcolor
-from streamcolor_plugins.algorithms.greedy import orders
+from streamcolor_plugins.improving import orders
 from support import (
     CORPUS,
     as_edges,

@@ -15,8 +15,9 @@ import streamcolor
 from streamcolor._base.progress import Progress
 from streamcolor._jobs import color_job
 from streamcolor_plugins.adjacency import adjacency
-from streamcolor_plugins.algorithms.greedy import Greedy, clock
-from streamcolor_plugins.algorithms.greedy.search import peeling
+from streamcolor_plugins.algorithms.greedy import Greedy
+from streamcolor_plugins.improving import clock
+from streamcolor_plugins.improving.search import peeling
 from streamcolor_plugins.kit.peeling import to_core
 from support import as_edges, clique, degrees_of, events, graphs, random_graph
 
@@ -37,7 +38,7 @@ def ticking(monkeypatch):
 
     def restart():
         ticks = itertools.count(time.perf_counter())
-        monkeypatch.setattr(clock, "time", type("Time", (), {"perf_counter": ticks.__next__}))
+        monkeypatch.setattr(clock, "working_seconds", ticks.__next__)
 
     return restart
 

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 import streamcolor
 from streamcolor_plugins.adjacency import adjacency
-from streamcolor_plugins.algorithms.greedy.search import core, crossing, tabu
-from streamcolor_plugins.algorithms.greedy.search.ejection import Ejection
-from streamcolor_plugins.algorithms.greedy.search.steps import seeded
-from streamcolor_plugins.algorithms.greedy.search.weighting import Weighting
+from streamcolor_plugins.improving.search import core, crossing, tabu
+from streamcolor_plugins.improving.search.edge_weighting import EdgeWeighting
+from streamcolor_plugins.improving.search.steps import seeded
+from streamcolor_plugins.improving.search.vertex_weighting import VertexWeighting
 from support import assert_proper, random_graph
 
 
@@ -56,16 +56,16 @@ def clashes(edges, colors):
     return int((colors[edges[:, 0]] == colors[edges[:, 1]]).sum())
 
 
-def tabu_search(one, colors, chance, dense=False):
+def tabu_search(one, colors, random_state, dense=False):
     joined = np.zeros((len(colors) * dense, -(-len(colors) // 64) * 64), np.uint8)
     tabu._join(*one.rows, joined)
-    return tabu.Tabu(one, colors, chance, joined)
+    return tabu.Tabu(one, colors, random_state, joined)
 
 
 @given(problems(), st.booleans())
 def test_tabu_counts_match_a_recount(drawn, dense):
-    edges, one, blank, chance = drawn
-    search = tabu_search(one, core.completed(one, blank, chance), chance, dense)
+    edges, one, blank, random_state = drawn
+    search = tabu_search(one, core.completed(one, blank, random_state), random_state, dense)
     for work in (0, 500, 5000, 300_000):
         search.run(work)
         counts = search.table[:, : len(blank)].T % tabu.BARRED
@@ -77,8 +77,8 @@ def test_tabu_counts_match_a_recount(drawn, dense):
 
 @given(problems())
 def test_edge_weights_match_a_recount(drawn):
-    edges, one, blank, chance = drawn
-    search = Weighting(one, core.completed(one, blank, chance), chance)
+    edges, one, blank, random_state = drawn
+    search = EdgeWeighting(one, core.completed(one, blank, random_state), random_state)
     owners = np.repeat(np.arange(len(blank)), np.diff(one.rows.offsets))
     for work in (0, 500, 5000, 300_000):
         search.run(work)
@@ -90,8 +90,8 @@ def test_edge_weights_match_a_recount(drawn):
 
 @given(problems(), st.integers(1, 30))
 def test_vertex_weighting_stays_proper_and_within_its_cap(drawn, cap):
-    edges, one, blank, chance = drawn
-    search = Ejection(one, blank.copy(), chance, cap)
+    edges, one, blank, random_state = drawn
+    search = VertexWeighting(one, blank.copy(), random_state, cap)
     for work in (500, 5000, 100_000):
         search.run(work)
         sizes = np.bincount(search.colors, minlength=one.num_colors + 1)
@@ -104,23 +104,23 @@ def test_vertex_weighting_stays_proper_and_within_its_cap(drawn, cap):
 
 @given(problems())
 def test_a_child_is_made_of_its_parents_classes(drawn):
-    _, one, blank, chance = drawn
-    parents = [core.completed(one, blank, chance) for _ in range(2)]
-    child = crossing.cross(one, *parents, chance)
+    _, one, blank, random_state = drawn
+    parents = [core.completed(one, blank, random_state) for _ in range(2)]
+    child = crossing.cross(one, *parents, random_state)
     assert np.array_equal(child[one.fixed], blank[one.fixed])
     assert (child < one.num_colors).sum() >= np.bincount(parents[0][~one.fixed]).max()
     for color in range(one.num_colors):
         assert min(len(set(parent[child == color])) for parent in parents) <= 1
 
 
-@pytest.mark.parametrize("method", [tabu_search, Weighting, Ejection])
+@pytest.mark.parametrize("method", [tabu_search, EdgeWeighting, VertexWeighting])
 def test_each_search_reaches_the_chromatic_number_and_no_lower(method):
     for seed in range(25):
         edges = random_graph(13, 30 + 4 * seed, seed)
         fewest = chromatic_number(13, edges)
         for num_colors in (fewest, fewest - 1):
             one, start = problem(13, edges, num_colors)
-            if method is not Ejection:
+            if method is not VertexWeighting:
                 start[:] = 0
             search = method(one, start, seeded(seed))
             search.run(1_000_000)

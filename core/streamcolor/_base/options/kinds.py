@@ -60,6 +60,17 @@ class Whole(Kind):
 
 
 @attrs.frozen
+class WholeOrPath(Whole):
+    """One number for all, or an input file with a number for each."""
+
+    metavar: str = "N|FILE"
+
+    @property
+    def described(self) -> str:
+        return f"{super().described}, or a file that exists"
+
+
+@attrs.frozen
 class Seconds(Kind):
     metavar: str = "SECONDS"
     described = "a finite number of seconds, at least 0"

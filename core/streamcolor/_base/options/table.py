@@ -15,6 +15,7 @@ from streamcolor._base.options.kinds import (
     Seconds,
     Switch,
     Whole,
+    WholeOrPath,
 )
 
 
@@ -114,7 +115,18 @@ GROUPS: dict[str, list[Option]] = {
     CONSTRAINTS: [
         Option("lists", Path(), "Each vertex's allowed colors."),
         Option("precolored", Path(), "Colors that must be kept."),
-        Option("max_class_size", Whole(least=1), "At most N vertices of any color."),
+        Option("colors", Kind("LIST"), "The only colors to use, such as 1-21 or 36,40,44."),
+        Option("barred", Path(), "The colors that each vertex must not take."),
+        Option(
+            "weights",
+            Path("FILE|memberships"),
+            "What each vertex adds to the size of its class.  [default: 1]",
+        ),
+        Option(
+            "max_class_size",
+            WholeOrPath(least=1),
+            "The most weight in any class, or a file with a capacity for each color.",
+        ),
     ],
     RESOURCES: [
         Option(

@@ -58,29 +58,31 @@ def labels_of(record: Lists) -> list[Any]:
 
 
 class ListSource:
-    """What `--lists` or `lists=` names."""
+    """What the option `lists` names, or another `option` in the same form."""
 
-    def __init__(self, lists: Any) -> None:
+    def __init__(self, lists: Any, option: str = "lists") -> None:
+        if not isinstance(lists, Mapping) and hasattr(lists, "items"):
+            lists = dict(lists.items())
         self._mapping = lists
         self.raw_file = RawFile(lists) if is_file(lists) else None
         if self.raw_file is None and not isinstance(lists, Mapping):
             raise UsageError(
-                "lists= takes a path, or a mapping from each vertex to its colors, "
+                f"{flag(option)} takes a path, or a mapping from each vertex to its colors, "
                 f"not a {type(lists).__name__}."
             )
-        self.name = self.raw_file.name if self.raw_file else "lists"
+        self.name = self.raw_file.name if self.raw_file else option
         self.rereadable = self.raw_file is None or self.raw_file.rereadable
 
     def records(self, context: ReadContext, knows: _Knows) -> Iterator[Lists]:
         """`knows` says which codes are labels of the graph."""
         if self.raw_file is None:
-            yield from _from_mapping(self._mapping, plan(context).block_size // 8)
+            yield from _from_mapping(self._mapping, self.name, plan(context).block_size // 8)
             return
         with InputFile(self.raw_file, context) as file:
             yield from _from_file(file, knows)
 
 
-def _from_mapping(mapping: Mapping[Any, Any], batch_size: int) -> Iterator[Lists]:
+def _from_mapping(mapping: Mapping[Any, Any], name: str, batch_size: int) -> Iterator[Lists]:
     keys: list[Any] = []
     rows: list[Array] = []
     size = 0
@@ -94,7 +96,7 @@ def _from_mapping(mapping: Mapping[Any, Any], batch_size: int) -> Iterator[Lists
 
     for key, colors in mapping.items():
         keys.append(key)
-        rows.append(_as_colors(key, colors))
+        rows.append(_as_colors(name, key, colors))
         size += len(rows[-1]) + 16
         if size >= batch_size:
             yield batch()
@@ -103,11 +105,11 @@ def _from_mapping(mapping: Mapping[Any, Any], batch_size: int) -> Iterator[Lists
         yield batch()
 
 
-def _as_colors(key: Any, colors: Any) -> Array:
+def _as_colors(name: str, key: Any, colors: Any) -> Array:
     is_collection = isinstance(colors, Collection) and getattr(colors, "ndim", 1) > 0
     if isinstance(colors, str | bytes) or not is_collection:
         raise InputError(
-            f"lists: vertex {quote(key)} has {quote(colors)}. Give it a list of colors."
+            f"{name}: vertex {quote(key)} has {quote(colors)}. Give it a list of colors."
         )
     listed = colors if isinstance(colors, list | tuple | np.ndarray) else list(colors)
     try:
@@ -123,7 +125,7 @@ def _as_colors(key: Any, colors: Any) -> Array:
             isinstance(color, int | np.integer) and 0 <= color < COLOR_LIMIT
         ):
             raise InputError(
-                f"lists: {quote(color)}, in the list of vertex {quote(key)}, is not a color. "
+                f"{name}: {quote(color)}, in the list of vertex {quote(key)}, is not a color. "
                 + COLORS_ARE
             )
     return np.array([int(color) for color in listed], np.int64)

@@ -31,6 +31,8 @@ class Identity:
     ) -> None:
         self._files: list[RawFile] = []
         self._file_options = {"lists", "precolored", *declared(plugins.algorithm, "file_options")}
+        if declared(plugins.algorithm, "keeps_constraints"):
+            self._file_options |= {"barred", "weights", "max_class_size"}
         remote = settings.on_cluster(source)
         files = None if remote or files_in(source) is None else raw_files(source)
         given = settings.options.given()

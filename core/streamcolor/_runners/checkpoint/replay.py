@@ -39,6 +39,9 @@ class ReplayingRunner(Runner):
     def release(self) -> None:
         self._runner.release()
 
+    def follow(self, algorithm: object) -> None:
+        self._algorithm = algorithm
+
     def confirm(self) -> None:
         self._runner.confirm()
 

@@ -40,10 +40,11 @@ class GatherRun(Fold):
     How far the window is shortened depends on the order of the stream. With `exact`, it is
     shortened once more at the end, to a length that depends on the graph alone.
 
-    Checkpoints digest this class's name and attributes, and hold its states. A state without
+    Checkpoints digest this class's attributes, and hold its states. A state without
     `shift` has sorted keys.
     """
 
+    digest_key = "GatherRun"
     title = "gathering the next vertices"
 
     def __init__(

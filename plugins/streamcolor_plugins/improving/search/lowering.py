@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcolor import Array, Passes, Rows, Run
-from streamcolor_plugins.algorithms.greedy import held
-from streamcolor_plugins.algorithms.greedy.fitting import Fitted, Fitter, not_first_fit
-from streamcolor_plugins.algorithms.greedy.orders import by_key
-from streamcolor_plugins.algorithms.greedy.palette import Palette
-from streamcolor_plugins.algorithms.greedy.search import core, team
-from streamcolor_plugins.algorithms.greedy.search.peeling import Peeling
+from streamcolor import Array, Passes, Rows
+from streamcolor_plugins.improving import held
+from streamcolor_plugins.improving.numbering import Numbering, distinct
+from streamcolor_plugins.improving.orders import by_key
+from streamcolor_plugins.improving.search import core, team
+from streamcolor_plugins.improving.search.peeling import Peeling
+from streamcolor_plugins.improving.workspace import Fitted, Workspace, not_first_fit
 from streamcolor_plugins.kit.peeling import to_core
 from streamcolor_plugins.kit.rows import rows_among
 from streamcolor_plugins.offline.first_fit import first_fit
@@ -53,45 +53,53 @@ class _Region(NamedTuple):
     """Bytes for the searches' tables."""
 
 
+def work_for_a_round(num_edges: int, is_held: bool, searched_edges: int) -> int:
+    for_an_edge = _FOR_A_HELD_EDGE if is_held else _FOR_A_STREAMED_EDGE
+    work = max(_WORK_FOR_A_ROUND, for_an_edge * num_edges)
+    return min(work, _MOST_FOR_A_CORE_EDGE * (searched_edges + 1))
+
+
 class Search:
-    def __init__(self, fitter: Fitter, run: Run, seed: int, tick: Callable[[], None]) -> None:
+    def __init__(self, work: Workspace, seed: int, tick: Callable[[], None]) -> None:
         """`tick` is called many times a second, and may raise to end the search for good."""
-        self._fitter, self._run, self._seed, self._tick = fitter, run, seed, tick
-        self._graph, self._whole_room = fitter.graph, fitter.room
-        self._palette = Palette(self._graph.precolored)
+        self._work, self._run, self._seed, self._tick = work, work.run, seed, tick
+        self._graph, presets = work.graph, work.graph.precolored
+        self._numbering = Numbering(np.empty(0, np.int64) if presets is None else distinct(presets))
+        self._num_presets = len(self._numbering.first)
         self._region: _Region | None = None
         self._team: team.Team | None = None
         # For each method, the work spent on the counts that it won. The leader gets more work.
         self._credit = dict.fromkeys(team.METHODS, 0)
         # Work done beyond the share of the rounds so far, which the next round makes up for.
-        self._debt = 0
+        self._overspent = 0
         self._gave_up = False
-        # The threads are kept, since a call of `Team.beat` lasts only milliseconds. That is too
+        # The threads are kept, since a turn of the team lasts only milliseconds. That is too
         # short for the system to move a new thread to a core of its own.
-        self._threads = ThreadPoolExecutor(max(1, run.workers - 1))
+        self._threads = ThreadPoolExecutor(max(1, work.run.workers - 1))
 
     def close(self) -> None:
         self._threads.shutdown()
-        self._fitter.room = self._whole_room
+        self._work.reserve(self, 0)
 
     def prepare(self, count: int) -> Passes[None]:
         """Hold all that is needed to look for fewer colors than `count`, if that can be done."""
-        fitter, sought = self._fitter, count - 1
+        work, sought = self._work, count - 1
         if self._gave_up or (self._region is not None and self._region.fewest_colors <= sought):
             return
-        if (rows := fitter.neighbors) is not None:
-            room = fitter.room - held.bytes_to_hold(self._graph)
+        if (rows := work.neighbors) is not None:
+            room = work.room - held.bytes_to_hold(self._graph)
             self._region = _Region(rows, slice(None), None, 0, room)
             return
         self._region = self._team = None
-        fitter.room = self._whole_room
-        room = min(fitter.room // 2, fitter.room - _FOR_AN_ORDER * self._graph.num_vertices)
+        work.reserve(self, 0)
+        room = min(work.room // 2, work.room - _FOR_AN_ORDER * self._graph.num_vertices)
         peeling = Peeling(self._graph)
-        least = min(sought, max(len(fitter.clique), sought * 3 // 4))
+        least = min(sought, max(len(work.clique), sought * 3 // 4))
         if (yield from peeling.until_it_fits(least, sought, room)):
             self._region = yield from self._hold(peeling, sought, room)
             return
         self._gave_up = True
+        work.wanted_room = held.bytes_to_hold(self._graph)
         self._run.notice(
             f"a search for {sought:,} colors does not fit the budget: {peeling.num_vertices:,} "
             f"vertices and {peeling.num_edges:,} edges are left after peeling. "
@@ -99,34 +107,34 @@ class Search:
         )
 
     def _hold(self, peeling: Peeling, sought: int, room: int) -> Passes[_Region]:
-        fitter, size = self._fitter, (peeling.num_vertices, peeling.num_edges)
-        vertices = np.flatnonzero(peeling.layers == 0).astype(np.uint32)
-        numbers = np.full(len(peeling.layers), -1, np.int32)
-        numbers[vertices] = np.arange(len(vertices), dtype=np.int32)
-        rows = yield from held.hold_among(numbers, *size)
+        size = peeling.num_vertices, peeling.num_edges
+        vertices, rows = yield from peeling.hold(self._work)
         for_tables = min(room - peeling.bytes_to_hold, team.bytes_for_tables(*size, sought))
-        fitter.room -= peeling.bytes_to_hold + for_tables + _BESIDE_A_REGION * len(numbers)
-        fitter.stored_edges = max(fitter.stored_edges, peeling.num_edges)
+        beside = _BESIDE_A_REGION * self._graph.num_vertices
+        self._work.reserve(self, peeling.bytes_to_hold + for_tables + beside)
         return _Region(rows, vertices, peeling.layers, peeling.least, for_tables)
 
     def advance(self, best: Array, count: int) -> Passes[Found | None]:
         """Do a round's work on a coloring with `count` colors, and return any with fewer."""
         if (region := self._region) is None:
             return None
-        floor = max(len(self._fitter.clique), region.fewest_colors, self._palette.num_presets, 1)
-        for_an_edge = _FOR_A_HELD_EDGE if region.layers is None else _FOR_A_STREAMED_EDGE
-        work = max(_WORK_FOR_A_ROUND, for_an_edge * (self._graph.num_edges or 0))
-        work = min(work, _MOST_FOR_A_CORE_EDGE * (len(region.rows.values) // 2 + 1))
-        self._debt -= work
+        floor = max(len(self._work.clique), region.fewest_colors, self._num_presets, 1)
+        searched_edges = len(region.rows.values) // 2
+        work = work_for_a_round(self._graph.num_edges or 0, region.layers is None, searched_edges)
+        self._overspent -= work
         colors = credited = None
-        while self._debt < 0 and count > floor:
+        while self._overspent < 0 and count > floor:
             self._tick()
             if self._team is None or self._team.core.num_colors != count - 1:
-                start = self._palette.indices(best[region.vertices]) if colors is None else colors
+                start = colors
+                if start is None:
+                    start = self._numbering.dense_classes(best[region.vertices])
                 self._team = None
                 self._team = self._new_team(region, start, count - 1)
             favorite = max(self._credit, key=self._credit.__getitem__)
-            self._debt += self._team.beat(favorite, work, self._threads, self._run.workers)
+            self._overspent += self._team.take_turn(
+                favorite, work, self._threads, self._run.workers
+            )
             if (winner := self._team.winner()) is not None:
                 method, of_core = winner
                 # Earlier wins fade, since the latest say the most about which method wins next.
@@ -137,7 +145,7 @@ class Search:
                 colors = first_fit(self._set_aside, region.rows, partial)
                 count, credited = int(colors.max(initial=0)) + 1, (method, len(of_core))
                 count = max(count, region.fewest_colors)
-        self._debt = max(self._debt, 0)
+        self._overspent = max(self._overspent, 0)
         if colors is None or credited is None:
             return None
         return Found((yield from self._finish(region, colors)), *credited)
@@ -149,8 +157,8 @@ class Search:
             fixed = presets[region.vertices] >= 0
         self._in_core, self._set_aside = to_core(region.rows, fixed, sought)
         rows = rows_among(region.rows, self._in_core)
-        problem = core.Core(rows, fixed[self._in_core], sought, self._palette.num_presets)
-        self._debt += len(region.rows.values) + 32 * len(colors)
+        problem = core.Core(rows, fixed[self._in_core], sought, self._num_presets)
+        self._overspent += len(region.rows.values) + 32 * len(colors)
         start = core.narrowed(problem, colors[self._in_core])
         return team.Team(problem, start, self._seed, region.room)
 
@@ -160,7 +168,9 @@ class Search:
         if region.layers is not None:
             keys = np.subtract(2**32 - 1, region.layers, dtype=np.uint32)
             keys[region.vertices] = colors
-        order, palette = by_key(keys), self._palette
+        order, numbering, presets = by_key(keys), self._numbering, self._graph.precolored
         del keys
-        fitted = yield from self._fitter.color(order, palette.preset_indices())
-        return fitted if palette.is_plain else not_first_fit(palette.colors(fitted.colors))
+        if presets is None or numbering.is_plain:
+            return (yield from self._work.first_fit(order, presets))
+        fitted = yield from self._work.first_fit(order, numbering.classes(presets))
+        return not_first_fit(numbering.colors(fitted.colors))

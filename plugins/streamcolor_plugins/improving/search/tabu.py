@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from streamcolor import Array, kernel
-from streamcolor_plugins.algorithms.greedy.search.core import Core
-from streamcolor_plugins.algorithms.greedy.search.steps import BLOCK, draw, take_least
+from streamcolor_plugins.improving.search.core import Core
+from streamcolor_plugins.improving.search.steps import BLOCK, draw, take_least
 
 BARRED = 1 << 15
 """The mark in the table. Every vertex must have fewer than half this many neighbors."""
@@ -50,8 +50,8 @@ def _join(offsets: Array, neighbors: Array, joined: Array) -> None:
 
 
 class Tabu:
-    def __init__(self, core: Core, colors: Array, chance: Array, joined: Array) -> None:
-        self._core, self._chance, self._joined = core, chance, joined
+    def __init__(self, core: Core, colors: Array, random_state: Array, joined: Array) -> None:
+        self._core, self._random_state, self._joined = core, random_state, joined
         # Padded, so that a vertex's entries do not all fall in the same few sets of the cache.
         width = -(-len(colors) // 64) * 64 + BLOCK
         self.table = np.empty((core.num_colors, width), np.uint16)
@@ -87,7 +87,7 @@ class Tabu:
         if self.clashes < 0:
             self.table[:], self._bans[0] = 0, -1
             _count(*graph, *state)
-        _search(*graph, *state, self._lows, self._bans, self.best, self._chance, work)
+        _search(*graph, *state, self._lows, self._bans, self.best, self._random_state, work)
         self.spent += work
 
 
@@ -147,13 +147,13 @@ def _search(
     lows: Array,
     bans: Array,
     best: Array,
-    chance: Array,
+    random_state: Array,
     work: int,
 ) -> None:
     members, owns, tied, places = lists[_MEMBERS], lists[_OWN], lists[_TIED], lists[_PLACES]
     clashes, clashing = counts[_CLASHES], counts[_CLASHING]
     moves, fewest = counts[_MOVES], counts[_FEWEST]
-    state, num_colors, lanes = chance[0], len(table), np.uint64(BLOCK)
+    state, num_colors, lanes = random_state[0], len(table), np.uint64(BLOCK)
     while clashes and work > 0:
         moves += 1
         now = moves % _WHEEL
@@ -223,7 +223,7 @@ def _search(
             best[other] = colors[other]
     counts[_CLASHES], counts[_CLASHING] = clashes, clashing
     counts[_MOVES], counts[_FEWEST] = moves, fewest
-    chance[0] = state
+    random_state[0] = state
 
 
 @kernel

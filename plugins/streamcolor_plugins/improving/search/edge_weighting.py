@@ -8,8 +8,8 @@ to color c. This does well on graphs with hubs or large cliques, where tabu sear
 import numpy as np
 
 from streamcolor import Array, kernel
-from streamcolor_plugins.algorithms.greedy.search.core import Core
-from streamcolor_plugins.algorithms.greedy.search.steps import draw
+from streamcolor_plugins.improving.search.core import Core
+from streamcolor_plugins.improving.search.steps import draw
 
 _CLASHES, _CLASHING, _GAINED = range(3)
 # Weights are halved long before a sum of them could overflow.
@@ -17,9 +17,9 @@ _MOST_GAINED = 1 << 28
 _NO_MOVE = 1 << 40
 
 
-class Weighting:
-    def __init__(self, core: Core, colors: Array, chance: Array) -> None:
-        self._core, self.colors, self._chance = core, colors, chance
+class EdgeWeighting:
+    def __init__(self, core: Core, colors: Array, random_state: Array) -> None:
+        self._core, self.colors, self._random_state = core, colors, random_state
         self.weights = np.ones(len(core.rows.values), np.int32)
         """One for each entry of the rows, so each edge's is there twice."""
         self.table = np.empty((len(colors), core.num_colors), np.int32)
@@ -42,7 +42,7 @@ class Weighting:
             self.weights -= self.weights >> 1
             self.table[:] = self._counts[_GAINED] = 0
             _count(*state)
-        _search(*state, core.fixed, self._chance, work)
+        _search(*state, core.fixed, self._random_state, work)
 
 
 @kernel
@@ -79,11 +79,11 @@ def _search(
     lists: Array,
     counts: Array,
     fixed: Array,
-    chance: Array,
+    random_state: Array,
     work: int,
 ) -> None:
     members, places, mates = lists[0], lists[1], lists[2]
-    clashes, clashing, state = counts[_CLASHES], counts[_CLASHING], chance[0]
+    clashes, clashing, state = counts[_CLASHES], counts[_CLASHING], random_state[0]
     num_colors = table.shape[1]
     while clashes and work > 0:
         work -= 60 + 2 * num_colors
@@ -140,4 +140,4 @@ def _search(
             clashing -= 1
             members[places[vertex]], places[members[clashing]] = members[clashing], places[vertex]
         work -= offsets[vertex + 1] - offsets[vertex]
-    counts[_CLASHES], counts[_CLASHING], chance[0] = clashes, clashing, state
+    counts[_CLASHES], counts[_CLASHING], random_state[0] = clashes, clashing, state

@@ -15,7 +15,7 @@ from streamcolor import (
     frozen,
     kernel,
 )
-from streamcolor_plugins.algorithms.greedy.orders import by_key
+from streamcolor_plugins.improving.orders import by_key
 from streamcolor_plugins.kit.peeling import by_least_degree
 from streamcolor_plugins.kit.rows import fill_rows
 from streamcolor_plugins.offline.first_fit import first_fit
@@ -36,6 +36,7 @@ class CollectAmong(Fold):
     `numbers` (int32) is negative for the other vertices. There are at most `most` such edges.
     """
 
+    digest_key = "CollectAmong"
     title = "holding edges"
 
     def __init__(self, numbers: Array, most: int) -> None:

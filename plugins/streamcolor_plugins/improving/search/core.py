@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from streamcolor import Array, Rows, kernel
-from streamcolor_plugins.algorithms.greedy.search.steps import draw
+from streamcolor_plugins.improving.search.steps import draw
 
 
 class Core(NamedTuple):
@@ -33,20 +33,25 @@ def narrowed(core: Core, colors: Array) -> Array:
     return narrow
 
 
-def completed(core: Core, colors: Array, chance: Array) -> Array:
+def completed(core: Core, colors: Array, random_state: Array) -> Array:
     """A copy in which each vertex with no color has taken one that fewest neighbors have."""
     whole = colors.copy()
     waiting = np.flatnonzero(colors == core.num_colors)
-    _complete(*core.rows, waiting, np.empty(core.num_colors + 1, np.int64), whole, chance)
+    _complete(*core.rows, waiting, np.empty(core.num_colors + 1, np.int64), whole, random_state)
     return whole
 
 
 @kernel
 def _complete(
-    offsets: Array, neighbors: Array, waiting: Array, counts: Array, colors: Array, chance: Array
+    offsets: Array,
+    neighbors: Array,
+    waiting: Array,
+    counts: Array,
+    colors: Array,
+    random_state: Array,
 ) -> None:
     for left in range(len(waiting), 0, -1):
-        chance[0], place = draw(chance[0], left)
+        random_state[0], place = draw(random_state[0], left)
         vertex, waiting[place] = waiting[place], waiting[left - 1]
         for color in range(len(counts)):
             counts[color] = 0

@@ -7,8 +7,9 @@ them while layers are thin. Peeling can crawl, as on a path, so its passes are b
 
 import numpy as np
 
-from streamcolor import Array, Fold, Graph, Passes, State, frozen, kernel
-from streamcolor_plugins.algorithms.greedy.held import bytes_for
+from streamcolor import Array, Fold, Graph, Passes, Rows, State, frozen, kernel
+from streamcolor_plugins.improving.held import bytes_for, hold_among
+from streamcolor_plugins.improving.workspace import Workspace
 
 MOST_PASSES = 16
 
@@ -16,6 +17,7 @@ MOST_PASSES = 16
 class CountAmong(Fold):
     """Each vertex's neighbors among those whose layer is 0. The others get no count."""
 
+    digest_key = "CountAmong"
     title = "peeling"
 
     def __init__(self, layers: Array) -> None:
@@ -54,14 +56,14 @@ class Peeling:
     def bytes_to_hold(self) -> int:
         return bytes_for(self.num_vertices, self.num_edges)
 
-    def next_layer(self, least: int) -> Array:
+    def next_layer(self, least: int | Array) -> Array:
         leaving: Array = (self._degrees < least) & (self.layers == 0)
         if self._presets is not None:
             leaving &= self._presets < 0
         return leaving
 
-    def remove(self, leaving: Array, least: int) -> Passes[None]:
-        self.passes, self.least = self.passes + 1, least
+    def remove(self, leaving: Array) -> Passes[None]:
+        self.passes += 1
         self.layers[leaving] = self.passes
         self._degrees = (yield CountAmong(self.layers))["degrees"]
         self.num_vertices -= int(np.count_nonzero(leaving))
@@ -79,5 +81,23 @@ class Peeling:
             elif 4 * gain * (MOST_PASSES - self.passes) < excess:
                 return False
             else:
-                yield from self.remove(leaving, least)
+                self.least = least
+                yield from self.remove(leaving)
         return True
+
+    def by_choices(self, choices: Array, room: int) -> Passes[bool]:
+        """Peel the vertices that have fewer neighbors left than classes to choose from."""
+        while self.bytes_to_hold > room:
+            if self.passes == MOST_PASSES or not (leaving := self.next_layer(choices)).any():
+                return False
+            yield from self.remove(leaving)
+        return True
+
+    def hold(self, work: Workspace) -> Passes[tuple[Array, Rows]]:
+        """The vertices that are left, and the graph among them."""
+        vertices = np.flatnonzero(self.layers == 0).astype(np.uint32)
+        numbers = np.full(len(self.layers), -1, np.int32)
+        numbers[vertices] = np.arange(len(vertices), dtype=np.int32)
+        rows = yield from hold_among(numbers, self.num_vertices, self.num_edges)
+        work.stored_edges = max(work.stored_edges, self.num_edges)
+        return vertices, rows

@@ -9,9 +9,9 @@ soon. When they have, they start afresh with longer generations.
 import numpy as np
 
 from streamcolor import Array, kernel
-from streamcolor_plugins.algorithms.greedy.search.core import Core, completed
-from streamcolor_plugins.algorithms.greedy.search.steps import draw
-from streamcolor_plugins.algorithms.greedy.search.tabu import Tabu, adjacency_matrix
+from streamcolor_plugins.improving.search.core import Core, completed
+from streamcolor_plugins.improving.search.steps import draw
+from streamcolor_plugins.improving.search.tabu import Tabu, adjacency_matrix
 
 _MOVES_FOR_A_VERTEX = 12
 _FOR_A_MOVE = 250
@@ -25,8 +25,8 @@ class Child(Tabu):
 
     def run(self, work: int) -> None:
         if self.parents is not None:
-            child = cross(self._core, *self.parents, self._chance)
-            self.restart(completed(self._core, child, self._chance))
+            child = cross(self._core, *self.parents, self._random_state)
+            self.restart(completed(self._core, child, self._random_state))
             self.parents = None
         super().run(work)
 
@@ -34,13 +34,13 @@ class Child(Tabu):
 class Crossing:
     """`pair` may run on two threads. Call `breed` whenever both have paused."""
 
-    def __init__(self, core: Core, colors: Array, chances: list[Array]) -> None:
+    def __init__(self, core: Core, colors: Array, random_states: list[Array]) -> None:
         self._core = core
         self._blank = np.where(core.fixed, colors, core.num_colors).astype(np.uint32)
         starts, joined = (colors, self._blank), adjacency_matrix(core)
         self.pair = [
-            Child(core, completed(core, start, chance), chance, joined)
-            for start, chance in zip(starts, chances, strict=True)
+            Child(core, completed(core, start, random_state), random_state, joined)
+            for start, random_state in zip(starts, random_states, strict=True)
         ]
         updates = joined.size // 12 if len(joined) else len(core.rows.values)
         self._length = _MOVES_FOR_A_VERTEX * (updates + _FOR_A_MOVE * len(colors))
@@ -73,10 +73,10 @@ class Crossing:
         return _distance(one, other, *_scratch(self._core, 1))
 
 
-def cross(core: Core, first: Array, second: Array, chance: Array) -> Array:
+def cross(core: Core, first: Array, second: Array, random_state: Array) -> Array:
     """A partial coloring, of the presets and of whole classes of the two parents."""
     child = np.empty_like(first)
-    _cross(first, second, core.fixed, core.preset_colors, *_scratch(core, 2), child, chance)
+    _cross(first, second, core.fixed, core.preset_colors, *_scratch(core, 2), child, random_state)
     return child
 
 
@@ -115,7 +115,7 @@ def _cross(
     links: Array,
     sizes: Array,
     child: Array,
-    chance: Array,
+    random_state: Array,
 ) -> None:
     num_colors, fresh = sizes.shape[1] - 1, preset_colors
     for vertex in range(len(child)):
@@ -128,7 +128,7 @@ def _cross(
         side, taken, largest = turn % 2, -1, 0
         # The class of a preset keeps its color, and any other needs a color that is still free.
         choices = num_colors if fresh < num_colors else preset_colors
-        chance[0], shift = draw(chance[0], choices)
+        random_state[0], shift = draw(random_state[0], choices)
         for step in range(shift, shift + choices):
             color = step if step < choices else step - choices
             if sizes[side, color] > largest:

@@ -9,12 +9,13 @@ from concurrent.futures import Executor
 import numpy as np
 
 from streamcolor import Array
-from streamcolor_plugins.algorithms.greedy.search.core import Core, completed
-from streamcolor_plugins.algorithms.greedy.search.crossing import Crossing
-from streamcolor_plugins.algorithms.greedy.search.ejection import Ejection
-from streamcolor_plugins.algorithms.greedy.search.steps import seeded
-from streamcolor_plugins.algorithms.greedy.search.tabu import BARRED, Tabu, matrix_width
-from streamcolor_plugins.algorithms.greedy.search.weighting import Weighting
+from streamcolor_plugins.improving.neighborhoods import of_rows
+from streamcolor_plugins.improving.search.core import Core, completed
+from streamcolor_plugins.improving.search.crossing import Crossing
+from streamcolor_plugins.improving.search.edge_weighting import EdgeWeighting
+from streamcolor_plugins.improving.search.steps import seeded
+from streamcolor_plugins.improving.search.tabu import BARRED, Tabu, matrix_width
+from streamcolor_plugins.improving.search.vertex_weighting import VertexWeighting
 
 TABU, EDGES, VERTICES = METHODS = ("tabu", "edge weighting", "vertex weighting")
 # Percent of the work for each search of a method, by the method that has been winning. Tabu
@@ -24,7 +25,7 @@ _SHARES = {
     EDGES: {TABU: 17, EDGES: 50, VERTICES: 16},
     VERTICES: {TABU: 17, EDGES: 16, VERTICES: 50},
 }
-_SHORTEST_BEAT, _LONGEST_BEAT = 1 << 22, 1 << 24
+_SHORTEST_TURN, _LONGEST_TURN = 1 << 22, 1 << 24
 _WORTH_A_THREAD = 1 << 20
 _FOR_A_VERTEX = 200
 
@@ -40,8 +41,12 @@ class Team:
 
     def __init__(self, core: Core, colors: Array, seed: int, room: int) -> None:
         self.core, self._start, self._seed = core, colors, seed
-        ejection = Ejection(core, colors.copy(), seeded(seed, core.num_colors))
-        self._searches: list[tuple[str, Ejection | Tabu | Weighting]] = [(VERTICES, ejection)]
+        spaces = np.full(core.num_colors, len(colors))
+        random_state = seeded(seed, core.num_colors)
+        first = VertexWeighting(of_rows(core.rows), core.fixed, colors.copy(), spaces, random_state)
+        self._searches: list[tuple[str, VertexWeighting | Tabu | EdgeWeighting]] = [
+            (VERTICES, first)
+        ]
         self._crossing: Crossing | None = None
         self._size = len(core.rows.values) + 16 * len(colors)
         edges = len(core.rows.values) // 2
@@ -51,17 +56,17 @@ class Team:
     def winner(self) -> tuple[str, Array] | None:
         return next(((name, one.colors) for name, one in self._searches if one.solved), None)
 
-    def beat(self, favorite: str, most: int, threads: Executor, workers: int) -> int:
+    def take_turn(self, favorite: str, most: int, threads: Executor, workers: int) -> int:
         """Let every search do some work, and return how much that was."""
         before = self.spent
         # Most colors go so easily that the tables would cost more than the search.
         if self.spent and self._may_grow:
             self._grow()
-        work = min(max(self.spent, self._size), _LONGEST_BEAT, most)
+        work = min(max(self.spent, self._size), _LONGEST_TURN, most)
         shares = _SHARES[favorite]
         if self._crossing is not None:
             due = self._crossing.breed()
-            work = min(work, max(_SHORTEST_BEAT, due * 100 // shares[TABU] + 100))
+            work = min(work, max(_SHORTEST_TURN, due * 100 // shares[TABU] + 100))
         total = sum(shares[name] for name, _ in self._searches)
         jobs = sorted(self._searches, key=lambda search: shares[search[0]])
 
@@ -84,10 +89,12 @@ class Team:
 
     def _grow(self) -> None:
         core, self._may_grow = self.core, False
-        chances = [seeded(self._seed, core.num_colors, lane) for lane in range(3)]
-        weighting = Weighting(core, completed(core, self._start, chances[0]), chances[0])
+        random_states = [seeded(self._seed, core.num_colors, lane) for lane in range(3)]
+        weighting = EdgeWeighting(
+            core, completed(core, self._start, random_states[0]), random_states[0]
+        )
         self._searches.append((EDGES, weighting))
         if np.diff(core.rows.offsets).max() < BARRED // 2:
-            self._crossing = Crossing(core, self._start, chances[1:])
+            self._crossing = Crossing(core, self._start, random_states[1:])
             self._searches += [(TABU, search) for search in self._crossing.pair]
         self.spent += 4 * self._size

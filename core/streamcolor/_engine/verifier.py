@@ -1,4 +1,7 @@
-"""Checking a coloring and a clique: by the source's structure if it has one, and else by edges."""
+"""The one verifier: it holds a coloring to the problem, and a clique to the graph.
+
+Edges are checked by the source's structure if it has one, and else in a pass.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from streamcolor._base.kernel import Array
+from streamcolor._engine.breaches import breaches
 from streamcolor._engine.verification import CheckColors, Fault, bad_edge
 from streamcolor._interface.folds import Fold, State
+from streamcolor._interface.problem import Problem
 from streamcolor._store.store import GraphFacts
 
 
@@ -19,11 +24,14 @@ class Verdict(NamedTuple):
 
 
 class _CheckLists(CheckColors):
+    digest_key = "_CheckLists"
     reads_edges = False
 
 
 class _CliquePairs(Fold):
     """A bit for each pair in a clique. Counting its edges proves nothing where they may repeat."""
+
+    digest_key = "_CliquePairs"
 
     def __init__(self, clique: Array, num_vertices: int) -> None:
         self._pairs = math.comb(len(clique), 2)
@@ -47,13 +55,18 @@ class _CliquePairs(Fold):
         return int(np.bitwise_count(state["seen"]).sum()) == self._pairs
 
 
-class Inspection:
-    """Run `folds` in one pass, and hand their states to `verdict`. A `clique` is sorted."""
+class Verifier:
+    """Run `folds` in one pass, and hand their states to `verdict`. A `clique` is sorted.
+
+    A vertex with a negative color breaks nothing, so presets are checked in the same way.
+    """
 
     title = CheckColors.title
 
-    def __init__(self, colors: Array, facts: GraphFacts, clique: Array | None = None) -> None:
-        self._facts, self._colors = facts, colors
+    def __init__(
+        self, colors: Array, facts: GraphFacts, problem: Problem, clique: Array | None = None
+    ) -> None:
+        self._facts, self._colors, self._problem = facts, colors, problem
         self._is_whole = self._settle_clique(clique)
         reads_edges = facts.structure is None or self._is_whole is None or facts.num_edges is None
         self._check = (CheckColors if reads_edges else _CheckLists)(colors, facts.has_lists, clique)
@@ -75,11 +88,17 @@ class Inspection:
         state, is_whole = states[0], self._is_whole
         if len(states) > 1:
             is_whole = self.folds[1].finish(states[1])
+        fault = self._fault_by_structure() or self._check.fault(state, self._facts.labels)
         return Verdict(
-            self._fault_by_structure() or self._check.fault(state, self._facts.labels),
+            fault or self._broken_constraint(),
             self._check.clique_is_whole(state) if is_whole is None else bool(is_whole),
             int(state["edges"][0]) if self._check.reads_edges else None,
         )
+
+    def _broken_constraint(self) -> Fault | None:
+        for breach in breaches(self._colors, self._problem, self._facts.labels):
+            return Fault(breach.describe(int(breach.culprits[0])), constraint=breach.constraint)
+        return None
 
     def _fault_by_structure(self) -> Fault | None:
         structure, labels, colors = self._facts.structure, self._facts.labels, self._colors

@@ -1,0 +1,1 @@
+"""The stages from a first coloring to the answer. `stages.py` has their order."""

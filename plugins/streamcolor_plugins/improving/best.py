@@ -1,0 +1,155 @@
+"""The best coloring so far. Every stage offers what it finds here."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from streamcolor import Array, flag
+from streamcolor_plugins.events.greedy import FirstFitKept, RoundEnded
+from streamcolor_plugins.improving.numbering import Numbering, class_loads, class_sizes, distinct
+from streamcolor_plugins.improving.options import Options
+from streamcolor_plugins.improving.terms import Terms
+from streamcolor_plugins.improving.workspace import Fitted, Workspace
+
+# Where only the clock ends the rounds, later ones are announced if they gain something.
+_ROUNDS_ANNOUNCED = 1000
+
+
+class Standing(NamedTuple):
+    """How good a coloring is that keeps the constraints, but may leave vertices without a class."""
+
+    unplaced: int
+    colors: int
+    changed: int
+    cost: float
+    """The objective, which is usually the number of colors."""
+
+
+class Best:
+    """Candidates are compared as answers: they keep every constraint, as far as they are colored.
+
+    `on_change` is called whenever there is news, since Ctrl-C may come at any time.
+    """
+
+    def __init__(
+        self, work: Workspace, terms: Terms, options: Options, on_change: Callable[[], None]
+    ) -> None:
+        self._work, self._terms, self._options, self._on_change = work, terms, options, on_change
+        self._problem = work.graph.problem
+        self.classes = np.empty(0, np.int64)
+        """Each vertex's class, or -1."""
+        self.standing = Standing(work.graph.num_vertices + 1, 0, 0, math.inf)
+        self.answer: Array | None = None
+        """The user's colors, once every vertex has one."""
+        self.rounds = self.effort = 0
+        """All rounds so far, and those of them that came after the first colorings."""
+        goal = options.goal
+        self.saves_changes = terms.start is not None and (terms.is_limited or goal is not None)
+        """Whether the aim is the fewest changed vertices within a limit on colors."""
+        lowers = options.lowers and not self.saves_changes
+        self.enough = goal if goal is not None else 0 if lowers else math.inf
+        """The number of colors at which a valid coloring needs no further search."""
+        self._is_news = False
+        self._hopeless_for = (-1, False)
+
+    @property
+    def floor(self) -> int:
+        """No valid coloring has fewer colors."""
+        terms = self._terms
+        return max(len(self._work.clique), terms.num_preset_colors, terms.fewest_by_weight)
+
+    @property
+    def is_final(self) -> bool:
+        """Whether a bound shows that no search can place more vertices or save a color."""
+        if not self.standing.unplaced:
+            return self._problem.objective is None and self.standing.colors <= self.floor
+        clique = self._work.clique
+        if self._hopeless_for[0] != len(clique):
+            self._hopeless_for = len(clique), self._terms.are_hopeless(clique)
+        return self._hopeless_for[1]
+
+    def falls_short(self, standing: Standing) -> bool:
+        """Whether a coloring leaves vertices out, or has colors that are still to be saved."""
+        if standing.unplaced:
+            return bool(not self.standing.unplaced or not self.is_final)
+        return standing.colors > max(self.enough, self.floor)
+
+    def judge(self, classes: Array) -> Standing:
+        sizes, terms, structure = class_sizes(classes), self._terms, self._problem.structure
+        changed, cost = 0, float(len(sizes))
+        if terms.start is not None and terms.homes is not None:
+            is_away = (classes != terms.homes) | (classes < 0)
+            changed = int(np.count_nonzero(is_away & (terms.start >= 0)))
+        if self._problem.objective is not None and structure is not None:
+            cost = structure.cost(classes)
+        return Standing(len(classes) - int(sizes.sum()), len(sizes), changed, cost)
+
+    def rank(self, standing: Standing) -> tuple[float, ...]:
+        """The lower, the better."""
+        if not self.saves_changes:
+            return standing.unplaced, standing.cost
+        excess = max(0, standing.colors - self.enough)
+        return standing.unplaced, excess, standing.changed, standing.colors
+
+    def offer(self, fitted: Fitted, standing: Standing | None = None) -> bool:
+        """Keep a coloring if it is better. On a tie, the earlier one stays."""
+        standing = standing or self.judge(fitted.colors)
+        if is_better := self.rank(standing) < self.rank(self.standing):
+            self.replace(fitted, standing)
+        return is_better
+
+    def replace(self, fitted: Fitted, standing: Standing | None = None) -> None:
+        """Make this the answer, also for a run that is interrupted."""
+        run, terms = self._work.run, self._terms
+        self.classes, self.standing = fitted.colors, standing or self.judge(fitted.colors)
+        self._is_news = True
+        if not self.standing.unplaced:
+            self.answer = answer = terms.colors(fitted.colors)
+            run.report["class_sizes"] = class_sizes(answer).tolist()
+            if terms.weights is not None:
+                used = Numbering(distinct(answer))
+                loads = class_loads(used.classes(answer), terms.weights, len(used.first))
+                run.report["class_weights"] = loads.tolist()
+            if terms.start is not None:
+                run.report["changed"] = self.standing.changed
+            if run.audited and self._problem.rule is None:
+                order = fitted.order if terms.numbering is None else fitted.order[:0]
+                run.announce(FirstFitKept(order, answer))
+        self._on_change()
+
+    def end_round(self, name: str, colors: int, passes: int) -> None:
+        run = self._work.run
+        if self._is_news or self.rounds < _ROUNDS_ANNOUNCED or self._options.effort is not None:
+            run.announce(RoundEnded(self.rounds, name, colors, self.standing.colors, passes))
+        self.rounds, self._is_news = self.rounds + 1, False
+        run.report.update(rounds=self.rounds, effort=self.effort)
+        self._on_change()
+
+    def shortfall(self) -> str | None:
+        """Why this is not what the user asked for, or what to try if vertices are unplaced."""
+        goal, count = self._options.goal, self.standing.colors
+        if self.standing.unplaced:
+            return self._advice("may find one")
+        if goal is None or count <= goal:
+            return None
+        missed = f"{flag('max_colors', goal)} was missed: the best coloring has {count} colors."
+        terms = self._terms
+        for floor, reason in (
+            (len(self._work.clique), f"since {len(self._work.clique)} vertices form a clique"),
+            (terms.num_preset_colors, f"since {flag('precolored')} uses that many"),
+            (terms.fewest_by_weight, f"with {flag('max_class_size', terms.cap)}".rstrip("=")),
+        ):
+            if floor > goal:
+                return f"{missed} None can have fewer than {floor}, {reason}."
+        return f"{missed} {self._advice('may find fewer')}"
+
+    def _advice(self, hope: str) -> str:
+        work, options = self._work, self._options
+        if work.wanted_room is not None:
+            budget = work.run.budget_for(work.run.memory - work.whole_room + work.wanted_room)
+            return f"The search did not fit the budget. {flag('memory', budget)} would do."
+        if self.effort != options.effort and options.time_limit is not None:
+            return f"A longer {flag('time_limit')} {hope}."
+        return f"A higher {flag('effort')} {hope}."

@@ -1,0 +1,1 @@
+"""Local search on a graph, or on the part of one that fits in memory."""
