@@ -4,7 +4,6 @@ import itertools
 import re
 import subprocess
 import sys
-import time
 
 import numpy as np
 import pytest
@@ -15,8 +14,7 @@ import streamcolor
 from streamcolor._base.progress import Progress
 from streamcolor._jobs import color_job
 from streamcolor_plugins.adjacency import adjacency
-from streamcolor_plugins.algorithms.greedy import Greedy
-from streamcolor_plugins.improving import clock
+from streamcolor_plugins.improving import clock, drafting
 from streamcolor_plugins.improving.search import peeling
 from streamcolor_plugins.kit.peeling import to_core
 from support import as_edges, clique, degrees_of, events, graphs, random_graph
@@ -28,7 +26,7 @@ PLANTED = np.concatenate([EDGES, 140 + random_graph(12_000, 70_000)])
 
 def without_search(monkeypatch, edges, **options):
     with monkeypatch.context() as patch:
-        patch.setattr(Greedy, "_new_search", lambda _self: None)
+        patch.setattr(drafting.Drafting, "_new_search", lambda _self: None)
         return streamcolor.color(edges, **options)
 
 
@@ -37,7 +35,7 @@ def ticking(monkeypatch):
     """A clock that gains a second each time that it is read."""
 
     def restart():
-        ticks = itertools.count(time.perf_counter())
+        ticks = itertools.count(streamcolor.working_seconds())
         monkeypatch.setattr(clock, "working_seconds", ticks.__next__)
 
     return restart
@@ -207,6 +205,6 @@ def test_what_cannot_be_honored_is_refused_by_name(options, complaint):
 def test_a_default_run_imports_none_of_this():
     script = (
         "import sys, streamcolor; streamcolor.color([(0, 1), (1, 2)]);"
-        "print([name for name in sys.modules if '.search' in name or '.moving' in name])"
+        "print([name for name in sys.modules if '.search' in name or '.sizes' in name])"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import streamcolor
 from streamcolor_plugins.adjacency import adjacency
+from streamcolor_plugins.improving.neighborhoods import of_rows
 from streamcolor_plugins.improving.search import core, crossing, tabu
 from streamcolor_plugins.improving.search.edge_weighting import EdgeWeighting
 from streamcolor_plugins.improving.search.steps import seeded
@@ -88,15 +89,20 @@ def test_edge_weights_match_a_recount(drawn):
         assert np.array_equal(search.colors[one.fixed], blank[one.fixed])
 
 
+def vertex_weighting(one, colors, random_state, cap=100):
+    capacities = np.full(one.num_colors, cap)
+    return VertexWeighting(of_rows(one.rows), one.fixed, colors, capacities, random_state)
+
+
 @given(problems(), st.integers(1, 30))
 def test_vertex_weighting_stays_proper_and_within_its_cap(drawn, cap):
     edges, one, blank, random_state = drawn
-    search = VertexWeighting(one, blank.copy(), random_state, cap)
+    search = vertex_weighting(one, blank.copy(), random_state, cap)
     for work in (500, 5000, 100_000):
         search.run(work)
         sizes = np.bincount(search.colors, minlength=one.num_colors + 1)
         assert search.waiting == sizes[-1]
-        assert search.spaces[:-1].tolist() == (cap - sizes[:-1]).tolist()
+        assert search.state.spaces[:-1].tolist() == (cap - sizes[:-1]).tolist()
         assert sizes[:-1].max() <= cap
         assert not clashes(edges[search.colors[edges[:, 0]] < one.num_colors], search.colors)
         assert np.array_equal(search.colors[one.fixed], blank[one.fixed])
@@ -113,14 +119,14 @@ def test_a_child_is_made_of_its_parents_classes(drawn):
         assert min(len(set(parent[child == color])) for parent in parents) <= 1
 
 
-@pytest.mark.parametrize("method", [tabu_search, EdgeWeighting, VertexWeighting])
+@pytest.mark.parametrize("method", [tabu_search, EdgeWeighting, vertex_weighting])
 def test_each_search_reaches_the_chromatic_number_and_no_lower(method):
     for seed in range(25):
         edges = random_graph(13, 30 + 4 * seed, seed)
         fewest = chromatic_number(13, edges)
         for num_colors in (fewest, fewest - 1):
             one, start = problem(13, edges, num_colors)
-            if method is not VertexWeighting:
+            if method is not vertex_weighting:
                 start[:] = 0
             search = method(one, start, seeded(seed))
             search.run(1_000_000)
