@@ -70,7 +70,7 @@ class Constraints:
         # Reading the graph may take long, so a file that is missing is refused before it.
         for name, given in (("barred", self.barred), ("weights", self.weights)):
             if _is_missing(given) and (name, given) != ("weights", MEMBERSHIPS):
-                raise InputError(f"{flag(name, os.fspath(given))}: there is no such file.")
+                raise InputError(f"{os.fspath(given)}: there is no such file, for {flag(name)}.")
 
     @property
     def cap(self) -> int | None:

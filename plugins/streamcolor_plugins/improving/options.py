@@ -41,7 +41,7 @@ class Options:
         # Reading the graph may take long, so a file that is missing is refused before it.
         is_local = isinstance(start, str | os.PathLike) and "://" not in str(start) and start != "-"
         if is_local and not os.path.exists(start):
-            raise InputError(f"{flag('start', os.fspath(start))}: there is no such file.")
+            raise InputError(f"{os.fspath(start)}: there is no such file, for {flag('start')}.")
         lowers = effort is not None or time_limit is not None
         return cls(
             order,

@@ -93,13 +93,13 @@ def test_every_mix_of_constraints_agrees_with_brute_force(form, monkeypatch):
         if form == "edges":
             pairs = [pair for members in sets for pair in itertools.combinations(members, 2)]
             source, reading = as_edges(pairs), {"num_vertices": size}
-        try:
-            coloring = streamcolor.color(source, contracts=True, **reading, **options)
-        except streamcolor.StreamColorError as error:
-            assert next(valid_colorings(size, sets, options), None) is None, (seed, error)
-            kind = "impossible" if "impossible" in str(error) else "not found"
-            outcomes[kind if isinstance(error, streamcolor.AlgorithmError) else "refused"] += 1
+        if next(valid_colorings(size, sets, options), None) is None:
+            with pytest.raises(streamcolor.StreamColorError) as caught:
+                streamcolor.color(source, **reading, **options)
+            kind = "impossible" if "impossible" in str(caught.value) else "not found"
+            outcomes[kind if caught.type is streamcolor.AlgorithmError else "refused"] += 1
             continue
+        coloring = streamcolor.color(source, contracts=True, **reading, **options)
         colors = coloring.colors.tolist()
         assert_valid(colors, sets, options)
         outcomes["valid"] += 1

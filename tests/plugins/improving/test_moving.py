@@ -29,7 +29,7 @@ def sizes_of(coloring):
 
 
 @given(graphs(), st.data())
-def test_a_repair_keeps_every_color_that_can_stay_and_gives_the_least_free(graph, data):
+def test_a_repair_keeps_every_color_that_can_stay_and_prefers_those_in_use(graph, data):
     size, edges = graph
     choices = st.sampled_from([-1, 0, 0, 1, 2, 10**15])
     start = np.array([data.draw(choices) for _ in range(size)], np.int64)
@@ -39,9 +39,12 @@ def test_a_repair_keeps_every_color_that_can_stay_and_gives_the_least_free(graph
     changed = np.flatnonzero((colors != start) & (start >= 0))
     assert coloring.report["changed"] == len(changed)
     assert len(changed) <= ((ends[:, 0] == ends[:, 1]) & (ends[:, 0] >= 0)).sum()
+    in_use = sorted(set(given_colors.values()))
+    least = min(in_use, default=0)
+    preferred = in_use + [color for color in range(least, least + size + 4) if color not in in_use]
     for vertex in np.flatnonzero(colors != start):
         around = edges[(edges == vertex).any(axis=1)].sum(axis=1) - vertex
-        assert set(range(colors[vertex])) <= set(colors[around])
+        assert set(preferred[: preferred.index(colors[vertex])]) <= set(colors[around])
         assert start[vertex] < 0 or start[vertex] in colors[around[colors[around] == start[around]]]
 
 
@@ -60,7 +63,7 @@ def test_a_start_file_may_have_labels_that_left_and_lack_new_ones(cli, tmp_path)
         "color", graph, "--start", start, "-o", start.with_name("out.json"), "--report", "-"
     )
     written = json.loads(start.with_name("out.json").read_text())
-    assert written == {"a": 4, "b": 2, "c": 0, "new": 1}
+    assert written == {"a": 4, "b": 2, "c": 0, "new": 2}
     assert json.loads(result.out)["changed"] == 0
     assert "gone" in result.err
 
@@ -151,15 +154,21 @@ def test_a_cap_adds_colors_where_a_hub_must_be_alone():
     assert streamcolor.color(star, max_class_size=4).num_colors == 4
     with pytest.raises(streamcolor.AlgorithmError, match="fewer than 3, with"):
         streamcolor.color(star, max_class_size=4, max_colors=2)
-    with pytest.raises(streamcolor.UsageError, match="color 5 to 2 vertices"):
+    with pytest.raises(streamcolor.UsageError, match="color 5 has 2 vertices"):
         streamcolor.color(star, max_class_size=1, precolored={1: 5, 2: 5})
 
 
-def test_ctrl_c_still_meets_the_cap(cli, tmp_path, monkeypatch):
+def test_an_interrupted_search_is_no_worse_than_none(cli, tmp_path, monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(orders, "regrouped", interrupted)
-    path, out = write_edges(tmp_path / "graph.txt", EDGES), tmp_path / "out.json"
-    assert cli("color", path, "--effort", 9, "--max-class-size", 20, "-o", out).status == 130
-    assert np.bincount(list(json.loads(out.read_text()).values())).max() == 20
+    path, out = write_edges(tmp_path / "graph.txt", random_graph(200, 14_000)), tmp_path / "o.json"
+    limits = ["--max-class-size", 7, "--max-colors", 20]
+    result = cli("color", path, *limits, "-o", out, "--report", "-")
+    sizes = np.bincount(list(json.loads(out.read_text()).values()))
+    assert result.status == 130
+    assert sizes.max() == 7
+    assert len(sizes) <= streamcolor.color(path, max_class_size=7).num_colors
+    assert json.loads(result.out)["class_sizes"] == sizes.tolist()
+    assert "--max-colors 20 was missed" in result.err

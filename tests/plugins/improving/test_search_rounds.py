@@ -157,7 +157,7 @@ def test_peeling_by_passes_leaves_the_core_that_peeling_in_memory_does(graph, le
     fixed = np.array([data.draw(st.integers(0, 7)) == 0 for _ in range(size)], np.bool_)
     by_passes = peeling.Peeling(described(size, edges, np.where(fixed, 0, -1)))
     while (leaving := by_passes.next_layer(least)).any():
-        run_in_shards(by_passes.remove(leaving, least), edges)
+        run_in_shards(by_passes.remove(leaving), edges)
     inside, set_aside = to_core(adjacency(size, edges.astype(np.uint32)), fixed, least)
     assert np.flatnonzero(by_passes.layers == 0).tolist() == inside.tolist()
     assert by_passes.num_edges == np.isin(edges, inside).all(axis=1).sum()
