@@ -47,7 +47,7 @@ def set_up(
         return Plugins(selected, own, contracts, observers, settings.notice, known)
 
     plugins = build(algorithm)
-    for option in ("lists", "precolored", *constraints):
+    for option in ("lists", "precolored"):
         declarations = ("keeps_constraints", f"takes_{option}")
         is_taken = any(getattr(plugins.algorithm, name, False) for name in declarations)
         if options.get(option) is not None and not is_taken:
@@ -101,9 +101,7 @@ def _choose(algorithm: Any, options: Mapping[str, Any]) -> tuple[Any, Any]:
 
 
 def _takes_all(algorithm: Any, options: Mapping[str, Any]) -> bool:
-    own, constraints, _ = _deal(algorithm, options)
-    named = registry.options_of("algorithms", algorithm)
-    return set(own) <= set(named) and (not constraints or _keeps_constraints(algorithm))
+    return set(_deal(algorithm, options)[0]) <= set(registry.options_of("algorithms", algorithm))
 
 
 def _deal(algorithm: Any, options: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -119,15 +117,12 @@ def _deal(algorithm: Any, options: Mapping[str, Any]) -> list[dict[str, Any]]:
     of_formats = format_options(options.get("format")) if set(others) - set(named) else []
     own = {name: options[name] for name in others if name in named or name not in of_formats}
     rest = {name: value for name, value in options.items() if name not in own}
-    target, constraints = registry.resolve("algorithms", algorithm), {}
-    keeps = _keeps_constraints(target)
-    if not keeps and registry.is_factory("algorithms", target) and registry.parameters(target)[1]:
-        return [own, constraints, rest]
-    for name in (name for name in CONSTRAINT_NAMES if name in own):
+    constraints = {}
+    for name in set(CONSTRAINT_NAMES) & set(own) if _keeps_constraints(algorithm) else ():
         if name not in named:
             constraints[name] = own.pop(name)
-        elif keeps and name in _ALSO_ARGUMENTS:
+        elif name in _ALSO_ARGUMENTS:
             constraints[name] = own[name]
             if name == "max_class_size" and not isinstance(own[name], numbers.Number):
                 del own[name]
-    return [own, {k: v for k, v in constraints.items() if v is not None}, rest]
+    return [own, constraints, rest]

@@ -282,7 +282,7 @@ def test_a_precolored_vertex_needs_no_long_list():
         ({"algorithm": "gredy"}, "Did you mean 'greedy'"),
         ({"beta": 0.5}, "does not take the option 'beta'"),
         ({"worker": 2}, "Did you mean 'workers'"),
-        ({"algorithm": "greedy", "lists": {}}, "does not take the option 'lists'"),
+        ({"algorithm": "deterministic", "lists": {}}, "does not take the option 'lists'"),
         ({"algorithm": StoreAll, "precolored": {}}, "does not take the option 'precolored'"),
         ({"algorithm": StoreAll(), "seed": 1}, "already built"),
         ({"workers": 0}, "workers="),

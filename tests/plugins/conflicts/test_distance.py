@@ -68,7 +68,7 @@ def test_lists_and_presets_hold_on_the_square():
     assert coloring.to_dict()["a"] in (7, 8, 9)
     assert streamcolor.color(PATH, distance=2, precolored={"a": 0, "d": 0}).num_colors == 3
     with pytest.raises(streamcolor.InputError, match="'a' has length 2, but its degree is 2"):
-        streamcolor.color(PATH, distance=2, lists={"a": [7, 8]})
+        streamcolor.color(PATH, "list", distance=2, lists={"a": [7, 8]})
 
 
 def test_the_command_line_keeps_the_notices_of_the_plain_graph(cli, tmp_path):

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import streamcolor
-from streamcolor_plugins.improving import orders
+from streamcolor_plugins.improving import held
 from support import (
     CORPUS,
     as_edges,
@@ -162,7 +162,7 @@ def test_an_interrupted_search_is_no_worse_than_none(cli, tmp_path, monkeypatch)
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(orders, "regrouped", interrupted)
+    monkeypatch.setattr(held, "starting_order", interrupted)
     path, out = write_edges(tmp_path / "graph.txt", random_graph(200, 14_000)), tmp_path / "o.json"
     limits = ["--max-class-size", 7, "--max-colors", 20]
     result = cli("color", path, *limits, "-o", out, "--report", "-")

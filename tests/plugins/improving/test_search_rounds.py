@@ -192,7 +192,7 @@ def test_orders_that_need_the_graph(order):
         ({"balance": "yes"}, "balance"),
         ({"minimize": "shots"}, "Pauli"),
         ({"balance": True, "greedy_passes": 1}, "greedy.passes.*balance"),
-        ({"time_limit": 1, "lists": {0: [1, 2]}}, "time.limit"),
+        ({"greedy_passes": 1, "lists": {0: [1, 2]}}, "greedy.passes.*lists"),
         ({"start": {0: 1}, "algorithm": "robust"}, "start"),
     ],
 )

@@ -267,8 +267,8 @@ def test_a_finished_run_removes_only_its_own_files(graph, folder, cli):
 
 def test_a_command_that_must_change_leaves_nothing(graph, folder, tmp_path, cli):
     (tmp_path / "bad.txt").write_text("1 2\n3\n")
-    (tmp_path / "short.txt").write_text("0 1\n")
-    for arguments in (["missing.txt"], ["bad.txt"], ["graph.txt", "--lists", "short.txt"]):
+    (tmp_path / "barred.txt").write_text("stranger 1\n")
+    for arguments in (["missing.txt"], ["bad.txt"], ["graph.txt", "--barred", "barred.txt"]):
         with contextlib.chdir(tmp_path):
             assert cli("color", *arguments, "--checkpoint", folder).status == 2
         assert not folder.exists()
