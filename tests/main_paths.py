@@ -10,6 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import meshio
 import networkx
 import numpy as np
 import openpyxl
@@ -17,6 +18,7 @@ import pandas
 import polars
 import pyarrow
 import scipy.sparse
+import scipy.spatial
 import zstandard
 
 import streamcolor
@@ -34,9 +36,13 @@ def proper(source, edges=EDGES, **options):
     return colors
 
 
-def command(*arguments):
+def colors_of(source, **options):
+    return streamcolor.color(source, **options).to_dict().items()
+
+
+def command(*arguments, feed=""):
     line = [sys.executable, "-m", "streamcolor", *arguments]
-    subprocess.run(line, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(line, input=feed, text=True, check=True, stdout=subprocess.DEVNULL)
 
 
 def write(name, edges):
@@ -77,13 +83,15 @@ def small_budget():
     edges = np.random.default_rng(1).integers(0, 20_000, (1_000_000, 2))
     edges = edges[edges[:, 0] != edges[:, 1]]
     for options in ({}, {"effort": 3}, {"algorithm": "deterministic"}):
-        found = streamcolor.color(edges, memory="6MB", **options)
+        found = streamcolor.color(edges, memory="7MB", **options)
         assert found.report["edge_store"] == "scratch"
         assert (found.colors[edges[:, 0]] != found.colors[edges[:, 1]]).all()
 
 
 def algorithms():
-    for name in ("deterministic", "two-pass", "robust", "robust-lowrandom", "partition", "palette"):
+    multi_pass = ["deterministic", "two-pass", "linear", "brooks"]
+    robust = ["robust", "robust-lowrandom", "robust-cubic", "sketch-switching"]
+    for name in (*multi_pass, *robust, "partition", "palette"):
         proper(GRAPH, algorithm=name, contracts=True)
     lists = {vertex: random.Random(vertex).sample(range(500), MOST + 1) for vertex in GRAPH}
     colors = proper(GRAPH, algorithm="list", lists=lists, contracts=True)
@@ -104,6 +112,12 @@ def sessions():
     session.save("saved.session")
     colors = streamcolor.Session.load("saved.session").query().colors
     assert all(colors[u] != colors[v] for u, v in EDGES)
+    changing = streamcolor.Session()
+    changing.add_edges(NAMED)
+    changing.remove_edges(NAMED[::2])
+    assert all(changing.color_of(u) != changing.color_of(v) for u, v in NAMED[1::2])
+    command("live", feed="a b\n1 2\n- a b\n- a\n? b\n?\n")
+    command("live", "--vertices", "3", "--max-degree", "2", feed="0 1\n1 2\n?\n")
     command("duel", "--adversary", "hub", "--vertices", "500", "--max-degree", "16", "--contracts")
 
 
@@ -112,6 +126,16 @@ def implied_graphs():
     matrix += matrix.T
     for plan in (derivatives.jacobian(matrix), derivatives.hessian(matrix)):
         assert np.allclose(plan.recover(matrix @ plan.seeds).toarray(), matrix.toarray())
+    both = derivatives.jacobian(matrix, by="both")
+    recovered = both.recover(matrix @ both.seeds, matrix.T @ both.row_seeds)
+    assert np.allclose(recovered.toarray(), matrix.toarray())
+    ends = [(end, color) for edge, color in colors_of(GRAPH, conflicts="edges") for end in edge]
+    assert len(set(ends)) == 2 * len(EDGES)
+    points = np.random.default_rng(1).random((300, 3))
+    cells = scipy.spatial.Delaunay(points).simplices
+    meshio.write_points_cells("mesh.vtu", points, [("tetra", cells)])
+    colored = colors_of("mesh.vtu", conflicts="cells")
+    assert len({(node, color) for cell, color in colored for node in cells[cell]}) == cells.size
     terms = {"".join(letters): 1.0 for letters in itertools.product("IXYZ", repeat=4)}
     for group in paulis.group(terms, "qubitwise"):
         assert all(len(set(letters) - {"I"}) <= 1 for letters in zip(*group, strict=True))

@@ -15,6 +15,7 @@ import streamcolor
 from streamcolor import Array
 
 _VERTICES = 120
+_SKETCHING = ("robust", "robust-lowrandom", "robust-cubic", "sketch-switching", "partition")
 _RELATIONS = ("qubitwise", "commuting", "anticommuting")
 
 
@@ -39,8 +40,9 @@ def _color_tightly(source: Any, **options: Any) -> None:
     """Color within about the least budget that is accepted, so that the graph is not held."""
     for megabytes in (1, 2, 4, 8):
         with contextlib.suppress(streamcolor.UsageError):
-            return _color(source, memory=megabytes << 20, **options)
-    return _color(source, memory=16 << 20, **options)
+            streamcolor.color(source, memory=megabytes << 20, **options)
+            return
+    streamcolor.color(source, memory=16 << 20, **options)
 
 
 def _verify(source: Any, **options: Any) -> None:
@@ -96,13 +98,18 @@ def multi_pass(_folder: Path) -> None:
     for search in ("batched", "exhaustive", "parity"):
         _color(_edges(), algorithm="deterministic", search=search)
         _color(_edges(), algorithm="list", search=search, lists=_lists())
+        _color(_edges(), algorithm="linear", search=search)
     _color(_edges(), algorithm="two-pass")
+    # First-fit takes one color too many for a crown whose sides alternate.
+    for size in (3, 5):
+        crown = [(2 * u, 2 * v + 1) for u, v in itertools.permutations(range(size), 2)]
+        _color(crown, algorithm="brooks")
 
 
 def one_pass(_folder: Path) -> None:
     """The algorithms that take one pass, with their hashes and offline colorers."""
     edges = _edges(2000, 30_000)
-    for algorithm in ("robust", "robust-lowrandom", "partition"):
+    for algorithm in _SKETCHING:
         _color(edges, algorithm=algorithm, seed=0)
     _color(edges, algorithm="partition", hash="polynomial", seed=0)
     for offline in ("dsatur", "first-fit", "largest-first", "smallest-last"):
@@ -114,11 +121,29 @@ def one_pass(_folder: Path) -> None:
 
 def sessions(folder: Path) -> None:
     """Sessions and duels."""
-    for algorithm in ("robust", "robust-lowrandom", "palette", "partition"):
+    for algorithm in (*_SKETCHING, "palette"):
         session = streamcolor.Session(2000, 100, algorithm=algorithm, contracts=True, seed=0)
         session.add_edges(_edges(2000, 30_000))
         session.query()
         session.save(path := folder / algorithm)
+        streamcolor.Session.load(path).query()
+    for adversary in ("hub", "like-colored", "random"):
+        streamcolor.duel("robust", adversary, 500, 16, beta=0, contracts=True, seed=0)
+
+
+def changing(folder: Path) -> None:
+    """Sessions whose graphs grow and shrink."""
+    for edges, memory in ((_edges(), None), (_edges(2000, 200_000), "2MB")):
+        session = streamcolor.Session(memory=memory, contracts=memory is None, start={0: 1})
+        session.add_edge("one", "other")
+        session.add_edges(edges)
+        session.remove_edges(edges[::2])
+        for label in ("one", 1):
+            session.remove_vertex(label)
+        session.add_vertex(1)
+        session.color_of(1)
+        session.changes()
+        session.save(path := folder / f"{len(edges)}.session")
         streamcolor.Session.load(path).query()
 
 
@@ -145,4 +170,33 @@ def implied(_folder: Path) -> None:
     _color(matrix, conflicts="hessian", effort=10)
 
 
-REHEARSALS = [reading, greedy, constraints, multi_pass, one_pass, sessions, paulis, implied]
+def edges_and_cells(_folder: Path) -> None:
+    """Coloring edges, and the cells of meshes."""
+    complete = list(itertools.combinations(range(9), 2))
+    for options in ({}, {"balance": True}, {"bipartite": True}, {"keep_repeats": True}):
+        for edges in (complete, _edges()):
+            _color(edges, conflicts="edges", **options)
+    _verify(complete, conflicts="edges")
+    # In a large regular graph, the paths along which colors are exchanged grow long.
+    tours = [np.random.default_rng(seed).permutation(100_000) for seed in range(2)]
+    regular = np.concatenate([np.column_stack([tour, np.roll(tour, 1)]) for tour in tours])
+    streamcolor.color(regular, conflicts="edges")
+    corners = np.arange(400).reshape(20, 20)[:-1, :-1].reshape(-1, 1)
+    squares = np.random.default_rng(0).permutation(corners + np.array([0, 1, 21, 20]))
+    for conflicts in ("cells", "nodes"):
+        _color(squares, conflicts=conflicts, effort=10)
+        _color(squares[:, :3], conflicts=conflicts)
+
+
+REHEARSALS = [
+    reading,
+    greedy,
+    constraints,
+    multi_pass,
+    one_pass,
+    sessions,
+    changing,
+    paulis,
+    implied,
+    edges_and_cells,
+]
