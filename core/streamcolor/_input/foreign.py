@@ -56,6 +56,8 @@ _MESH_NAMES = (
     ".msh .vtk .vtu .obj .off .ply .stl .mesh .meshb .inp .xdmf .xmf .med .exo .su2 .node .ele "
     ".bdf .nas .fem .cgns .ugrid .h5m .hmf .vol .avs .mdpa .f3grid .tec .wkt .post .dato"
 )
+_MESH_ENDINGS = tuple(_MESH_NAMES.split())
+_NAME_THE_MESH = " Give the file the usual ending of its format first, such as .obj."
 _COMMENTS = ("#", "%", "//")
 _OBJ_WORDS = {"v", "vn", "vt", "vp", "f", "l", "o", "g", "s", "mtllib", "usemtl"}
 _HARWELL_BOEING = r"(?i)[rcpiq][suhzr][ae]( +\d+){3,4} *"
@@ -68,6 +70,7 @@ def refuse_foreign(file: InputFile) -> None:
         raise file.error(
             f"this is a mesh, not a graph. Pass {flag('conflicts', 'cells')} so that cells that "
             f"share a node differ, or {flag('conflicts', 'nodes')} for nodes that share a cell."
+            + ("" if file.base_name.endswith(_MESH_ENDINGS) else _NAME_THE_MESH)
         )
     if len(file.sample) > 3 and re.fullmatch(_HARWELL_BOEING, file.sample[2]):
         raise file.error(
@@ -94,7 +97,7 @@ def _is_mesh(file: InputFile) -> bool:
     rows = (line[:1024].split() for line in file.sample[:64] if not line.startswith(("#", "%")))
     words = [row for row in rows if row]
     # An edge list may have any name, so the name counts only where the rows cannot be edges.
-    if file.base_name.endswith(tuple(_MESH_NAMES.split())):
+    if file.base_name.endswith(_MESH_ENDINGS):
         widths = {len(re.split("[ ,;|]+", " ".join(row))) for row in words}
         if b"\0" in file.head or not widths <= {2, 3}:
             return True

@@ -26,7 +26,7 @@ from streamcolor.formats import (
     whole_float_ids,
 )
 from streamcolor_plugins.formats import _numbered
-from streamcolor_plugins.formats._sniffing import SPACE, CommentCount
+from streamcolor_plugins.formats._sniffing import SPACE, CommentCount, split
 from streamcolor_plugins.formats.tables import brackets
 from streamcolor_plugins.formats.tables.advice import Advice
 from streamcolor_plugins.formats.tables.layout import Layout, find_layout
@@ -234,7 +234,16 @@ class _Table:
 
     def _too_short(self, rows: TextRows, row: int) -> InputError:
         found = _numbered.shown(self._file, rows, row)
-        if rows.widths[row] > 1:
+        layout, at = self._layout, int(rows.lines[row]) - 1
+        # The line itself shows whether the row is short, or its last fields are empty.
+        whole = split(self._file.sample[at : at + 1], layout.delimiter, layout.marks)
+        if whole and whole[0].cells > layout.columns[1] and rows.widths[row] > layout.columns[0]:
+            problem = (
+                f"column {layout.columns[1] + 1} is empty, so this edge lacks an end. If such rows "
+                "are vertices without an edge, pass "
+                f"{flag('columns', ','.join(str(column + 1) for column in layout.columns))}."
+            )
+        elif rows.widths[row] > 1:
             problem = f"expected {max(self._layout.columns) + 1} columns, found {found}."
         else:
             advice = Advice(self._file, self._layout).on_one_field()

@@ -69,6 +69,7 @@ CASES = [
     (rows("{u},5,{v}", "p,rating,q\n"), "--columns A,B", "--columns p,q"),
     (rows("{u} {v} 9", "from to\n"), "--columns A,B", "--columns 1,2"),
     (rows("{u},{v}", "source,weight\n"), "--columns A,B", "--columns 1,2"),
+    (rows("{u},x,{v}", "from,kind,to\n") + "3,x,\n", "--columns 1,3"),
     (rows("{u}:{v}"), "--delimiter", "--delimiter :"),
     (rows("{U},{V},x;y"), "--delimiter", "--delimiter ,"),
     ({"g.adjlist": "a,x b d\nb c\nc d\n"}, "--delimiter", "--delimiter space"),

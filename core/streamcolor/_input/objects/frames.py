@@ -59,8 +59,7 @@ def pandas_reader(frame: Any, context: ReadContext) -> EdgeReader:
 
     def objects() -> Iterator[list[list[Any]]]:
         for start in range(0, len(frame), BATCH):
-            pieces = (end.array[start : start + BATCH] for end in ends)
-            yield [np.where(one.isna(), None, one.to_numpy(object)).tolist() for one in pieces]
+            yield [_with_gaps_as_none(end.array[start : start + BATCH]) for end in ends]
 
     kinds = {kind for end in ends for kind in _kinds_in(end)}
     convert = None
@@ -77,6 +76,12 @@ def pandas_reader(frame: Any, context: ReadContext) -> EdgeReader:
         is_mixed=MixedReader.is_for(kinds),
         has_floats=convert is not None,
     )
+
+
+def _with_gaps_as_none(piece: Any) -> list[Any]:
+    values = piece.to_numpy(object, copy=True)
+    values[np.asarray(piece.isna())] = None
+    return list(values.tolist())
 
 
 def _numbers(ends: list[Any], keeps_lone: bool) -> Iterator[Record]:

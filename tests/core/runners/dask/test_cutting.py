@@ -270,3 +270,11 @@ def test_the_parts_of_a_table_follow_the_columns_of_the_first(tmp_path):
     with pytest.raises(InputError, match="cannot tell which of the columns"):
         uncut(second)
     assert graph_of(in_pieces(tmp_path, 1 << 20))[:2] == uncut(tmp_path)[:2]
+
+
+def test_parts_of_text_are_matched_with_the_first_by_name(tmp_path):
+    (tmp_path / "part-0.csv").write_text("user,friend,city\n1,2,Rome\n2,3,Oslo\n")
+    (tmp_path / "part-1.csv").write_text("city,user,friend\nBern,3,4\n")
+    labels, edges = graph_of(in_pieces(tmp_path, 1 << 20))[:2]
+    assert (labels, edges) == uncut(tmp_path)[:2]
+    assert list(labels) == [1, 2, 3, 4]
