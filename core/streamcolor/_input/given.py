@@ -55,18 +55,20 @@ class GivenEdges:
         if rows.count > MAX_VERTICES:
             raise InputError(f"{self.name}: at most {MAX_VERTICES:,} edges can be colored.")
 
-        def require(num_edges: int, max_degree: int, least: int) -> None:
-            needs = size(len(vertices) * (1 + bipartite), num_edges, max_degree)
+        def require(num_edges: int, degrees: Array, least: int) -> None:
+            needs = size(len(vertices) * (1 + bipartite), num_edges, int(degrees.max(initial=0)))
+            # Two edges conflict where they meet.
+            needs = needs._replace(num_edges=int((degrees * (degrees - 1.0)).sum() / 2))
             enough = max(least, self._inputs.budget_for(needs, vertices.nbytes))
             budget.require(enough, f"holding {num_edges:,} edges, to color them")
 
         if rows.counters is not None:
-            require(rows.count, int(rows.counters.max()), budget.total + 1)
+            require(rows.count, rows.counters, budget.total + 1)
         given = rows.take()
         reader.renumber(given.reshape(-1))
         edges = EdgeLabels(vertices, given, bipartite, keep_repeats, keys)
         self.repeats = arrivals - len(edges)
-        require(len(edges), int(edges.degrees.max(initial=0)), 0)
+        require(len(edges), edges.degrees, 0)
         return edges
 
 

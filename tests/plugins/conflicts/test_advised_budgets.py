@@ -23,6 +23,10 @@ def path_on(count):
     return np.column_stack([np.arange(count - 1), np.arange(1, count)])
 
 
+def star(leaves):
+    return np.column_stack([np.zeros(leaves, int), np.arange(1, leaves + 1)])
+
+
 def pairs_of_names(file, count, width):
     names = [f"v{number}".ljust(width, "x") for number in range(count)]
     file.write_text("".join(map("{} {}\n".format, names, names[1:])))
@@ -60,6 +64,8 @@ CASES = {
     "sets, short labels": lambda f: (pairs_of_names(f / "s.stu", 60_000, 8), {}),
     "sets, long labels": lambda f: (pairs_of_names(f / "s.stu", 5000, 1000), {}),
     "distance, array": lambda f: (path_on(100_000), {"distance": 2}),
+    "distance, dsatur": lambda f: (star(1000), {"distance": 2, "order": "dsatur"}),
+    "edges, dsatur": lambda f: (star(1000), {"conflicts": "edges", "order": "dsatur"}),
     "distance, many edges": lambda f: (band(5000, 40), {"distance": 2}),
     "distance, labels": lambda f: (pairs_of_names(f / "g.txt", 60_000, 30), {"distance": 2}),
     "distance, no spool": lambda f: (
@@ -81,7 +87,7 @@ def advice(source, options, memory):
 @pytest.mark.parametrize("case", CASES)
 def test_one_refusal_names_a_size_that_works_and_is_near_the_least(tmp_path, case):
     source, options = CASES[case](tmp_path)
-    enough = advice(source, options, "500KB")
+    enough = advice(source, options, "100KB" if "dsatur" in case else "500KB")
     assert streamcolor.color(source, memory=enough, **options).report["verified"]
     again = advice(source, options, int(enough / 1.5))
     assert streamcolor.color(source, memory=again, **options).report["verified"]

@@ -104,6 +104,6 @@ def _of_mesh(name: str, mesh: Any) -> Cells:
 def _blocks_of(cells: Any) -> list[Array]:
     """Neighboring cells with as many nodes make a block."""
     try:
-        return [np.array(list(same)) for _, same in itertools.groupby(cells, len)]
+        return [np.array([*map(list, same)]) for _, same in itertools.groupby(cells, len)]
     except (TypeError, ValueError):
         raise InputError("the cells: each cell must be a list of its nodes' numbers.") from None

@@ -26,13 +26,18 @@ class Conflicts(GeneratedFormat):
     def generate(self, inputs: Inputs) -> Source:
         side = inputs.options.conflicts
         if side is None and self.detect_object(inputs.source):
+            advice = 'To color the columns of a Jacobian, pass conflicts="columns".'
+            if inputs.options.two_kinds:
+                advice = "To color its entries as edges, pass np.column_stack(matrix.nonzero())."
             raise InputError(
                 f"a matrix of shape {inputs.source.shape} is not square, so it is not an adjacency "
-                'matrix. To color the columns of a Jacobian, pass conflicts="columns".'
+                f"matrix. {advice}"
             )
         if not isinstance(side, str) or side not in ("columns", "rows", "hessian"):
             given = "" if side is None else f", not {side!r}"
-            raise UsageError(f"{flag('conflicts')} takes hessian, columns or rows{given}.")
+            raise UsageError(
+                f"{flag('conflicts')} takes edges, cells, nodes, hessian, columns or rows{given}."
+            )
         if pairs.holds_pairs(inputs):
             return pairs.read_pairs(inputs, side)
         pattern = _Pattern(inputs, side)
