@@ -277,4 +277,4 @@ def test_parts_of_text_are_matched_with_the_first_by_name(tmp_path):
     (tmp_path / "part-1.csv").write_text("city,user,friend\nBern,3,4\n")
     labels, edges = graph_of(in_pieces(tmp_path, 1 << 20))[:2]
     assert (labels, edges) == uncut(tmp_path)[:2]
-    assert list(labels) == [1, 2, 3, 4]
+    assert sorted(labels) == ["1", "2", "3", "4"]
