@@ -17,6 +17,7 @@ if __name__ == "__main__":
     colors = streamcolor.color(triangles, conflicts="cells", balance=True).colors
     figure = Figure(figsize=(3.6, 3.6), dpi=100)
     axes = figure.add_axes((0, 0, 1, 1))
-    axes.tripcolor(*points.T, triangles, facecolors=colors, cmap="Set3", edgecolors="#23272f")
+    x, y = points.T
+    axes.tripcolor(x, y, triangles=triangles, facecolors=colors, cmap="Set3", edgecolors="#23272f")
     axes.set_axis_off()
     figure.savefig(sys.argv[1])

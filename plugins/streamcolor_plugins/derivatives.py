@@ -123,7 +123,7 @@ class TwoSidedPlan:
 
 
 @overload
-def jacobian(pattern: Any, by: Literal["both"], **options: Any) -> TwoSidedPlan: ...  # type: ignore[overload-overlap]
+def jacobian(pattern: Any, by: Literal["both"], **options: Any) -> TwoSidedPlan: ...
 @overload
 def jacobian(pattern: Any, by: str = "columns", **options: Any) -> Plan: ...
 def jacobian(pattern: Any, by: str = "columns", **options: Any) -> Plan | TwoSidedPlan:

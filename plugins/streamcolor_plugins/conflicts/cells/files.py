@@ -25,7 +25,7 @@ _OPENINGS = {
 
 def load(inputs: Inputs) -> tuple[str, Any]:
     """What messages call the one file, and its `meshio.Mesh` or its array."""
-    loaded = []
+    loaded: list[tuple[str, Any]] = []
     for file in inputs.files():
         if loaded:
             raise file.error("a mesh is one file, and this is a second one.")

@@ -23,7 +23,7 @@ class Products:
         """For each entry, the place in the flattened products that it adds to, or -1."""
 
     def seeds(self) -> Array:
-        return (self.classes[:, None] == np.arange(self.shape[1])).astype(float)
+        return np.array(self.classes[:, None] == np.arange(self.shape[1]), float)
 
     def hold_alone(self) -> Array:
         """Which entries can be read from these products."""

@@ -17,6 +17,7 @@ Whether Δ colors are enough is NP-complete, but where they are, a few changes u
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -38,6 +39,8 @@ _WORK_A_CALL = 1 << 16
 _STEPS_AN_EDGE, _MOST_STEPS = 1000, 1 << 21
 _QUICK_PATH_STEPS = 1 << 18
 _EDGE, _ONE_END, _OTHER_END, _PALETTE, _ALLOWANCE, _SPENT, _RANDOM = range(7)
+# Numba would compile a kernel once more for a literal 0.
+_ZERO: Any = np.int64(0)
 
 
 def color_edges(
@@ -77,7 +80,7 @@ def color_edges(
 def _has_odd_cycle(ends: Array, parents: Array) -> bool:
     """Vertex v is item 2v on one side and 2v + 1 on the other. An odd cycle joins the two."""
     for edge in range(len(ends)):
-        one, other = 2 * np.int64(ends[edge, 0]), 2 * np.int64(ends[edge, 1])
+        one, other = 2 * ends[edge, 0], 2 * ends[edge, 1]
         join(parents, one, other + 1)
         join(parents, one + 1, other)
         if root(parents, one) == root(parents, one + 1):
@@ -103,7 +106,7 @@ def _color_some(
         if state[_ONE_END] == NONE:
             state[_ONE_END], state[_OTHER_END] = ends[state[_EDGE], 0], ends[state[_EDGE], 1]
         one, other, palette = state[_ONE_END], state[_OTHER_END], state[_PALETTE]
-        color, steps = free_color(at, one, other, np.int64(0), palette), 1
+        color, steps = free_color(at, one, other, _ZERO, palette), 1
         if color == NONE:
             color, steps = _free_by_swapping(at, one, other, palette)
             path_steps += steps * (color != NONE)
@@ -133,8 +136,8 @@ def _free_by_swapping(at: Incidence, one: int, other: int, palette: int) -> tupl
 
     The paths from both are followed side by side, and the one that ends first is swapped.
     """
-    one_lacks = free_color(at, one, one, np.int64(0), palette)
-    other_lacks = free_color(at, other, other, np.int64(0), palette)
+    one_lacks = free_color(at, one, one, _ZERO, palette)
+    other_lacks = free_color(at, other, other, _ZERO, palette)
     here, there, color_here, color_there, steps = one, other, other_lacks, one_lacks, 0
     while here != other:
         here, there = neighbor_by(at, here, color_here), neighbor_by(at, there, color_there)
@@ -179,7 +182,7 @@ def _rotate_fan(
         by_vertex[fan[row, 0]], by_color[fan[row, 1]] = 0, NONE
     if earlier != NONE:
         # Two neighbors lack one color. A swap frees it at the center, and spoils at most one.
-        free = free_color(at, center, center, np.int64(0), palette)
+        free = free_color(at, center, center, _ZERO, palette)
         far_end, steps = swap_path(at, center, color, free)
         if far_end == fan[earlier, 0]:
             fan[earlier, 1] = free
@@ -209,7 +212,7 @@ def _change_at_random(at: Incidence, state: Array) -> int:
     one, other = state[_ONE_END + side], state[_OTHER_END - side]
     free = free_color(at, one, one, _random_below(state, palette), palette)
     if free == NONE:
-        free = free_color(at, one, one, np.int64(0), palette)
+        free = free_color(at, one, one, _ZERO, palette)
     if _random_below(state, 2):
         color = _random_below(state, palette)
         if neighbor_by(at, one, color) == NONE:
