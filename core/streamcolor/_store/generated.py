@@ -1,7 +1,7 @@
 """A `Source`, held to its promises: kernels trust the vertices in a batch."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -87,6 +87,10 @@ class _HeldStructure(Structure):
     def orders(self, objective: str | None) -> Iterator[tuple[str, Array]]:
         for name, order in self._structure.orders(objective):
             yield name, self._order(order, "orders")
+
+    def further_orders(self, seed: int, pause: Callable[[], None]) -> Iterator[tuple[str, Array]]:
+        for name, order in self._structure.further_orders(seed, pause):
+            yield name, self._order(order, "further_orders")
 
     def cost(self, colors: Array) -> float:
         return float(self._structure.cost(frozen(colors)))

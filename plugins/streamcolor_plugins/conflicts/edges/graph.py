@@ -4,7 +4,8 @@ It is the conflict graph of sets, with the edges at each vertex as a set, so it 
 Vizing's coloring is offered as an order. First-fit over its classes in turn takes no more colors.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from streamcolor_plugins.conflicts.sets.family import Family, family_of, keys_of
 from streamcolor_plugins.conflicts.sets.graph import FREE_PARTS, SetGraph
 from streamcolor_plugins.conflicts.sets.sizes import size_of_sets
 from streamcolor_plugins.conflicts.sets.structure import SetStructure
+
+_PATIENCES = (8, 64)
 
 
 def _bytes_for_vizing(num_vertices: int, num_edges: int) -> int:
@@ -66,12 +69,19 @@ class _EdgeStructure(SetStructure):
         return np.full(len(self._edges), 2)
 
     def orders(self, objective: str | None) -> Iterator[tuple[str, Array]]:
+        yield "vizing", self._by_classes()
+
+    def further_orders(self, seed: int, pause: Callable[[], None]) -> Iterator[tuple[str, Array]]:
+        for patience in _PATIENCES:
+            yield "vizing, with patience", self._by_classes(patience, seed + patience, pause)
+
+    def _by_classes(self, *search: Any) -> Array:
         from streamcolor_plugins.conflicts.edges.vizing import color_edges
 
-        colors = color_edges(self._edges.ends, self._edges.degrees, self._multiplicity)
+        colors = color_edges(self._edges.ends, self._edges.degrees, self._multiplicity, *search)
         # NumPy sorts short integers by radix, which is several times faster.
         short = colors.astype(np.min_scalar_type(colors.max(initial=0)))
-        yield "vizing", np.argsort(short, kind="stable")
+        return np.argsort(short, kind="stable")
 
     def report(self, colors: Array) -> dict[str, object]:
         degrees = self._edges.degrees
