@@ -191,12 +191,15 @@ HARWELL_BOEING = (
         ("Name: Toy\nCourses: 4\nRooms: 3\n\nCOURSES:\nc1 t1 3 3 30\nc2 t2 3 2 42\n", "not known"),
         ("[Exams:2]\n195, 2829, 5\n135, 17\n[Periods:1]\n15:04:2005, 09:30:00, 210\n", "not known"),
         ("3 1\n0.0 0.0\n1.0 0.5\n0.5 1.0\n3 0 1 2\n3 2 1 0\n", "format is not known"),
+        ("% nets\n3 5 1\n2 1 2\n3 2 3 4\n8 4 5\n", "format is not known"),
+        ("e1(a,b,c),\ne2(b,c).\n", "format is not known"),
+        ("a b\nb c\n- a b\n", "format is not known"),
         ("5\n1 2\n2 3\n", "If it only counts"),
         (HARWELL_BOEING, "Harwell-Boeing"),
         ("/* note */ graph g { a -- b; }", "this is DOT"),
         ("/* a\n note */\n// more\ndigraph {\n a -> b\n}", "this is DOT"),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_a_file_of_another_kind_is_offered_no_flag(text, cause):
     with pytest.raises(InputError, match=cause) as caught:
@@ -221,7 +224,7 @@ def test_a_file_of_another_kind_is_offered_no_flag(text, cause):
     ids=range(10),
 )
 def test_a_mesh_is_refused_with_the_flag_for_meshes(name, content):
-    with pytest.raises(InputError, match="--conflicts cells .*--conflicts nodes"):
+    with pytest.raises(InputError, match=r"--conflicts cells .*--conflicts nodes"):
         read(upload(content, name))
     assert read(upload("1 2\n2 3\n", name)).edges == [(1, 2), (2, 3)]
 

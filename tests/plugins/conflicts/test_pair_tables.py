@@ -64,6 +64,20 @@ def test_the_columns_are_taken_in_the_order_in_which_they_are_named():
         assert conflicts(source, columns="student,exam") == EXAMS
 
 
+@pytest.mark.parametrize("students", [["ann", "ann", "bob"], range(3)])
+def test_a_named_index_is_the_first_field(students):
+    frame = pd.DataFrame({"exam": ["art", "law", "art"], "fee": 2.5}, students).rename_axis("who")
+    for source in frame, pa.Table.from_pandas(frame), saved(frame.to_parquet):
+        assert conflicts(source)[0] == {"art": 2, "law": 1}
+
+
+def test_a_second_column_that_only_describes_the_first_is_refused():
+    text = "student,name,exam\n1,Ann,art\n1,Ann,law\n2,Bob,art\n"
+    with pytest.raises(InputError, match="cannot tell which of the columns"):
+        conflicts(upload(text))
+    assert conflicts(upload(text), columns="student,exam")[0] == {"art": 2, "law": 1}
+
+
 def test_any_words_above_codes_are_a_header():
     assert conflicts(upload("Name,Prüfung\nann,M101\nann,K7\n"))[0] == {"K7": 1, "M101": 1}
 

@@ -69,6 +69,9 @@ class ArrowTable:
         `lead` is what this returned for the first part of the same table.
         """
         order = self._candidates(options.columns)
+        if options.two_kinds and options.columns is None:
+            # The order of pairs matters, and pandas shows its index first.
+            order.sort(key=lambda at: not self._is_index(at))
 
         def look() -> Sample:
             if len(order) < 3 and not is_matrix:
@@ -112,7 +115,11 @@ class ArrowTable:
         return order if columns is not None or is_named or lacks_end else own
 
     def _is_index(self, place: int) -> bool:
-        return self.names[place] in self._notes.get("index_columns", ())
+        name = self.names[place]
+        is_range = isinstance(self._outside.get(name), range)
+        return name in self._notes.get("index_columns", ()) or (
+            is_range and name not in self._schema.names
+        )
 
     def _matrix_columns(self) -> list[int]:
         """The stored columns, with a pandas index in front, where the names of rows stand."""

@@ -34,6 +34,9 @@ def pandas_ends(frame: Any, context: ReadContext) -> tuple[int, int] | None:
 
 
 def pandas_reader(frame: Any, context: ReadContext) -> EdgeReader:
+    # The order of pairs matters, and a named index stands first when the frame is shown or saved.
+    if context.options.two_kinds and context.options.columns is None and _levels(frame):
+        frame = frame.reset_index(_levels(frame), allow_duplicates=True)
     if not isinstance(settled := _settle(frame, context), tuple):
         return settled
     width, levels = len(frame.columns), _levels(frame)

@@ -1,4 +1,4 @@
-"""Two columns of Python objects. They go through a dict, so the caller gets its own objects back."""
+"""Two columns of Python objects. They go through a dict, which keeps the caller's objects."""
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence

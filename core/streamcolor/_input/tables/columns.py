@@ -126,12 +126,13 @@ def candidates(names: Sequence[str]) -> list[int]:
 def _among_more(
     names: list[str], kept: list[int], rows: _Rows, place: str, two_kinds: bool
 ) -> Ends:
-    from streamcolor._input.tables.evidence import objection, share_labels
+    from streamcolor._input.tables.evidence import describes_first, objection, share_labels
 
     chosen = kept[0], kept[1]
     doubtful = any(_ATTRIBUTE.fullmatch(names[index].lower()) for index in chosen)
     measures = [len(names[index]) > 1 and names_a_measure(names[index]) for index in kept]
     doubtful |= any(measures[:2]) and measures.count(False) > 1
+    doubtful |= two_kinds and describes_first(rows, *chosen)
     if (known := well_known_columns(names)) is not None:
         # "start" and "end" after two other columns are as likely to be times.
         are_times = min(known) > chosen[1] and stem(names[known[0]]) == "start"

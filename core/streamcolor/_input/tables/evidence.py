@@ -19,6 +19,8 @@ from streamcolor._input.tables import names as naming
 _WIDEST = 32
 _NO_LABEL = re.compile(r"\d{4}-\d\d-\d\d.*|true|false|", re.IGNORECASE)
 _TIME = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}([ T].*)?|\d\d?:\d\d(:[\d.]+)?")
+_SIGNS = {"+", "-", "+1", "-1"}
+_CHANGES = {"a", "d", "i", "r", "add", "ins", "insert", "del", "delete", "remove"}
 # Ratings, signs and hop counts are this small, and meet small ids by chance.
 _SMALL = 10
 
@@ -87,6 +89,12 @@ def share_labels(sample: Sequence[Sequence[str]], one: int, other: int) -> bool:
     """Whether some label occurs in both of these columns."""
     ones, others = ({row[at] for row in sample if at < len(row)} for at in (one, other))
     return bool(ones & others - {""})
+
+
+def describes_first(sample: Sequence[Sequence[str]], one: int, other: int) -> bool:
+    """Whether labels come again in one column, and always with the same label in the other."""
+    rows = [(row[one], row[other]) for row in sample if len(row) > max(one, other)]
+    return len({first for first, _ in rows}) == len({*rows}) < len({*map(tuple, sample)})
 
 
 def objection(
@@ -223,13 +231,15 @@ def _by_event(first: _Column, second: _Column, rest: list[_Column]) -> Objection
     if len(ends) < 2 or (ends[0] is not second and not _are_times(first)):
         return None
     one, other = ends[0], max(ends[1:], key=lambda column: _overlap(ends[0], column))
-    is_shared = _overlap(one, other) >= 0.2 and all(map(str.__ne__, one.values, other.values))
+    has_loops = any(map(str.__eq__, one.values, other.values))
+    is_shared = _overlap(one, other) >= 0.2 and not has_loops
     is_other_kind = one.is_text or (first.is_text and max(other.numbers, default=0) > _SMALL)
-    if first.labels == {"+", "-"}:
+    changes = {label.lower() for label in first.labels}
+    if len(changes) > 1 and (changes <= _SIGNS or (is_shared and changes <= _CHANGES)):
         reason = "holds signs, as in a log of changes, whose removed edges would be colored too"
     elif _are_times(first) or not any(map(str.isalnum, "".join(first.labels))):
         reason = "holds times or marks"
-    elif is_shared and _are_ticks(first, one, other):
+    elif not has_loops and _are_ticks(first, one, other, is_shared):
         reason = "holds numbers that look like times"
     elif is_shared and is_other_kind and not any(_overlap(first, end) for end in ends):
         reason = f"has no label in common with {one.title}, which a later one has"
@@ -246,7 +256,7 @@ def _are_times(column: _Column) -> bool:
     return 2 * timely >= len(column.values)
 
 
-def _are_ticks(first: _Column, one: _Column, other: _Column) -> bool:
+def _are_ticks(first: _Column, one: _Column, other: _Column, is_shared: bool) -> bool:
     """Whether whole numbers come in order, and in even steps or far from the ids that follow.
 
     A list of weighted edges may be in order too, but its first ends are among the ids.
@@ -256,6 +266,18 @@ def _are_ticks(first: _Column, one: _Column, other: _Column) -> bool:
         return False
     step = math.gcd(*(time - times[0] for time in times))
     is_even = step >= 5 and len(first.labels) > 2
-    is_below = len(first.labels) > 1 and 2 * max(times) + _SMALL < min(ids)
-    is_above = min(times) > 2 * max(ids) and (max(other.numbers) > _SMALL or min(times) > 10**7)
-    return is_even or is_below or is_above
+    is_above = min(times) > 2 * max(ids)
+    # Unix time has had ten digits, or thirteen in milliseconds, since 2001.
+    is_unix = is_above and all(len(label) in (10, 13) and label[0] == "1" for label in first.labels)
+    are_ids = max(other.numbers) > _SMALL
+    if is_shared:
+        is_below = min(times) > 0 and 2 * max(times) + _SMALL < min(ids)
+        return is_even or is_below or is_unix or (is_above and are_ids)
+    # In the first rows of a long log, the two ends may not have met yet. Its pairs then recur,
+    # or each has its lower end first.
+    pairs = list(zip(one.numbers, other.numbers, strict=True))
+    is_ordered = len(pairs) > 3 and all(u < v for u, v in pairs)
+    recur = len({*pairs}) < len({*zip(times, pairs, strict=True)})
+    lower, higher = sorted([max(one.numbers), max(other.numbers)])
+    is_like = are_ids and higher < 4 * lower
+    return is_like and is_above and (is_unix or is_ordered or (is_even and recur))

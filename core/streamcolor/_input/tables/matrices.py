@@ -185,7 +185,9 @@ def _named_both_ways(rows: _Rows, is_whole: bool) -> MatrixForm | None:
     if list(map(_plain, top)) in (counted[:-1], counted[1:]) and not entries.are_typical:
         is_in_order = list(top[: len(side)]) == side
         return (
-            form._replace(is_sure=False) if is_in_order or entries.are_sparse or "0" not in top else None
+            form._replace(is_sure=False)
+            if is_in_order or entries.are_sparse or "0" not in top
+            else None
         )
     return form
 
@@ -217,9 +219,9 @@ def _named_on_top(rows: _Rows, is_whole: bool, header: bool | None) -> MatrixFor
     entries = _Entries(body, len(top), is_whole)
     if top[0] and entries.are_typical:
         return form
-    if entries.are_numbers and entries.is_square and top[0] and top[2].lower() != "w":
-        if entries.are_sparse or (entries.zeros > 1 and entries.are_symmetric):
-            return form._replace(is_sure=False)
+    is_square = entries.are_numbers and entries.is_square and top[0] and top[2].lower() != "w"
+    if is_square and (entries.are_sparse or (entries.zeros > 1 and entries.are_symmetric)):
+        return form._replace(is_sure=False)
     # As edges, a table of nothing but 0 and 1 would join the vertices 0 and 1.
     if len(top) > 3 and not (entries.are_numbers and entries.are_binary):
         entries = _Entries([row[1:] for row in body], len(top) - 1, is_whole)

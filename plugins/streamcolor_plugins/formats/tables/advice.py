@@ -66,6 +66,8 @@ class Advice:
         if well_known_columns(self._layout.header or []):
             return True
         strays = sum(width != widths[0] for width in widths)
+        if self._counts_its_rows():
+            return False
         is_even = bool(widths) and widths[0] > 1 and strays <= max(1, len(widths) // 20)
         return is_even and self._are_labels(
             {row[at] for row in self._rows for at in self._layout.columns if at < len(row)}
@@ -76,6 +78,13 @@ class Advice:
         texts = [SPACE.join(row) for row in self._rows]
         marks = set(re.findall(r"[^\w.-]", texts[0])) - {self._layout.delimiter} if texts else ()
         return any(len({text.count(mark) for text in texts}) == 1 for mark in marks)
+
+    def _counts_its_rows(self) -> bool:
+        """Whether the first row begins with the number of the others, as in many other formats."""
+        firsts, others = [row[0] for row in self._rows[:2]], len(self._rows) - 1
+        is_counted = self._is_whole and others > 2 and firsts[0] == str(others)
+        # The vertices of a list of neighbors may count down.
+        return is_counted and (firsts[1] != str(others - 1) or self._rows[-1][0] not in "01")
 
     def _count(self) -> int:
         """The number that stands alone in the first row, or else 0."""
@@ -104,7 +113,10 @@ class Advice:
     def _are_labels(fields: set[str]) -> bool:
         """Not if they hold coordinates, or the keywords and marks of some other format."""
         is_fraction = (number_in(field) is not None and not is_integer(field) for field in fields)
-        return not (any(is_fraction) or any(re.search(r"^[$*<\[]|=", field) for field in fields))
+        return not (
+            any(is_fraction)
+            or any(re.search(r"^[$*<\[]|=|^\W+$|\([^)]*$", field) for field in fields)
+        )
 
     def lists_neighbors(self) -> bool:
         """Whether each row begins with a vertex of its own, and the neighbors have rows too."""
@@ -117,8 +129,7 @@ class Advice:
             return False
         if len(rows) < 4:
             return True
-        # Other formats begin by counting their rows.
-        if self._is_whole and rows[0][0] == str(len(rows) - 1) and rows[1][0] != str(len(rows) - 2):
+        if self._counts_its_rows():
             return False
         # A list that gives each edge once may leave out the rows of half its vertices.
         known = len(owners & neighbors.keys())

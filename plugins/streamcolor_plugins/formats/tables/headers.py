@@ -141,15 +141,14 @@ def _is_likely_header(row: Row, below: list[Row]) -> bool:
 def _names_kinds(row: Row, below: list[Row], two_kinds: bool) -> bool:
     """Whether a row that no other resembles has two words such as "student" and "exam"."""
     labels = _labels_below(row, below)
-    if not labels or not labels.isdisjoint(row.fields):
+    if not (labels or two_kinds) or not labels.isdisjoint(row.fields):
         return False
     # In a table of pairs, any words will do above a column of codes such as MATH101.
     has_digit = re.compile(r"\d").search
     columns = zip(*(other.fields for other in below), strict=False)
-    if two_kinds and not any(map(has_digit, row.fields)):
-        if any(all(map(has_digit, column)) for column in columns):
-            return True
-    return sum(bool(_KIND.fullmatch(field)) for field in row.fields) > 1
+    has_codes = two_kinds and any(all(map(has_digit, column)) for column in columns)
+    is_above_codes = has_codes and not any(map(has_digit, row.fields))
+    return is_above_codes or sum(bool(_KIND.fullmatch(field)) for field in row.fields) > 1
 
 
 def _heads_columns(row: Row, below: list[Row]) -> bool:
