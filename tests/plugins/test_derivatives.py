@@ -111,6 +111,14 @@ def test_an_arrow_needs_few_colors_wherever_its_dense_rows_are():
         assert len(events(report, "round-ended")) == 5
 
 
+def test_a_dense_block_in_a_large_sparse_pattern_is_colored_by_lists(monkeypatch):
+    calls, by_lists = [], star._Job.by_lists
+    monkeypatch.setattr(star._Job, "by_lists", lambda *given: calls.append(1) or by_lists(*given))
+    matrix = scipy.sparse.block_diag([np.ones((150, 150)), scipy.sparse.eye_array(20_000)])
+    plan = derivatives.hessian(matrix)
+    assert (plan.coloring.num_colors, bool(calls)) == (150, True)
+
+
 def test_a_stencil_gets_its_plain_column_coloring():
     line = scipy.sparse.diags_array([1.0] * 3, offsets=[-1, 0, 1], shape=(9, 9))
     stencil = scipy.sparse.kron(scipy.sparse.kron(line, line, "csr"), line, "csr")

@@ -103,6 +103,17 @@ def test_a_mesh_that_is_cut_off_is_refused(cli, tmp_path, format, binary):
         assert (done.status, done.out, path.name in done.err) == (2, "", True), length
 
 
+@pytest.mark.parametrize("name", ["m.off", "m.ply", "m.dat", "m.mdpa", "m.obj"])
+def test_a_mesh_that_ends_before_its_cells_is_refused(tmp_path, name):
+    meshio.Mesh(MIXED.points, [("triangle", [[0, 1, 2], [2, 3, 4]])]).write(path := tmp_path / name)
+    assert streamcolor.color(path, conflicts="cells").num_colors == 2
+    whole = path.read_bytes()
+    for length in (8, 30, len(whole) // 3):
+        path.write_bytes(whole[:length])
+        with pytest.raises(InputError, match="may be cut off"):
+            streamcolor.color(path, conflicts="cells")
+
+
 @pytest.mark.parametrize(
     ("source", "message"),
     [

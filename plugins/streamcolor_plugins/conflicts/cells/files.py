@@ -21,6 +21,15 @@ _OPENINGS = {
     b"OFF": ".off",
     b"MeshVersionFormatted": ".mesh",
 }
+# These readers, and that of ANSYS, would wait for ever for the rest of a file that is cut off.
+_ENDLESS_READERS = {
+    ".off": "off",
+    ".ply": "ply",
+    ".mdpa": "mdpa",
+    ".dat": "tecplot",
+    ".tec": "tecplot",
+}
+_TEXT = ("off", "tecplot")
 
 
 def load(inputs: Inputs) -> tuple[str, Any]:
@@ -58,10 +67,34 @@ def _load(file: InputFile, source: Any, folder: Path) -> Any:
     # meshio prints why each format that it tries does not fit, and exits if none does.
     printed = io.StringIO()
     with _blaming(file, "a mesh"), redirect_stdout(printed), redirect_stderr(printed):
-        mesh = meshio.read(path)
+        mesh = _read(meshio, path, file.head)
     if "not closed" in printed.getvalue():
         raise file.error("one of its sections has no end. It may be cut off.")
+    if not any(block.dim and len(block) for block in mesh.cells):
+        raise file.error("it has no cells. It may be cut off, or hold only points.")
     return mesh
+
+
+def _read(meshio: Any, path: Path, head: bytes) -> Any:
+    suffix = path.suffix.lower()
+    is_ansys = suffix == ".msh" and head.lstrip().startswith(b"(")
+    if (format := "ansys" if is_ansys else _ENDLESS_READERS.get(suffix)) is None:
+        return meshio.read(path)
+    with io.BufferedReader(_EndingFile(path)) as stream:
+        return meshio.read(io.TextIOWrapper(stream) if format in _TEXT else stream, format)
+
+
+class _EndingFile(io.FileIO):
+    """A file that raises once it has been asked again and again for more than it has."""
+
+    _empty_reads = 0
+
+    def readinto(self, buffer: Any) -> int | None:
+        count = super().readinto(buffer)
+        self._empty_reads += not count
+        if self._empty_reads > 1000:
+            raise EOFError("it ends too soon")
+        return count
 
 
 def _path_of(file: InputFile, source: Any, copy: Path) -> Path:
