@@ -219,8 +219,8 @@ def _named_on_top(rows: _Rows, is_whole: bool, header: bool | None) -> MatrixFor
     entries = _Entries(body, len(top), is_whole)
     if top[0] and entries.are_typical:
         return form
-    is_square = entries.are_numbers and entries.is_square and top[0] and top[2].lower() != "w"
-    if is_square and (entries.are_sparse or (entries.zeros > 1 and entries.are_symmetric)):
+    may_be_one = entries.are_numbers and entries.is_square and top[0] and top[2].lower() != "w"
+    if may_be_one and (entries.are_sparse or (entries.zeros > 1 and entries.are_symmetric)):
         return form._replace(is_sure=False)
     # As edges, a table of nothing but 0 and 1 would join the vertices 0 and 1.
     if len(top) > 3 and not (entries.are_numbers and entries.are_binary):
