@@ -134,3 +134,10 @@ def test_the_stamps_are_charged_for_the_workers_and_not_for_the_cores(monkeypatc
     matrix = np.ones((1, 30_000))
     few, many = (source_of(matrix, workers, conflicts="columns").nbytes for workers in (1, 64))
     assert few < 2_000_000 < 64 * 4 * 30_000 < many
+
+
+@pytest.mark.parametrize("missing", [None, (0, 1), (3, 129), (64, 65), (128, 129)])
+def test_a_clique_of_many_small_sets_needs_every_pair(missing):
+    pairs = [(u, v) for v in range(130) for u in range(v) if (u, v) != missing]
+    structure = open_input(pairs, ReadContext(options=InputOptions(format="sets"))).structure
+    assert structure.is_clique(np.arange(130)) == (missing is None)

@@ -4,8 +4,9 @@ import numpy as np
 
 from streamcolor import Array, Rows, Structure, kernel
 from streamcolor_plugins.conflicts.sets.degrees import count_degrees
-from streamcolor_plugins.conflicts.sets.family import Family, family_of, keys_of
+from streamcolor_plugins.conflicts.sets.family import Family, family_of
 from streamcolor_plugins.conflicts.sets.first_fit import first_fit
+from streamcolor_plugins.kit.bitsets import bit
 
 
 class SetStructure(Structure):
@@ -47,10 +48,33 @@ class SetStructure(Structure):
             members = family.members_of(which)
             if np.array_equal(members.take(members.searchsorted(vertices), mode="clip"), vertices):
                 return True
-        sets = [family.sets_of(vertex) for vertex in vertices]
-        places = np.repeat(np.arange(len(vertices)), list(map(len, sets)))
-        among = family_of(keys_of(np.concatenate(sets), places), len(vertices))
-        return bool((count_degrees(among) == len(vertices) - 1).all())
+        masks, items = np.zeros(len(family.set_starts), np.uint64), np.array(vertices, np.int64)
+        return all(
+            _all_meet(family.item_sets, family.item_starts, items[start:], masks)
+            for start in range(0, len(items), 64)
+        )
+
+
+@kernel
+def _all_meet(item_sets: Array, item_starts: Array, items: Array, masks: Array) -> bool:
+    """Whether each of the first 64 items shares a set with every other item.
+
+    Meanwhile each set's mask has a bit for each of those 64 that it holds.
+    """
+    first, wanted, all_meet = min(len(items), 64), np.uint64(0), True
+    for place in range(first):
+        wanted |= bit(place)
+        for entry in range(item_starts[items[place]], item_starts[items[place] + 1]):
+            masks[item_sets[entry]] |= bit(place)
+    for place in range(len(items)):
+        met = bit(place) if place < first else np.uint64(0)
+        for entry in range(item_starts[items[place]], item_starts[items[place] + 1]):
+            met |= masks[item_sets[entry]]
+        all_meet &= met == wanted
+    for place in range(first):
+        for entry in range(item_starts[items[place]], item_starts[items[place] + 1]):
+            masks[item_sets[entry]] = 0
+    return all_meet
 
 
 def small_colors(colors: Array) -> Array:
