@@ -162,6 +162,11 @@ class MatrixMarket(Format):
 
     def read(self, file: InputFile) -> Iterator[Record]:
         header = read_header(file)
-        _numbered.check_square(file, header.rows, header.columns, file.line)
-        yield VertexRange(1, header.rows + 1)
-        yield from map(Edges, read_entries(file, header))
+        if not file.options.two_kinds:
+            _numbered.check_square(file, header.rows, header.columns, file.line)
+        yield VertexRange(1, max(header.rows, header.columns) + 1)
+        for entries in read_entries(file, header):
+            yield Edges(entries)
+            # Where rows and columns are two sides, a mirror image is an edge of its own.
+            if header.symmetric and file.options.two_kinds:
+                yield Edges(entries[entries[:, 0] != entries[:, 1], ::-1])

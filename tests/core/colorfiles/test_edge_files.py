@@ -95,3 +95,13 @@ def test_plot_draws_each_edge_in_its_color(cli, tmp_path, flags):
     lines = [line for line in picture.read_text().splitlines() if "fill: none" in line]
     assert sum("#4e79a7" in line for line in lines) == 1
     assert sum("#f28e2b" in line and "dasharray" in line for line in lines) == 2
+
+
+@pytest.mark.parametrize(
+    ("kind", "size", "edges"),
+    [("general", "2 3", ["1 1", "2 1"]), ("symmetric", "2 2", ["1 1", "1 2", "2 1"])],
+)
+def test_the_rows_and_columns_of_a_matrix_are_two_sides(cli, kind, size, edges):
+    text = f"%%MatrixMarket matrix coordinate pattern {kind}\n{size} 2\n1 1\n2 1\n"
+    done = cli("color", "-", *EDGES, "--bipartite", stdin=text)
+    assert [" ".join(line.split()[:2]) for line in done.out.splitlines()[1:]] == edges

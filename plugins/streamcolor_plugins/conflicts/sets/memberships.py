@@ -12,7 +12,6 @@ from streamcolor_plugins.conflicts.sets import sizes
 MAX_ITEMS = 2**31 - 1
 MAX_SETS = 2**32
 _BATCH = 1 << 16
-_COUNTERS = 1021
 
 
 class Memberships:
@@ -24,16 +23,14 @@ class Memberships:
         # A row for each membership: its item, and then its set.
         self._rows = np.empty((0, 2), "<u4")
         self._size = self._sets = self._on_diagonal = 0
-        # Sets share these counters of their members, so no set is larger than the highest.
-        self._set_sizes = np.zeros(_COUNTERS, np.int64)
+        self._set_sizes = sizes.SizeSketch()
 
     def size(self, items: int, more: int = 0) -> SourceSize:
         """What the graph will take, with the memberships so far and `more` of them."""
         if self._is_hessian:
             return sizes.size_of_hessian(self._size + more, self._on_diagonal, items)
-        return sizes.size_of_sets(
-            self._size + more, items, self._sets, int(self._set_sizes.max()) + 1
-        )
+        largest, pairs = self._set_sizes.largest_set, self._set_sizes.pairs
+        return sizes.size_of_sets(self._size + more, items, self._sets, largest, pairs)
 
     def require(self, items: int, label_bytes: int = 0, more: int = 0, least: int = 0) -> None:
         """Refuse, or grow, a budget in which the graph cannot be built, or that is under `least`.
@@ -73,7 +70,7 @@ class Memberships:
         if self._is_hessian:
             self._on_diagonal += int(np.count_nonzero(sets == items))
         elif self._budget.given:
-            self._set_sizes += np.bincount((sets % _COUNTERS).astype(np.intp), minlength=_COUNTERS)
+            self._set_sizes.add(sets)
         if self._only_counts(0):
             self._rows = self._rows[:0].copy()
             return
