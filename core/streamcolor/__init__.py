@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from streamcolor._interface.folds import Fold, FoldAlgorithm, Passes, State
     from streamcolor._interface.graph import Graph
     from streamcolor._interface.problem import Problem
+    from streamcolor._interface.refutation import Refutation
     from streamcolor._interface.run import Run
     from streamcolor._interface.source import Source
     from streamcolor._interface.structure import Structure
@@ -70,6 +71,7 @@ __all__ = [
     "Passes",
     "PluginError",
     "Problem",
+    "Refutation",
     "Rows",
     "Run",
     "Savable",
@@ -122,6 +124,7 @@ _HOMES = {
     "_interface.folds": "Fold FoldAlgorithm Passes State",
     "_interface.graph": "Graph",
     "_interface.problem": "Problem",
+    "_interface.refutation": "Refutation",
     "_interface.run": "Run",
     "_interface.source": "Source",
     "_interface.structure": "Structure",

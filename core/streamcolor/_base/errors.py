@@ -33,12 +33,14 @@ class AlgorithmError(StreamColorError):
     """The algorithm could not give an answer within its promises.
 
     If it only missed a goal such as `max_colors`, `coloring` is its best answer, verified.
-    If it could not keep the constraints, `unplaced` has the labels that found no place.
+    If it could not keep the constraints, `unplaced` has the labels that found no place, and
+    `witness` those of its best lower bound.
     """
 
     exit_status = 1
     coloring: Any = None
     unplaced: Any = None
+    witness: Any = None
 
 
 class ImproperColoringError(StreamColorError):

@@ -36,6 +36,7 @@ class Settings:
     constraints: Constraints = attrs.Factory(Constraints)
     observers: Iterable[object] = ()
     checkpoint: StrPath | None = None
+    certificate: StrPath | None = None
     scheduler: str | None = None
     client: Any = None
     notice: Callable[[str], None] = give_notice

@@ -6,6 +6,7 @@ import pluggy
 
 from streamcolor._base.kernel import Array
 from streamcolor._interface.graph import Graph
+from streamcolor._interface.refutation import Refutation
 
 hookimpl = pluggy.HookimplMarker("streamcolor")
 
@@ -68,6 +69,8 @@ class Algorithm:
     """
     clique: Array | None = None
     """Vertices that it found to be pairwise adjacent. The engine checks and reports them."""
+    refutation: Refutation | None = None
+    """Its proof that some number of colors is too few. The engine checks and reports that too."""
 
     def memory_needed(self, graph: Graph) -> int:
         """The least `run.memory` with which it can color this graph."""

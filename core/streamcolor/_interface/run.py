@@ -9,6 +9,7 @@ import attrs
 from streamcolor._base.compiling.clock import working_seconds
 from streamcolor._base.kernel import Array
 from streamcolor._interface.events import Event
+from streamcolor._interface.refutation import Refutation
 
 
 @attrs.frozen(eq=False)
@@ -46,3 +47,12 @@ class Run:
     """`working_seconds()` when the user's call began. Time limits count from here."""
     budget_for: Callable[[int], str] = "{}B".format
     """The `--memory` that would leave the algorithm this many bytes, for advice."""
+    scratch: str | None = None
+    """The folder that the user named for scratch files."""
+    check_refutation: Callable[[Refutation, Callable[[int], None], Callable[[], None]], None] = (
+        lambda _refutation, _reserve, _pause: None
+    )
+    """Have the engine check a proof's steps now, and not after the time limit or Ctrl-C.
+
+    The second argument is told of the bytes needed, and the third is called often. Both may raise.
+    """

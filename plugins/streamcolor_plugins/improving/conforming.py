@@ -172,6 +172,7 @@ class Conforming(Improver):
         """Choose the classes that are open, and set a search on the vertices outside them."""
         terms, graph = self._terms, self._graph
         self._work.reserve(self, 0)
+        self._work.core = None
         if (capacities := self._open_classes()) is None:
             self._is_stuck = True
             return

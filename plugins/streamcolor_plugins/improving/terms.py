@@ -96,6 +96,10 @@ class Terms:
             if problem.has_list is None or not problem.has_list.all():
                 fresh = least_unused(in_use, self._classes_for_first_fit(), least)
                 pool = np.union1d(pool, np.concatenate([in_use, fresh]))
+                if problem.barred is not None:
+                    # The fewest colors may all be ones that are barred to no vertex.
+                    taken = np.union1d(pool, distinct(problem.barred.values))
+                    pool = np.union1d(pool, least_unused(taken, graph.max_degree + 1, least))
         is_in_use = np.isin(pool, in_use)
         self._in_use = pool[is_in_use]
         is_low = (pool < least) & ~np.isin(pool, presets)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcolor import Array, Graph, Passes, Rows, Run
+from streamcolor import Array, Graph, Passes, Refutation, Rows, Run
 from streamcolor_plugins.improving import held
 
 # The edges that sets imply are listed for a search only if they are this few, or are no more than
@@ -24,6 +24,19 @@ def not_first_fit(colors: Array) -> Fitted:
     return Fitted(colors, np.empty(0, np.uint32))
 
 
+class Region(NamedTuple):
+    """As much of the graph as is held: all of it, or what peeling by passes has left."""
+
+    rows: Rows
+    vertices: Array | None = None
+    layers: Array | None = None
+    """For each vertex of the graph, the pass in which it was peeled, or 0."""
+
+    def in_graph(self, places: Array) -> Array:
+        """The vertices (int64) at some places of the region."""
+        return (places if self.vertices is None else self.vertices[places]).astype(np.int64)
+
+
 class Workspace:
     """A subclass supplies first-fit. `room` bytes are there to work in."""
 
@@ -36,8 +49,12 @@ class Workspace:
         self._reserved: dict[object, int] = {}
         self.neighbors: Rows | None = None
         """The whole graph, once it is held."""
+        self.core: Region | None = None
+        """What a search holds of a graph that does not fit."""
         self.stored_edges = 0
         self.clique: Array = np.empty(0, np.int64) if graph.clique is None else graph.clique
+        self.refutation: Refutation | None = None
+        """The latest proof that some number of colors is too few. It has been checked."""
         self.wanted_room: int | None = None
         """The room that would have done for a search that did not fit."""
 
@@ -45,6 +62,10 @@ class Workspace:
     def room(self) -> int:
         """The bytes that no stage has reserved."""
         return self.whole_room - sum(self._reserved.values())
+
+    @property
+    def region(self) -> Region | None:
+        return self.core if self.neighbors is None else Region(self.neighbors)
 
     def reserve(self, owner: object, size: int) -> None:
         """Set aside bytes that a stage keeps between its turns, in place of any that it had."""

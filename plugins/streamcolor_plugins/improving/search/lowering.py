@@ -90,7 +90,7 @@ class Search:
             room = work.room - held.bytes_to_hold(self._graph)
             self._region = _Region(rows, slice(None), None, 0, room)
             return
-        self._region = self._team = None
+        self._region = self._team = work.core = None
         work.reserve(self, 0)
         room = min(work.room // 2, work.room - _FOR_AN_ORDER * self._graph.num_vertices)
         peeling = Peeling(self._graph)

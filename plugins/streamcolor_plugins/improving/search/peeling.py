@@ -9,7 +9,7 @@ import numpy as np
 
 from streamcolor import Array, Fold, Graph, Passes, Rows, State, frozen, kernel
 from streamcolor_plugins.improving.held import bytes_for, hold_among
-from streamcolor_plugins.improving.workspace import Workspace
+from streamcolor_plugins.improving.workspace import Region, Workspace
 
 MOST_PASSES = 16
 
@@ -100,4 +100,5 @@ class Peeling:
         numbers[vertices] = np.arange(len(vertices), dtype=np.int32)
         rows = yield from hold_among(numbers, self.num_vertices, self.num_edges)
         work.stored_edges = max(work.stored_edges, self.num_edges)
+        work.core = Region(rows, vertices, self.layers)
         return vertices, rows
