@@ -28,7 +28,10 @@ def color(
     extra_bits: int = NOT_GIVEN,
     beta: float | None = NOT_GIVEN,
     failure_probability: float | None = NOT_GIVEN,
-    blocks: int | None = NOT_GIVEN,
+    blocks: int | str | None = NOT_GIVEN,
+    max_edges: int | None = NOT_GIVEN,
+    max_updates: int | None = NOT_GIVEN,
+    least_memory: bool = NOT_GIVEN,
     hash: object = NOT_GIVEN,
     offline: object = NOT_GIVEN,
     observers: Iterable[object] | None = NOT_GIVEN,
@@ -88,6 +91,9 @@ def color(
         beta: From 0 to 1: `robust` stores more edges to use fewer colors.
         failure_probability: The chance that a bound of `robust` or `robust-lowrandom` fails.
         blocks: The number of blocks of `two-pass` or `partition`.
+        max_edges: The most edges that `partition` is sized for, where they cannot be counted.
+        max_updates: The length of the stream that `sketch-switching` is sized for.
+        least_memory: Keep the first-fit of `brooks` to a few words a vertex.
         hash: The hash backend: a name, a class or an object.
         offline: The offline-coloring backend, likewise.
         observers: Plugins that get the hooks beside the algorithm.
