@@ -18,6 +18,8 @@ def color(
     effort: int | None = NOT_GIVEN,
     time_limit: float | None = NOT_GIVEN,
     max_colors: int | None = NOT_GIVEN,
+    prove: bool | None = NOT_GIVEN,
+    certificate: StrPath | None = NOT_GIVEN,
     start: Colors | None = NOT_GIVEN,
     balance: bool | None = NOT_GIVEN,
     minimize: str | None = NOT_GIVEN,
@@ -80,6 +82,8 @@ def color(
         effort: Up to this many further rounds, each looking for fewer colors.
         time_limit: Go on looking for fewer colors for this many seconds.
         max_colors: Stop at this many colors, and raise `AlgorithmError` without them.
+        prove: Raise the lower bound too, until it meets the colors or a limit ends the run.
+        certificate: A file in which to write the evidence for the lower bound.
         start: An earlier coloring to repair, changing as little as possible.
         balance: Even out the sizes of the color classes, adding no color.
         minimize: "groups" or "shots", for Pauli strings with coefficients.
@@ -144,8 +148,9 @@ def color(
 
 def verify(
     source: Graphlike,
-    coloring: Colors,
+    coloring: Colors | None = None,
     *,
+    certificate: StrPath | None = NOT_GIVEN,
     violations: StrPath | None = NOT_GIVEN,
     memory: int | str | None = None,
     format: object = NOT_GIVEN,
@@ -184,6 +189,8 @@ def verify(
         source: The graph, as `color` takes it.
         coloring: A `Coloring`, a mapping from label to color, a color for each vertex in vertex
             order, or the path of a coloring file. Labels that are no vertices get a notice.
+        certificate: A file with evidence for a lower bound, to check too or instead. A false one
+            raises the same error.
         violations: A file in which to list every broken edge and constraint.
         **options: The options of a third party's format.
 

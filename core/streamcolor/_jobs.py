@@ -2,14 +2,16 @@
 
 import contextlib
 import functools
+import os
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import attrs
 
-from streamcolor._base.errors import UsageError
+from streamcolor._base.errors import AlgorithmError, UsageError
 from streamcolor._base.progress import Progress
 from streamcolor._base.signals import plain_interruptions
+from streamcolor._base.storage.files import StrPath, check_writable, write_whole
 from streamcolor._base.wording import flag
 from streamcolor._colorfiles.read import read_coloring
 from streamcolor._engine import ledger
@@ -24,9 +26,13 @@ from streamcolor._engine.verification import Fault, reject
 from streamcolor._engine.verifier import Verifier
 from streamcolor._interface.algorithm import declared
 from streamcolor._interface.coloring import Coloring, Interrupted, count_colors
+from streamcolor._interface.problem import Problem
 from streamcolor._interface.source import SourceSize
 from streamcolor._labels.sequences import quote
 from streamcolor._store.derived import find_deriver
+
+# A longer list is one of edges, and not of files.
+_SHARDS = 1 << 16
 
 
 @plain_interruptions()
@@ -40,6 +46,8 @@ def color_job(
 ) -> Coloring:
     """`deliver` writes the result while a checkpoint still stands to make up for a failure."""
     settings, plugins, algorithm_options = set_up(algorithm, options, contracts, progress)
+    if settings.certificate is not None:
+        _check_certificate_path(settings.certificate, [source, *options.values()])
     if settings.on_cluster(source):
         from streamcolor._runners.dask.opening import refuse_plain_hooks
 
@@ -55,47 +63,92 @@ def color_job(
         opened = open_with_checkpoint(source, settings, plain, plugins, algorithm_options)
     with opened as runner:
         refuse_unkept_rule(runner.facts, plugins)
+        engine = Engine(runner, plugins, settings)
+
+        def hand_over(coloring: Coloring | None) -> None:
+            """The certificate takes its name only once the coloring has been delivered."""
+            files = {}
+            if settings.certificate is not None and engine.certificate is not None:
+                from streamcolor._certificates.files import certificate_writer
+
+                files[settings.certificate] = certificate_writer(
+                    engine.certificate, runner.facts.labels
+                )
+            write_whole(
+                files, before_publishing=lambda: None if coloring is None else deliver(coloring)
+            )
+
         try:
-            coloring = Engine(runner, plugins, settings).run()
+            coloring = engine.run()
         except Interrupted as interruption:
-            deliver(interruption.coloring)
+            hand_over(interruption.coloring)
             raise
-        deliver(coloring)
+        except AlgorithmError:
+            hand_over(None)
+            raise
+        hand_over(coloring)
     return coloring
+
+
+def _check_certificate_path(path: StrPath, given: list[Any]) -> None:
+    """Refuse, before any work, a file that is unwritable, or that is named twice."""
+    check_writable(path)
+    names = [part for one in given for part in (one if isinstance(one, list) else [one])[:_SHARDS]]
+    paths = [os.path.realpath(name) for name in names if isinstance(name, str | os.PathLike)]
+    if os.path.isfile(path) and paths.count(os.path.realpath(path)) > 1:
+        raise UsageError(f"{os.fspath(path)}: this is also an input. Choose another name.")
 
 
 @plain_interruptions()
 def verify_job(
     source: Any, coloring: Any, options: Mapping[str, Any], progress: Progress | None = None
 ) -> dict[str, Any]:
-    """Raise unless the coloring keeps every edge and constraint. Returns figures for a summary."""
+    """Raise unless the coloring and the certificate hold. Returns figures for a summary."""
     settings, violations = set_up_verifying(options, progress)
-    subject = source_name(coloring, "the coloring")
+    if coloring is None and (settings.certificate is None or violations is not None):
+        wanted = f"a coloring, or {flag('certificate')}" if violations is None else "a coloring"
+        raise UsageError(f"there is nothing to check. Give {wanted}.")
     with _open_runner(source, settings, embedded_lists=False) as runner:
         facts, labels, budget = runner.facts, runner.facts.labels, settings.budget
         size = SourceSize(len(labels), 0, 0)
         needed = ledger.estimate(settings, size, 0, facts.has_lists, stores_lists=False)
         room = runner.make_room(budget, 0, needed, f"{len(labels):,} vertices") - needed
-        colors, unknown = read_coloring(coloring, labels, "coloring", settings.context())
         problem = state_problem(settings, facts)
         if problem.barred is not None:
             room = runner.make_room(budget, needed, problem.barred.values.nbytes, "barred colors")
-        if violations is not None:
-            from streamcolor._engine.violations import write_violations
+        found: dict[str, Any] = {"vertices": len(labels), "rule": problem.rule}
+        if coloring is not None:
+            found |= _verify_coloring(coloring, runner, settings, problem, violations, room)
+        if settings.certificate is not None:
+            from streamcolor._engine.certifying import verify_certificate
 
-            settings.progress.start("Listing violations", facts.num_edges, "edges")
-            write_violations(violations, colors, problem, runner, room)
-        if (missing := colors < 0).any():
-            message = f"vertex {quote(labels[int(missing.argmax())])} has no color."
-            reject(Fault(f"{message} Vertices without one: {missing.sum():,}."), subject)
-        settings.progress.start(Verifier.title, facts.num_edges, "edges")
-        verifier = Verifier(colors, facts, problem)
-        verdict = verifier.verdict(runner.run_pass(verifier.folds, budget.total, None))
-        reject(verdict.fault, subject)
+            bound = verify_certificate(settings.certificate, runner, settings, problem, needed)
+            found |= {"lower_bound": bound.lower_bound, "witness": len(bound.witness)}
+    return found
+
+
+def _verify_coloring(
+    coloring: Any, runner: Runner, settings: Settings, problem: Problem, violations: Any, room: int
+) -> dict[str, Any]:
+    facts, labels = runner.facts, runner.facts.labels
+    subject = source_name(coloring, "the coloring")
+    colors, unknown = read_coloring(coloring, labels, "coloring", settings.context())
+    if violations is not None:
+        from streamcolor._engine.violations import write_violations
+
+        settings.progress.start("Listing violations", facts.num_edges, "edges")
+        write_violations(violations, colors, problem, runner, room)
+    if (missing := colors < 0).any():
+        message = f"vertex {quote(labels[int(missing.argmax())])} has no color."
+        reject(Fault(f"{message} Vertices without one: {missing.sum():,}."), subject)
+    settings.progress.start(Verifier.title, facts.num_edges, "edges")
+    verifier = Verifier(colors, facts, problem)
+    verdict = verifier.verdict(runner.run_pass(verifier.folds, settings.budget.total, None))
+    reject(verdict.fault, subject)
     if unknown:
         settings.notice(f"{subject} also colors what is not in the graph, such as {unknown[0]}.")
     edges = facts.num_edges if verdict.edges is None else verdict.edges
-    return {"vertices": len(labels), "edges": edges, "colors": count_colors(colors)}
+    return {"edges": edges, "colors": count_colors(colors)}
 
 
 @contextlib.contextmanager

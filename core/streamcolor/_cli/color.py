@@ -23,6 +23,7 @@ Examples:
 @click.command("color", cls=options.Command, epilog=_EXAMPLES)
 @inputs.argument
 @results.flags
+@results.certificate
 @options.flags_in(table.ALGORITHM, table.GREEDY, table.DETERMINISTIC)
 @options.flags_in(table.INPUT, table.IMPLIED, table.CONSTRAINTS, table.RESOURCES)
 @options.plugin_options
@@ -36,7 +37,9 @@ def command(
     """
     paths = flags.pop("inputs")
     given = options.given(flags)
-    options.check_outputs([report], inputs.files_read(paths, given))
+    certificate = given.get("certificate")
+    options.check_outputs([report, certificate], inputs.files_read(paths, given))
+    options.check_outputs([certificate, output or "-"] if certificate else [], [])
     # The start is read whole before anything is written, so the output may replace it.
     results.check(output, report, inputs.files_read(paths, {**given, "start": None}))
     algorithm, contracts = given.pop("algorithm", "auto"), given.pop("contracts", False)

@@ -19,6 +19,7 @@ Examples:
   streamcolor plot report.json -o run.png
   streamcolor plot table.csv --against vertices -o table.png
   streamcolor plot graph.txt --coloring colors.tsv -o graph.svg
+  streamcolor plot graph.txt --certificate bound.cert -o witness.svg
 """
 
 
@@ -40,6 +41,9 @@ Examples:
     help="The horizontal axis for a table of compare.  [default: the one that varies more]",
 )
 @option("Input", "--coloring", type=FILE, metavar="FILE", help="Draw INPUT in these colors.")
+@option(
+    "Input", "--certificate", type=FILE, metavar="FILE", help="Draw only this witness in INPUT."
+)
 @options.flags_in(table.INPUT, table.IMPLIED)
 @options.plugin_options
 @options.general
@@ -51,22 +55,30 @@ def command(
     format = Path(output).suffix[1:].lower()
     if format not in ("png", "svg"):
         raise UsageError(f"{output}: the name of a picture ends in .png or .svg.")
-    if "coloring" not in given and (given or len(paths) > 1):
-        raise UsageError("plot takes one report, or a graph with --coloring FILE.")
-    options.check_outputs([output], inputs.files_read(paths, given))
+    draws_graph = "coloring" in given or "certificate" in given
+    if not draws_graph and (given or len(paths) > 1):
+        raise UsageError(
+            "plot takes one report, or a graph with --coloring FILE or --certificate FILE."
+        )
+    options.check_outputs([output], [*inputs.files_read(paths, given), given.get("certificate")])
     import_extra("matplotlib", "plot", "plotting")
     from streamcolor._plot.canvas import picture_writer
 
     with showing_notices(quiet):
-        if "coloring" in given:
+        if draws_graph:
             from streamcolor._plot.graphs import draw_graph, read_colored
+            from streamcolor._plot.witnesses import draw_witness, read_witness
             from streamcolor._text.context import InputOptions, ReadContext
 
-            coloring = given.pop("coloring")
+            coloring, certificate = given.pop("coloring", None), given.pop("certificate", None)
             notice = give_notice
             context = ReadContext(options=InputOptions.of(given), notice=notice)
-            graph = read_colored(inputs.source(paths), coloring, context)
-            draw = functools.partial(draw_graph, graph=graph)
+            if certificate is None:
+                graph = read_colored(inputs.source(paths), coloring, context)
+                draw = functools.partial(draw_graph, graph=graph)
+            else:
+                graph, bound = read_witness(inputs.source(paths), certificate, coloring, context)
+                draw = functools.partial(draw_witness, graph=graph, bound=bound)
         else:
             from streamcolor._plot.reports import draw_report, load_report
             from streamcolor._plot.tables import draw_table

@@ -33,6 +33,14 @@ flags = together(
     ),
 )
 
+certificate = option(
+    "Output",
+    "--certificate",
+    type=FILE,
+    metavar="FILE",
+    help="Write the evidence for the lower bound, which verify checks.",
+)
+
 
 def check(output: str | None, report: str | None, files_read: list[str]) -> None:
     """Refuse, before any work, what could not be written after it."""
@@ -70,13 +78,18 @@ def _to_standard_output(writer: Writer | None) -> None:
         sys.stdout.buffer.flush()
 
 
+def _bound(report: Mapping[str, Any]) -> str:
+    if report["optimal"]:
+        return " (optimal)" if report["colors"] else ""
+    least = report["lower_bound"]
+    only = " by any proper coloring; the bound leaves the rule out" if report.get("rule") else ""
+    return f" (at least {least:,} {'is' if least == 1 else 'are'} needed{only})"
+
+
 def summarize(report: Mapping[str, Any]) -> None:
     print_contracts(report["contracts"], report.get("unchecked_contracts"))
     read_as = f" ({report['format']})" if report.get("format") else ""
-    bound = ""
-    if clique := report.get("clique"):
-        optimal = len(clique) == report["colors"]
-        bound = " (optimal)" if optimal else f" (at least {len(clique):,} are needed)"
+    bound = _bound(report)
     passes = f" in {count(report['passes'], 'pass', 'passes')}" if report["passes"] else ""
     rule = f" that {report['rule']}" if report.get("rule") else ""
     size = f"{count(report['vertices'], 'vertex', 'vertices')}, {count(report['edges'], 'edge')}"

@@ -1,13 +1,11 @@
 """Judging what an algorithm hands in: its answer or its failure, and its clique."""
 
-from collections.abc import Callable, Sequence
-
 import numpy as np
 
 from streamcolor._base.errors import AlgorithmError, InputError, UsageError
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._base.wording import flag
-from streamcolor._engine.bounds import failure, largest_clique
+from streamcolor._engine.bounds import OnePass, largest_clique
 from streamcolor._engine.breaches import has_color
 from streamcolor._engine.stating import with_declared_cap
 from streamcolor._engine.verification import Fault, reject
@@ -19,8 +17,6 @@ from streamcolor._interface.problem import Problem
 from streamcolor._labels.sequences import MAX_VERTICES
 from streamcolor._plugins.manager import Plugins
 from streamcolor._store.store import GraphFacts
-
-_OnePass = Callable[[Sequence[Fold], str], list[State]]
 
 
 class _EdgeAt(Fold):
@@ -48,9 +44,9 @@ class _EdgeAt(Fold):
 
 
 def verify_answer(
-    colors: Array, graph: Graph, facts: GraphFacts, plugins: Plugins, one_pass: _OnePass
-) -> tuple[Verdict, Array | None]:
-    """Raise unless the answer is right. The largest clique on offer is checked, and returned."""
+    colors: Array, graph: Graph, facts: GraphFacts, plugins: Plugins, one_pass: OnePass
+) -> tuple[Verdict, Array]:
+    """Raise unless the answer is right. The largest clique known is checked, and returned."""
     algorithm, subject = plugins.algorithm, f"the answer of {plugins.name}"
     problem = with_declared_cap(graph.problem, declared(algorithm, "max_class_size"))
     verdict, clique = _check(colors, graph, facts, problem, algorithm, one_pass)
@@ -65,15 +61,12 @@ def verify_answer(
     return verdict, clique
 
 
-def explain_failure(
-    graph: Graph, facts: GraphFacts, algorithm: object, one_pass: _OnePass
-) -> AlgorithmError:
-    """The error for an algorithm that declares `unplaced`. Its clique is checked first."""
+def verify_clique(graph: Graph, facts: GraphFacts, algorithm: object, one_pass: OnePass) -> Array:
+    """The checked clique of an algorithm that has no answer."""
     uncolored = np.full(graph.num_vertices, -1, np.int64)
     verdict, clique = _check(uncolored, graph, facts, graph.problem, algorithm, one_pass)
     _refuse_false_clique(verdict, clique)
-    unplaced = np.asarray(declared(algorithm, "unplaced"), np.int64)
-    return failure(graph, unplaced, clique, declared(algorithm, "missed_goal") or "")
+    return clique
 
 
 def _check(
@@ -82,14 +75,16 @@ def _check(
     facts: GraphFacts,
     problem: Problem,
     algorithm: object,
-    one_pass: _OnePass,
-) -> tuple[Verdict, Array | None]:
+    one_pass: OnePass,
+) -> tuple[Verdict, Array]:
     clique = largest_clique(graph, algorithm)
     verifier = Verifier(colors, facts, problem, clique)
+    if clique is None or not len(clique):
+        clique = np.arange(min(graph.num_vertices, 1))
     finders = []
-    # An algorithm that starts from given colors may have seen no edge among the other vertices.
+    # Most algorithms offer no clique, and one that starts from given colors may have seen no edge.
     # One is looked for only if this pass reads the edges anyway.
-    lacks_edge = clique is not None and len(clique) < 2 and verifier.folds[0].reads_edges
+    lacks_edge = len(clique) < 2 and verifier.folds[0].reads_edges
     if lacks_edge and graph.num_edges and graph.degrees is not None:
         finders.append(_EdgeAt(int(graph.degrees.argmax())))
     states = one_pass([*verifier.folds, *finders], verifier.title)
@@ -104,8 +99,8 @@ def _check(
     return verdict, clique
 
 
-def _refuse_false_clique(verdict: Verdict, clique: Array | None) -> None:
-    if clique is not None and not verdict.clique_is_whole:
+def _refuse_false_clique(verdict: Verdict, clique: Array) -> None:
+    if not verdict.clique_is_whole:
         raise AlgorithmError(f"the {len(clique):,} vertices given as a clique are none.")
 
 

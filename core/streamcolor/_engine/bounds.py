@@ -1,17 +1,32 @@
 """Lower bounds as the engine checks them, and the evidence that constraints cannot be kept."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
 
+import attrs
 import numpy as np
 
 from streamcolor._base.errors import AlgorithmError
 from streamcolor._base.kernel import Array
+from streamcolor._base.storage.digests import digest_of
+from streamcolor._certificates.certificate import CLIQUE, Certificate, WrongProof
+from streamcolor._certificates.counting import (
+    allowed_colors,
+    by_capacity,
+    by_presets,
+    colors_between,
+    total_room,
+    total_weight,
+)
 from streamcolor._interface.algorithm import declared
+from streamcolor._interface.folds import Fold, State
 from streamcolor._interface.graph import Graph
 from streamcolor._interface.problem import Problem
+from streamcolor._interface.refutation import Refutation
 from streamcolor._labels.sequences import Labels, quote
 
-_NAMED = 12
+OnePass: TypeAlias = Callable[[Sequence[Fold], str], list[State]]
+_NAMED, _NAMED_IN_A_WITNESS = 12, 100
 
 
 def largest_clique(graph: Graph, algorithm: object) -> Array | None:
@@ -24,83 +39,102 @@ def largest_clique(graph: Graph, algorithm: object) -> Array | None:
     return max(cliques, key=len, default=None)
 
 
-def total_weight(graph: Graph) -> int:
-    weights = graph.problem.weights
-    return graph.num_vertices if weights is None else int(weights.sum())
+class Bounds:
+    """The lower bound of one run. `reserve` refuses more bytes than the budget has for a check."""
 
+    def __init__(
+        self, graph: Graph, problem: Problem, one_pass: OnePass, reserve: Callable[[int], None]
+    ) -> None:
+        self._graph, self._problem, self._one_pass = graph, problem, one_pass
+        self._reserve = reserve
+        self._checked: set[str | None] = set()
 
-def named(vertices: Array, labels: Labels) -> str:
-    more = f" and {len(vertices) - _NAMED:,} more" * (len(vertices) > _NAMED)
-    return ", ".join(map(quote, labels.take(vertices[:_NAMED]))) + more
+    def check_steps(
+        self, refutation: Refutation, reserve: Callable[[int], None], pause: Callable[[], None]
+    ) -> None:
+        """All of the check that needs no pass. It is done once for each refutation."""
+        from streamcolor._certificates.checking import check_claim, check_steps
 
+        if (digest := digest_of(attrs.astuple(refutation))) is None or digest not in self._checked:
+            try:
+                check_claim(Certificate.of(refutation), self._problem, self._graph.num_vertices)
+                check_steps(refutation, self._problem, reserve, pause)
+            except WrongProof as fault:
+                raise _false_bound(fault) from None
+            self._checked.add(digest)
 
-def failure(graph: Graph, unplaced: Array, clique: Array | None, advice: str) -> AlgorithmError:
-    """The error for vertices that found no place. `clique` has been checked."""
-    noun = "vertex" if len(unplaced) == 1 else "vertices"
-    left = f"{len(unplaced):,} {noun} found no place: {named(unplaced, graph.labels)}."
-    if (evidence := next(_evidence(graph, unplaced, clique), None)) is not None:
-        error = AlgorithmError(f"it is impossible to keep the constraints: {evidence}. {left}")
-    else:
-        error = AlgorithmError(f"no coloring that keeps the constraints was found. {left} {advice}")
-    error.unplaced = graph.labels.take(unplaced)
-    return error
+    def strongest(self, clique: Array, algorithm: object) -> Certificate:
+        """The highest bound on offer, checked. `clique` has been checked already."""
+        offers = [Certificate(len(clique), CLIQUE, clique), by_presets(self._problem)]
+        if isinstance(refutation := declared(algorithm, "refutation"), Refutation):
+            offers.append(Certificate.of(refutation))
+        offers.append(by_capacity(self._problem, self._graph.num_vertices))
+        best = max(offers, key=lambda one: np.inf if one.lower_bound is None else one.lower_bound)
+        if best.refutation is not None:
+            from streamcolor._certificates.edges import FindEdges
 
+            self.check_steps(best.refutation, self._reserve, lambda: None)
+            fold = FindEdges(best.refutation, self._graph.num_vertices)
+            try:
+                fold.require_all(self._one_pass([fold], fold.title).pop(), self._graph.labels)
+            except WrongProof as fault:
+                raise _false_bound(fault) from None
+        return best
 
-def _evidence(graph: Graph, unplaced: Array, clique: Array | None) -> Iterator[str]:
-    problem, labels, total = graph.problem, graph.labels, total_weight(graph)
-    # A vertex that may take no color is among those that found none.
-    is_limited = problem.colors is not None or problem.lists is not None
-    if problem.barred is not None or problem.lists is not None or problem.weights is not None:
-        for vertex in unplaced.tolist():
-            if (allowed := _allowed(problem, vertex)) is not None and not len(allowed):
-                weight = (
-                    "" if problem.weights is None else f", of weight {problem.weights[vertex]:,},"
-                )
-                yield f"vertex {quote(labels[vertex])}{weight} has no color that it may take"
-    every = problem.colors
-    if every is None and problem.lists is not None and np.all(problem.has_list):
-        every = np.unique(problem.lists.values)
-    capacities = None if every is None else _capacities(problem, every)
-    if capacities is not None and total > (room := sum(capacities.tolist())):
-        load = f"there are {total:,} vertices"
-        load = load if problem.weights is None else f"the vertices weigh {total:,} in all"
-        yield f"{load}, and the colors have room for {room:,}"
-    if clique is not None and is_limited:
-        between: set[int] = set()
-        for vertex in clique.tolist():
-            if (allowed := _allowed(problem, vertex)) is None or len(between) >= len(clique):
-                return
-            between.update(allowed[: len(clique)].tolist())
-        if len(between) < len(clique):
-            yield (
-                f"{len(clique):,} vertices form a clique ({named(clique, labels)}), and the "
-                f"colors that they may take number only {len(between):,}"
+    def failure(self, clique: Array, algorithm: object) -> tuple[AlgorithmError, Certificate]:
+        """The error for an algorithm that declares `unplaced`, and the best evidence there is."""
+        labels, unplaced = self._graph.labels, np.asarray(declared(algorithm, "unplaced"), np.int64)
+        noun = "vertex" if len(unplaced) == 1 else "vertices"
+        left = f"{len(unplaced):,} {noun} found no place: {_named(unplaced, labels)}."
+        bound = self.strongest(clique, algorithm)
+        if (found := next(self._impossibilities(unplaced, clique, bound), None)) is not None:
+            reason, bound = found
+            error = AlgorithmError(f"it is impossible to keep the constraints: {reason}. {left}")
+        else:
+            advice = declared(algorithm, "missed_goal") or ""
+            error = AlgorithmError(
+                f"no coloring that keeps the constraints was found. {left} {advice}"
             )
+        error.unplaced, error.witness = labels.take(unplaced), bound.labels_of_witness(labels)
+        return error, bound
+
+    def _impossibilities(
+        self, unplaced: Array, clique: Array, bound: Certificate
+    ) -> Iterator[tuple[str, Certificate]]:
+        problem, labels, count = self._problem, self._graph.labels, self._graph.num_vertices
+        # A vertex that may take no color is among those that found none.
+        if problem.barred is not None or problem.lists is not None or problem.weights is not None:
+            for vertex in unplaced.tolist():
+                if (allowed := allowed_colors(problem, vertex)) is not None and not len(allowed):
+                    name = quote(labels[vertex])
+                    if problem.weights is not None:
+                        name += f", of weight {problem.weights[vertex]:,},"
+                    alone = Certificate(None, CLIQUE, np.array([vertex]))
+                    yield f"vertex {name} has no color that it may take", alone
+        if (counted := by_capacity(problem, count)).lower_bound is None:
+            total = total_weight(problem, count)
+            load = f"there are {total:,} vertices"
+            load = load if problem.weights is None else f"the vertices weigh {total:,} in all"
+            yield f"{load}, and the colors have room for {total_room(problem):,}", counted
+        only = "the colors that they may take number only"
+        if (between := colors_between(problem, clique)) < len(clique):
+            members = f"{len(clique):,} vertices form a clique ({_named(clique, labels)})"
+            yield f"{members}, and {only} {between:,}", Certificate(None, CLIQUE, clique)
+        if bound.refutation is not None:
+            witness = np.sort(bound.witness)
+            these = f"these {len(witness):,} vertices alone"
+            names = _named(witness, labels, _NAMED_IN_A_WITNESS)
+            if bound.lower_bound is None:
+                yield f"{these} have no valid coloring: {names}", bound
+            elif (between := colors_between(problem, witness)) < bound.lower_bound:
+                need = f"need {bound.lower_bound:,} colors"
+                yield f"{these} {need}, and {only} {between:,}: {names}", bound
 
 
-def _capacities(problem: Problem, colors: Array) -> Array | None:
-    """Those of some colors that may be used."""
-    if problem.capacities is not None and problem.colors is not None:
-        capacities: Array = problem.capacities[problem.colors.searchsorted(colors)]
-        return capacities
-    cap = problem.max_class_size
-    return None if cap is None else np.full(len(colors), min(cap, 2**62))
+def _false_bound(fault: WrongProof) -> AlgorithmError:
+    return AlgorithmError(f"the refutation that was given for a lower bound is false: {fault}.")
 
 
-def _allowed(problem: Problem, vertex: int) -> Array | None:
-    """The colors that a vertex may take by itself, or None if there is no end to them."""
-    weight = 1 if problem.weights is None else int(problem.weights[vertex])
-    if problem.max_class_size is not None and weight > problem.max_class_size:
-        return np.empty(0, np.int64)
-    if problem.precolored is not None and problem.precolored[vertex] >= 0:
-        return problem.precolored[vertex : vertex + 1]
-    colors = problem.colors
-    if problem.lists is not None and problem.has_list is not None and problem.has_list[vertex]:
-        listed = problem.lists.row(vertex)
-        colors = listed if colors is None else listed[np.isin(listed, colors)]
-    if colors is None:
-        return None
-    if problem.barred is not None:
-        colors = colors[~np.isin(colors, problem.barred.row(vertex))]
-    capacities = _capacities(problem, colors)
-    return colors if capacities is None else colors[capacities >= weight]
+def _named(vertices: Array, labels: Labels, most: int = _NAMED) -> str:
+    more = f" and {len(vertices) - most:,} more" * (len(vertices) > most)
+    return ", ".join(map(quote, labels.take(vertices[:most]))) + more

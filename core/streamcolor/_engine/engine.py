@@ -1,5 +1,6 @@
 """The engine: it shares out the budget, calls the hooks in their order, and verifies."""
 
+import os
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -10,14 +11,16 @@ from streamcolor._base.budget import format_size, return_freed_memory
 from streamcolor._base.errors import AlgorithmError, InputError
 from streamcolor._base.kernel import Array
 from streamcolor._base.signals import plain_interruptions
+from streamcolor._certificates.certificate import Certificate
 from streamcolor._colorfiles.read import read_coloring
 from streamcolor._engine import ledger
-from streamcolor._engine.answer import explain_failure, verify_answer
+from streamcolor._engine.answer import verify_answer, verify_clique
+from streamcolor._engine.bounds import Bounds, largest_clique
 from streamcolor._engine.local import LocalRunner
 from streamcolor._engine.report import make_report
 from streamcolor._engine.runner import Listener, Runner
 from streamcolor._engine.settings import Settings
-from streamcolor._engine.stating import CollectLists
+from streamcolor._engine.stating import CollectLists, with_declared_cap
 from streamcolor._engine.survey import Survey, survey
 from streamcolor._interface.algorithm import declared
 from streamcolor._interface.backends import Rows
@@ -46,6 +49,8 @@ class Engine:
         self._spare = 0
         self._clock = settings.started
         self._timings: dict[str, float] = {}
+        self.certificate: Certificate | None = None
+        """The lower bound, once it is checked. A run that fails may have one too."""
 
     @property
     def _algorithm(self) -> Any:
@@ -56,6 +61,10 @@ class Engine:
         share = self._prepare()
         settings, labels = self._settings, self._graph.labels
         is_resident = self._runner.facts.report["edge_store"] == "memory"
+        problem = with_declared_cap(
+            self._graph.problem, declared(self._algorithm, "max_class_size")
+        )
+        self._bounds = Bounds(self._graph, problem, self._check, self._reserve_for_checking)
         self._plugins.begin(
             self._graph,
             share,
@@ -65,6 +74,8 @@ class Engine:
             started=settings.started,
             working_since=settings.working_since,
             budget_for=self._budget_for,
+            scratch=None if settings.scratch is None else os.fspath(settings.scratch),
+            check_refutation=self._bounds.check_steps,
             status=settings.progress.status,
             read_coloring=lambda given, role: read_coloring(
                 given, labels, role, settings.context()
@@ -75,14 +86,13 @@ class Engine:
             with plain_interruptions():
                 self._run_passes()
                 if declared(self._algorithm, "unplaced") is not None:
-                    facts = self._runner.facts
-                    raise explain_failure(self._graph, facts, self._algorithm, self._check)
+                    raise self._failure()
                 colors = self._plugins.query(self._passes)
                 self._lap("passes")
                 coloring = self._verified(colors)
             if (reason := declared(self._algorithm, "missed_goal")) is not None:
                 error = AlgorithmError(reason)
-                error.coloring = coloring
+                error.coloring, error.witness = coloring, coloring.report["witness"]
                 raise error
             return coloring
         except KeyboardInterrupt:
@@ -165,6 +175,10 @@ class Engine:
         beside = self._settings.budget.total - self._plugins.run.memory
         return format_size(ledger.budget_with(beside + share, self._graph))
 
+    def _reserve_for_checking(self, needed: int) -> None:
+        budget = self._settings.budget
+        budget.require(budget.total - self._plugins.run.memory + needed, "checking the lower bound")
+
     def _run_passes(self) -> None:
         algorithm = self._algorithm
         needs_order = has_plain_hooks(algorithm) or declared(algorithm, "lists_first")
@@ -219,14 +233,21 @@ class Engine:
         """A pass that no hook sees."""
         return self._one_pass(folds, None, title)
 
+    def _failure(self) -> AlgorithmError:
+        clique = verify_clique(self._graph, self._runner.facts, self._algorithm, self._check)
+        error, self.certificate = self._bounds.failure(clique, self._algorithm)
+        return error
+
     def _verified(self, colors: Array) -> Coloring:
         graph, facts, plugins = self._graph, self._runner.facts, self._plugins
         verdict, clique = verify_answer(colors, graph, facts, plugins, self._check)
         plugins.refuse_substitute()
+        bound = self._bounds.strongest(clique, self._algorithm)
         while self._plugins.has_riders():
             self._one_pass([], None, "Checking contracts")
         self._runner.confirm()
         self._lap("verifying")
+        self.certificate = bound
         coloring = Coloring(colors, graph.labels, {})
         coloring.report |= make_report(
             graph,
@@ -234,7 +255,8 @@ class Engine:
             plugins,
             self._settings,
             num_colors=coloring.num_colors,
-            clique=clique,
+            clique=None if largest_clique(graph, self._algorithm) is None else clique,
+            bound=bound,
             verified=verdict.fault is None,
             passes=self._passes,
             timings=self._timings,

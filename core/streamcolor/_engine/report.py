@@ -4,6 +4,7 @@ import time
 from typing import Any
 
 from streamcolor._base.kernel import Array
+from streamcolor._certificates.certificate import Certificate
 from streamcolor._engine.settings import Settings
 from streamcolor._interface.algorithm import declared
 from streamcolor._interface.coloring import REPORT_VERSION
@@ -20,6 +21,7 @@ def make_report(
     *,
     num_colors: int,
     clique: Array | None,
+    bound: Certificate,
     verified: bool,
     passes: int,
     timings: dict[str, float],
@@ -36,6 +38,9 @@ def make_report(
         "edges": graph.num_edges,
         "max_degree": graph.max_degree,
         "colors": num_colors,
+        "lower_bound": bound.lower_bound,
+        "optimal": bound.lower_bound == num_colors,
+        "witness": bound.labels_of_witness(graph.labels),
         "clique": None if clique is None else graph.labels.take(clique),
         "passes": passes,
         "resumed_passes": 0,

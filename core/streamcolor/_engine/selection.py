@@ -2,6 +2,7 @@
 
 import functools
 import numbers
+import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ import attrs
 
 from streamcolor._base.errors import UsageError, suggest
 from streamcolor._base.progress import Progress
-from streamcolor._base.wording import option_named
+from streamcolor._base.wording import flag, option_named
 from streamcolor._engine.constraints import CONSTRAINT_NAMES, Constraints
 from streamcolor._engine.settings import OPTION_NAMES, Settings, make_settings
 from streamcolor._input.detection import format_options
@@ -36,6 +37,8 @@ def set_up(
     algorithm, for_short_lists = _choose(algorithm, options)
     own, constraints, others = _deal(algorithm, options)
     settings = make_settings(others, progress)
+    if "certificate" in own and "certificate" not in registry.options_of("algorithms", algorithm):
+        settings = attrs.evolve(settings, certificate=_checked_file(own.pop("certificate")))
     if notice is not None:
         settings = attrs.evolve(settings, notice=notice)
     known = [*OPTION_NAMES, *CONSTRAINT_NAMES]
@@ -73,11 +76,18 @@ def set_up_verifying(options: Mapping[str, Any], progress: Progress | None) -> t
     own = {name: value for name, value in options.items() if name not in known}
     settings = make_settings({k: v for k, v in options.items() if k in known}, progress)
     known += [*(name for name in CONSTRAINT_NAMES if name != "minimize"), "violations"]
+    settings = attrs.evolve(settings, certificate=_checked_file(own.pop("certificate", None)))
     for name in own:
         if name not in known:
             raise UsageError(f"verify does not take the option {name!r}. {suggest(name, known)}")
     violations = own.pop("violations", None)
     return attrs.evolve(settings, constraints=Constraints(**own)), violations
+
+
+def _checked_file(path: Any) -> Any:
+    if path is not None and (not isinstance(path, str | os.PathLike) or path == "-"):
+        raise UsageError(f"{flag('certificate')} takes the name of a file, not {path!r}.")
+    return path
 
 
 def _keeps_constraints(algorithm: Any) -> bool:
@@ -101,7 +111,8 @@ def _choose(algorithm: Any, options: Mapping[str, Any]) -> tuple[Any, Any]:
 
 
 def _takes_all(algorithm: Any, options: Mapping[str, Any]) -> bool:
-    return set(_deal(algorithm, options)[0]) <= set(registry.options_of("algorithms", algorithm))
+    named = registry.options_of("algorithms", algorithm)
+    return set(_deal(algorithm, options)[0]) <= {*named, "certificate"}
 
 
 def _deal(algorithm: Any, options: Mapping[str, Any]) -> list[dict[str, Any]]:

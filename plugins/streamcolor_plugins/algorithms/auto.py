@@ -34,9 +34,19 @@ class Auto(Greedy):
         balance: bool | None = None,
         max_class_size: int | None = None,
         minimize: str | None = None,
+        prove: bool | None = None,
     ) -> None:
         super().__init__(
-            order, seed, effort, max_colors, time_limit, start, balance, max_class_size, minimize
+            order,
+            seed,
+            effort,
+            max_colors,
+            time_limit,
+            start,
+            balance,
+            max_class_size,
+            minimize,
+            prove,
         )
         if greedy_passes is not None:
             self._most_passes = checked_option("greedy_passes", greedy_passes)

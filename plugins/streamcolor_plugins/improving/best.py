@@ -15,6 +15,7 @@ from streamcolor_plugins.improving.workspace import Fitted, Workspace
 
 # Where only the clock ends the rounds, later ones are announced if they gain something.
 _ROUNDS_ANNOUNCED = 1000
+_NAMED = 100
 
 
 class Standing(NamedTuple):
@@ -36,7 +37,8 @@ class Best:
     def __init__(
         self, work: Workspace, terms: Terms, options: Options, on_change: Callable[[], None]
     ) -> None:
-        self._work, self._terms, self._options, self._on_change = work, terms, options, on_change
+        self._work, self._terms, self._options = work, terms, options
+        self.take_stock = on_change
         self._problem = work.graph.problem
         self.classes = np.empty(0, np.int64)
         """Each vertex's class, or -1."""
@@ -51,14 +53,21 @@ class Best:
         lowers = options.lowers and not self.saves_changes
         self.enough = goal if goal is not None else 0 if lowers else math.inf
         """The number of colors at which a valid coloring needs no further search."""
+        self.is_impossible = False
+        """Whether the solver has shown that no coloring is valid."""
         self._is_news = False
         self._hopeless_for = (-1, False)
 
     @property
     def floor(self) -> int:
         """No valid coloring has fewer colors."""
-        terms = self._terms
-        return max(len(self._work.clique), terms.num_preset_colors, terms.fewest_by_weight)
+        work, terms = self._work, self._terms
+        return max(len(work.clique), self._proved, terms.num_preset_colors, terms.fewest_by_weight)
+
+    @property
+    def _proved(self) -> int:
+        refutation = self._work.refutation
+        return 0 if refutation is None or refutation.colors is None else refutation.colors + 1
 
     @property
     def is_final(self) -> bool:
@@ -68,7 +77,7 @@ class Best:
         clique = self._work.clique
         if self._hopeless_for[0] != len(clique):
             self._hopeless_for = len(clique), self._terms.are_hopeless(clique)
-        return self._hopeless_for[1]
+        return self.is_impossible or self._hopeless_for[1]
 
     def falls_short(self, standing: Standing) -> bool:
         """Whether a coloring leaves vertices out, or has colors that are still to be saved."""
@@ -117,7 +126,7 @@ class Best:
             if run.audited and self._problem.rule is None:
                 order = fitted.order if terms.numbering is None else fitted.order[:0]
                 run.announce(FirstFitKept(order, answer))
-        self._on_change()
+        self.take_stock()
 
     def end_round(self, name: str, colors: int, passes: int) -> None:
         run = self._work.run
@@ -125,16 +134,18 @@ class Best:
             run.announce(RoundEnded(self.rounds, name, colors, self.standing.colors, passes))
         self.rounds, self._is_news = self.rounds + 1, False
         run.report.update(rounds=self.rounds, effort=self.effort)
-        self._on_change()
+        self.take_stock()
 
     def shortfall(self) -> str | None:
         """Why this is not what the user asked for, or what to try if vertices are unplaced."""
         goal, count = self._options.goal, self.standing.colors
         if self.standing.unplaced:
-            return self._advice("may find one")
+            return self._by_witness() or self._advice("may find one")
         if goal is None or count <= goal:
             return None
         missed = f"{flag('max_colors', goal)} was missed: the best coloring has {count} colors."
+        if explanation := self._by_witness():
+            return f"{missed} {explanation}"
         terms = self._terms
         for floor, reason in (
             (len(self._work.clique), f"since {len(self._work.clique)} vertices form a clique"),
@@ -144,6 +155,21 @@ class Best:
             if floor > goal:
                 return f"{missed} None can have fewer than {floor}, {reason}."
         return f"{missed} {self._advice('may find fewer')}"
+
+    def _by_witness(self) -> str | None:
+        """Under `--prove`, the vertices that rule the goal out."""
+        work, goal = self._work, self._options.goal
+        floor, witness = len(work.clique), work.clique
+        if work.refutation is not None and self._proved > floor:
+            floor, witness = self._proved, work.refutation.witness
+        if not self._options.prove or goal is None or floor <= goal:
+            return None
+        names = ", ".join(map(repr, work.graph.labels.take(np.sort(witness)[:_NAMED])))
+        more = f" and {len(witness) - _NAMED:,} more" * (len(witness) > _NAMED)
+        return (
+            f"It is impossible with {goal}: these {len(witness):,} vertices alone need "
+            f"{floor:,} colors: {names}{more}."
+        )
 
     def _advice(self, hope: str) -> str:
         work, options = self._work, self._options

@@ -1,5 +1,6 @@
 """The options of the stages, and what is refused among them."""
 
+import importlib.util
 import os
 from typing import Any
 
@@ -8,7 +9,7 @@ import attrs
 from streamcolor import Graph, InputError, Problem, UsageError, checked_option, flag
 from streamcolor_plugins.improving import orders
 
-_EFFORT_FOR_A_GOAL = 100
+EFFORT_FOR_A_GOAL = 100
 """The most rounds for `--max-colors` or for the constraints, unless the user names a limit."""
 
 
@@ -17,13 +18,14 @@ class Options:
     order: Any
     seed: int
     effort: int | None
-    """The most further rounds, or None if only the clock limits them."""
+    """The most further rounds, or None if only the clock or a proof ends them."""
     lowers: bool
-    """Whether the user named an effort or a time, in which to look for fewer colors."""
+    """Whether the user asked for fewer colors, by naming an effort, a time or a proof."""
     goal: int | None
     time_limit: float | None
     start: Any
     balance: bool
+    prove: bool
 
     @classmethod
     def checked(
@@ -35,6 +37,7 @@ class Options:
         time_limit: Any,
         start: Any,
         balance: Any,
+        prove: Any,
     ) -> "Options":
         if order is not None:
             orders.check_order(order)
@@ -42,16 +45,23 @@ class Options:
         is_local = isinstance(start, str | os.PathLike) and "://" not in str(start) and start != "-"
         if is_local and not os.path.exists(start):
             raise InputError(f"{os.fspath(start)}: there is no such file, for {flag('start')}.")
-        lowers = effort is not None or time_limit is not None
+        prove = bool(checked_option("prove", prove))
+        if prove and importlib.util.find_spec("pysat") is None:
+            raise UsageError(
+                f"{flag('prove', True)} needs the extra 'exact' (streamcolor[exact]). "
+                'In a checkout, run: pip install ".[exact]"'
+            )
+        lowers = effort is not None or time_limit is not None or prove
         return cls(
             order,
             checked_option("seed", seed) or 0,
-            checked_option("effort", effort) if lowers else _EFFORT_FOR_A_GOAL,
+            checked_option("effort", effort) if lowers else EFFORT_FOR_A_GOAL,
             lowers,
             checked_option("max_colors", max_colors),
             checked_option("time_limit", time_limit),
             start,
             bool(checked_option("balance", balance)),
+            prove,
         )
 
     def first_orders(self, graph: Graph) -> list[Any]:
@@ -76,7 +86,10 @@ class Options:
         names = [name for name, value in given.items() if value is not None]
         flags = [flag(name, True if name == "balance" else None) for name in names]
         if problem.objective is not None:
-            for other in flags + [flag("max_colors")] * (self.goal is not None):
+            aims = [flag("max_colors")] * (self.goal is not None) + [
+                flag("prove", True)
+            ] * self.prove
+            for other in flags + aims:
                 raise UsageError(
                     f"{flag('minimize', problem.objective)} cannot be combined with {other}."
                 )

@@ -8,10 +8,10 @@ import contextlib
 
 from streamcolor import Passes, flag
 from streamcolor_plugins.improving.best import Best
-from streamcolor_plugins.improving.bounding import seek_bound
+from streamcolor_plugins.improving.bounding import Cliques, seek_bound
 from streamcolor_plugins.improving.clock import Clock, OutOfTime
 from streamcolor_plugins.improving.drafts import Drafts
-from streamcolor_plugins.improving.options import Options
+from streamcolor_plugins.improving.options import EFFORT_FOR_A_GOAL, Options
 from streamcolor_plugins.improving.terms import Terms
 from streamcolor_plugins.improving.turns import Improver
 from streamcolor_plugins.improving.workspace import Workspace
@@ -31,6 +31,10 @@ def improve(
         from streamcolor_plugins.improving.conforming import Conforming
 
         improvers.append(Conforming(work, terms, options, best, clock, drafts))
+    if options.prove:
+        from streamcolor_plugins.improving.proving import Proving
+
+        improvers.append(Proving(work, terms, options, best, clock, drafts))
     with contextlib.ExitStack() as stack:
         for improver in improvers:
             stack.callback(improver.close)
@@ -40,7 +44,9 @@ def improve(
             clock.tick()
             if drafts is not None and terms.start is not None:
                 yield from clock.in_time(seek_bound(work))
-            yield from _rounds(improvers, options, best, clock)
+            cliques = Cliques(work, best, clock, options.prove)
+            yield from clock.in_time(cliques.hold_graph(may_use_sets=drafts is None))
+            yield from _rounds(improvers, cliques, options, best, clock)
         except OutOfTime:
             if not best.effort:
                 work.run.notice(
@@ -50,8 +56,17 @@ def improve(
     work.run.status(f"{best.effort:,} rounds: {best.standing.colors:,} colors", 1.0)
 
 
-def _rounds(improvers: list[Improver], options: Options, best: Best, clock: Clock) -> Passes[None]:
+def _rounds(
+    improvers: list[Improver], cliques: Cliques, options: Options, best: Best, clock: Clock
+) -> Passes[None]:
+    cliques.search_if_due()
     while best.effort != options.effort and (busy := [one for one in improvers if one.has_work()]):
+        # Once a proof can do no more, the search alone gets only what a goal would give it.
+        is_endless = options.effort is None and options.time_limit is None
+        is_refuted = options.goal is not None and best.floor > options.goal
+        is_proof_over = options.prove and improvers[-1] not in busy and (is_endless or is_refuted)
+        if is_proof_over and best.effort >= EFFORT_FOR_A_GOAL:
+            return
         turns = []
         for improver in busy:
             clock.tick()
@@ -63,6 +78,7 @@ def _rounds(improvers: list[Improver], options: Options, best: Best, clock: Cloc
             best.effort += 1
             best.end_round(turns[0].name, turns[0].colors, turns[0].passes)
         del turn, turns
+        cliques.search_if_due()
 
 
 def _progress(work: Workspace, options: Options, best: Best, clock: Clock) -> tuple[str, float]:

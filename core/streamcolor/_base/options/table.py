@@ -64,6 +64,12 @@ GROUPS: dict[str, list[Option]] = {
             "Stop at K colors, and fail without them. "
             "Implies --effort 100, unless --time-limit is given.",
         ),
+        Option(
+            "prove",
+            Switch(),
+            "Raise the lower bound too, until it meets the colors, --max-colors is met or "
+            "refuted, or a limit ends the run.",
+        ),
         Option("start", Path(), "Repair this earlier coloring, changing as little as possible."),
         Option("balance", Switch(), "Even out the class sizes, adding no color."),
         Option(

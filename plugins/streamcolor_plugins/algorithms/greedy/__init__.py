@@ -50,8 +50,11 @@ class Greedy(FoldAlgorithm):
         balance: bool | None = None,
         max_class_size: int | None = None,
         minimize: str | None = None,
+        prove: bool | None = None,
     ) -> None:
-        self._options = Options.checked(order, seed, effort, max_colors, time_limit, start, balance)
+        self._options = Options.checked(
+            order, seed, effort, max_colors, time_limit, start, balance, prove
+        )
         self.max_class_size = checked_option("max_class_size", max_class_size)
         self._objective = None if minimize == "groups" else minimize
         if time_limit is not None:
@@ -95,12 +98,12 @@ class Greedy(FoldAlgorithm):
         in_classes = attrs.evolve(graph, precolored=terms.presets)
         work = Fitter(in_classes, room, run, self._most_kept_edges, self._most_passes)
         self.stored_edges = 0
-        self.best_so_far = self.missed_goal = self.unplaced = None
+        self.best_so_far = self.missed_goal = self.unplaced = self.refutation = None
 
         def take_stock() -> None:
             self.stored_edges = max(self.stored_edges or 0, work.stored_edges)
             self.clique, self.best_so_far = work.clique, best.answer
-            self.missed_goal = best.shortfall()
+            self.refutation, self.missed_goal = work.refutation, best.shortfall()
 
         best = Best(work, terms, options, take_stock)
         yield from run_stages(
@@ -112,7 +115,7 @@ class Greedy(FoldAlgorithm):
         )
         take_stock()
         # The two refer to each other, and would keep the held graph until the collector comes.
-        work.neighbors = None
+        work.neighbors = work.core = None
         if best.answer is None:
             self.unplaced = np.flatnonzero(best.classes < 0)
         return best.classes if best.answer is None else best.answer
