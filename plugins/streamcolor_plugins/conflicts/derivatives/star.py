@@ -48,9 +48,8 @@ def star_first_fit(
     most_words = 2 + BYTES_AN_ENTRY * len(neighbors) // (_BYTES_A_WORD * max(count, 1))
     words = max(1 + (limit > 64), int(fixed.max(initial=0)) // 64 + 1)
     while words <= most_words:
-        if (
-            colors := job.by_bitsets(words, min(limit, 64 * words))
-        ) is not None or limit <= 64 * words:
+        colors = job.by_bitsets(words, min(limit, 64 * words))
+        if colors is not None or limit <= 64 * words:
             break
         words *= 2
     else:

@@ -12,7 +12,7 @@ turn tries these steps:
    Vizing's bound.
 4. A random change is made nearby, and the steps begin again.
 
-Only when the last step has used up its allowance of work does the palette grow by a color.
+The palette grows when the last step has used up its allowance of work.
 Whether Δ colors are enough is NP-complete, but where they are, a few changes usually find them.
 """
 
@@ -37,7 +37,7 @@ from streamcolor_plugins.conflicts.edges.incidence import (
 _WORK_A_CALL = 1 << 16
 # The steps that random changes may take in a quick run: so many an edge, up to a limit.
 _STEPS_AN_EDGE, _MOST_STEPS = 1000, 1 << 21
-_QUICK_PATH_STEPS = 1 << 18
+_QUICK_PATH_STEPS, _LONG_FAN = 1 << 18, 1 << 10
 _EDGE, _ONE_END, _OTHER_END, _PALETTE, _ALLOWANCE, _SPENT, _RANDOM = range(7)
 # Numba would compile a kernel once more for a literal 0.
 _ZERO: Any = np.int64(0)
@@ -117,15 +117,21 @@ def _color_some(
         else:
             is_colored, more = _rotate_fan(at, one, other, palette, fan, by_vertex, by_color)
             steps += more
+        # Only a fan through very many repeats is this long, and more colors make it shorter.
+        must_grow = steps > _LONG_FAN + 3 * len(by_vertex)
         if is_colored:
             state[_EDGE], state[_ONE_END] = state[_EDGE] + 1, NONE
         elif state[_SPENT] < state[_ALLOWANCE]:
             steps += _change_at_random(at, state)
             state[_SPENT] += steps
         else:
-            # Each further color gets half the allowance of the one before it.
-            state[_PALETTE], state[_SPENT] = palette + 1, 0
-            state[_ALLOWANCE] //= 2
+            must_grow = True
+        if must_grow:
+            # Each further color gets half the allowance of the one before it. Where repeats call
+            # for very many colors, they come several at a time.
+            most_colors, max_degree = len(by_color), len(fan) - 1
+            state[_PALETTE] = min(palette + 1 + (palette - max_degree) // 128, most_colors)
+            state[_ALLOWANCE], state[_SPENT] = state[_ALLOWANCE] // 2, 0
         work += steps
     return path_steps
 
