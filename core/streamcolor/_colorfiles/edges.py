@@ -24,7 +24,8 @@ class EdgeFinder:
         if not len(ends) or not len(self._edges):
             return np.full(len(ends), -1, np.int64)
         if isinstance(ends, np.ndarray):
-            vertices = self._edges.vertices.find(ends.reshape(-1))
+            numbers: Any = ends.reshape(-1)
+            vertices = self._edges.vertices.find(numbers)
         else:
             vertices = self._find_ends(list(itertools.chain.from_iterable(ends)), spreadsheet)
         firsts, counts = self._edges.between(vertices[0::2], vertices[1::2])
