@@ -19,6 +19,9 @@ from streamcolor._store.opening import open_store
 from streamcolor._store.store import GraphFacts
 from streamcolor._text.raw import RawFile, files_in
 
+# Reading a smaller graph frees too little to matter.
+_LEAST_TO_TRIM = 1 << 15
+
 
 @contextlib.contextmanager
 def open_locally(source: Any, settings: Settings, embedded_lists: bool) -> Iterator[LocalRunner]:
@@ -34,7 +37,8 @@ def open_locally(source: Any, settings: Settings, embedded_lists: bool) -> Itera
             # Only the message is kept, since a traceback holds on to all that was read.
             estimate = str(error)
         else:
-            return_freed_memory()
+            if (store.facts.num_edges or 0) + len(store.facts.labels) >= _LEAST_TO_TRIM:
+                return_freed_memory()
             yield LocalRunner(store, settings.budget, settings.workers, progress)
             return
     from streamcolor._engine.sizing import require_for_input

@@ -1,18 +1,14 @@
 """From labels to provisional ids while reading, and from those to vertices afterwards."""
 
 import os
-import re
-from decimal import Decimal
-from typing import Any
 
 import numpy as np
 
 from streamcolor._base.budget import Budget
 from streamcolor._base.errors import InputError, PluginError
 from streamcolor._base.kernel import Array
+from streamcolor._labels import few
 from streamcolor._labels.codes import (
-    LENGTH_BITS,
-    LENGTH_MASK,
     MAX_LABEL_BYTES,
     NO_TEXT,
     decode_label,
@@ -28,10 +24,7 @@ from streamcolor._labels.sequences import (
 
 # No job needs fewer bytes, so a count that is too large is refused before any memory is taken.
 _LEAST_FOR_A_VERTEX = 26
-# So few labels are sorted in less time than it takes to load the kernels that sort many.
-_FEW_LABELS = 256
 _NO_IDS = np.zeros(0, np.uint32)
-_PLAIN_INTEGER = re.compile(rb"0|-?[1-9][0-9]*")
 _POWERS_OF_TEN = 10 ** np.arange(1, 19)
 
 
@@ -97,7 +90,7 @@ class LabelTable:
             if largest < self._limit:
                 self._grow_bits(largest + 1)
                 at += interning.mark_direct(flat[at:], ids[at:], self._bits, closed)
-        if at < len(flat):
+        if at < len(flat) and (closed or not self._intern_few(flat[at:], text, ids[at:])):
             self._intern(flat, at, text, ids)
         return ids.reshape(np.shape(codes))
 
@@ -125,6 +118,21 @@ class LabelTable:
                 f"the label {quote(label)} is longer than the limit of {MAX_LABEL_BYTES:,} bytes."
             )
         return codes, text
+
+    def _intern_few(self, codes: Array, text: Array, ids: Array) -> bool:
+        """Whether these are the first labels to intern, and so few that it was done here."""
+        from streamcolor._labels.interning import INTERNED, PADDING
+
+        if self._used[0] or len(codes) > few.MOST_CODES:
+            return False
+        if (found := few.intern(codes, np.ascontiguousarray(text, np.uint8), PADDING)) is None:
+            return False
+        indices, self._keys, self._pool = found
+        self._used[:] = len(self._keys), len(self._pool) - PADDING
+        ids[:] = indices + np.uint32(INTERNED)
+        # The kernels fill the slots, should they be needed after all.
+        self._slots = _NO_IDS
+        return True
 
     def _intern(
         self, codes: Array, at: int, text: Array, ids: Array, known: Array | None = None
@@ -262,8 +270,7 @@ class LabelTable:
         self._ranks = np.zeros(len(self._bits), np.uint32)
         np.cumsum(np.bitwise_count(self._bits[:-1]), dtype=np.uint32, out=self._ranks[1:])
         if is_text:
-            sort = _sort_few_as_text if count <= _FEW_LABELS else _sort_as_text
-            labels, order = sort(
+            labels, order = _sort_as_text(
                 np.concatenate([self._direct_values(), keys]), self._pool, int(self._used[1])
             )
             vertices = np.empty(count, np.uint32)
@@ -283,13 +290,18 @@ class LabelTable:
         if self._shift is None:
             from streamcolor._labels import interning
 
-            interning.renumber(ids, self._bits, self._ranks, self._direct, self._interned)
+            if len(ids) <= few.MOST_CODES and not len(self._bits):
+                ids[:] = self._interned[ids - np.uint32(interning.INTERNED)]
+            else:
+                interning.renumber(ids, self._bits, self._ranks, self._direct, self._interned)
         elif self._shift:
             ids -= np.uint32(self._shift)
 
 
 def _sort_as_text(codes: Array, pool: Array, used: int) -> tuple[Labels, Array]:
     """Integers are spelled out past the `used` bytes of the pool, in a copy if it lacks room."""
+    if len(codes) <= few.MOST_CODES:
+        return few.sort_as_text(codes, pool)
     from streamcolor._labels import ordering
 
     integers = codes[codes >= 0]
@@ -305,21 +317,6 @@ def _sort_as_text(codes: Array, pool: Array, used: int) -> tuple[Labels, Array]:
     text, offsets = np.zeros_like(spelled), np.empty(len(codes) + 1, np.int64)
     ordering.gather(codes, spelled, order, text, offsets)
     return TextLabels(text, offsets, numeric), order
-
-
-def _sort_few_as_text(codes: Array, pool: Array, _used: int) -> tuple[Labels, Array]:
-    """What `_sort_as_text` gives, with no compiled code."""
-    names = [
-        pool[~code >> LENGTH_BITS :][: ~code & LENGTH_MASK].tobytes() if code < 0 else b"%d" % code
-        for code in codes.tolist()
-    ]
-    numeric = all(map(_PLAIN_INTEGER.fullmatch, names))
-    # Unlike int, Decimal takes any number of digits.
-    keys: list[Any] = [Decimal(name.decode()) for name in names] if numeric else names
-    order = sorted(range(len(names)), key=keys.__getitem__)
-    text = np.frombuffer(bytearray().join([*(names[at] for at in order), bytes(8)]), np.uint8)
-    offsets = np.cumsum([0, *(len(names[at]) for at in order)], dtype=np.int64)
-    return TextLabels(text, offsets, numeric), np.array(order, np.uint32)
 
 
 def _too_many(count: int | None = None) -> LabelError:

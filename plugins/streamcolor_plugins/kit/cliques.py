@@ -116,30 +116,35 @@ def _among_earlier(
     found: Array,
     best: Array,
 ) -> int:
+    # Slices of arrays would take much longer to compile than these ranges.
     best_size = work = 0
-    for seed in seeds:
+    for turn in range(len(seeds)):
+        seed, count = seeds[turn], 0
+        start, stop = offsets[seed], offsets[seed + 1]
         if work > _WORK:
             break
-        if offsets[seed + 1] - offsets[seed] < best_size:
+        if stop - start < best_size:
             continue
-        count = 0
-        for key in keys[offsets[seed] : offsets[seed + 1]]:
-            if count < len(rows) and slot[np.uint32(key)] < 0:
-                members[count], slot[np.uint32(key)] = np.uint32(key), count
+        for index in range(start, stop):
+            member = np.uint32(keys[index])
+            if count < len(rows) and slot[member] < 0:
+                members[count], slot[member] = member, count
                 count += 1
         words = count // 64 + 1
         for word in range(words):
             candidates[word] = 0
-            for one in range(count):
-                rows[one, word] = 0
         for one in range(count):
             candidates[one >> 6] |= bit(one)
-            for key in keys[offsets[members[one]] : offsets[members[one] + 1]]:
-                other = slot[np.uint32(key)]
+            for word in range(words):
+                rows[one, word] = 0
+        for one in range(count):
+            start, stop = offsets[members[one]], offsets[members[one] + 1]
+            for index in range(start, stop):
+                other = slot[np.uint32(keys[np.uint64(index)])]
                 if other >= 0:
                     rows[one, other >> 6] |= bit(other)
                     rows[other, one >> 6] |= bit(one)
-            work += offsets[members[one] + 1] - offsets[members[one]] + count // 4
+            work += stop - start + count // 4
         size = _grow(rows, words, candidates, found, best_size - 1)[0]
         for one in range(count):
             slot[members[one]] = -1

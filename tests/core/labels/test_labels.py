@@ -21,9 +21,11 @@ texts = st.text(max_size=60) | st.text("ab\0", max_size=30) | st.text("-019", ma
 
 
 @pytest.mark.parametrize("few", [0, 1000], ids=["by kernels", "without"])
-@given(st.lists(integers) | st.lists(integers | texts), st.lists(integers | texts))
+@given(
+    st.lists(integers) | st.lists(texts) | st.lists(integers | texts), st.lists(integers | texts)
+)
 def test_the_table_agrees_with_sorting_in_python(few, monkeypatch, names, strangers):
-    monkeypatch.setattr("streamcolor._labels.table._FEW_LABELS", few)
+    monkeypatch.setattr("streamcolor._labels.few.MOST_CODES", few)
     table = LabelTable(Budget())
     ids = np.concatenate([table.ids(*encode_labels(part)) for part in (names[:3], names[3:])])
     written = list(map(str, names))
@@ -46,8 +48,9 @@ def test_the_table_keeps_its_labels_as_it_grows():
     assert (graph.labels, graph.edges) == (sorted(names), edges)
 
 
-@pytest.mark.parametrize("count", [300, 5000], ids=["digits fit the pool", "digits outgrow it"])
-def test_integers_sort_among_text_and_are_found_again(count):
+@pytest.mark.parametrize("count", [5, 5000], ids=["digits fit the pool", "digits outgrow it"])
+def test_integers_sort_among_text_and_are_found_again(count, monkeypatch):
+    monkeypatch.setattr("streamcolor._labels.few.MOST_CODES", 0)
     table, names = LabelTable(Budget()), ["b", *range(count), "1a"]
     ids = table.ids(*encode_labels(names))
     assert list(table.finish()) == sorted(map(str, names))

@@ -16,6 +16,8 @@ import numpy as np
 from streamcolor import Array, Fold, State, frozen, group_keys, kernel
 
 _CHUNK = 1024
+# A graph with so few edges is not worth compiling or loading `_gather` for.
+_FEW_EDGES = 1024
 _LEAST_FOR_A_THREAD = 1 << 20
 _KEYS_IN_A_PIECE = 1 << 20
 _GROUP_BITS = 10
@@ -101,6 +103,12 @@ class GatherRun(Fold):
 
     def add_edges(self, state: State, edges: Array) -> None:
         keys, length, count = state["keys"], state["length"], state["count"]
+        if length[0] == len(self.place) and count[0] + len(edges) < len(keys) <= _FEW_EDGES:
+            # The window is the whole graph, so every edge is kept.
+            ranks = np.sort(self.place[edges])
+            keys[count[0] : count[0] + len(edges)] = ranks.view(np.uint64)[:, 0]
+            count += len(edges)
+            return
         inputs = (frozen(self.place), self.start, frozen(self.bit_offsets))
         while len(edges):
             if count[0] == len(keys):
