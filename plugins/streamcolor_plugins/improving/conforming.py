@@ -2,11 +2,13 @@
 
 1. Place the vertices that have no class.
 2. Close a class, the highest first, and place its vertices again, while colors are to be saved.
-3. Bring vertices back to their homes, if the aim is few changes.
+3. Bring vertices back to their homes, if the aim is few changes. When that gains no more, it begins
+   again from the repaired coloring, since the first choices matter most.
 
 It searches the whole graph if that fits, and otherwise what peeling by passes leaves.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +16,7 @@ import numpy as np
 from streamcolor import Array, Passes
 from streamcolor_plugins.events.greedy import SearchSucceeded
 from streamcolor_plugins.improving import held
-from streamcolor_plugins.improving.best import Best
+from streamcolor_plugins.improving.best import Best, Standing
 from streamcolor_plugins.improving.clock import Clock
 from streamcolor_plugins.improving.drafts import Drafts
 from streamcolor_plugins.improving.neighborhoods import Neighborhoods, of_rows
@@ -24,7 +26,7 @@ from streamcolor_plugins.improving.orders import by_key
 from streamcolor_plugins.improving.placing import place
 from streamcolor_plugins.improving.search.lowering import work_for_a_round
 from streamcolor_plugins.improving.search.peeling import Peeling
-from streamcolor_plugins.improving.search.returning import bring_home
+from streamcolor_plugins.improving.search.returning import make_trials
 from streamcolor_plugins.improving.search.steps import seeded
 from streamcolor_plugins.improving.search.vertex_weighting import VertexWeighting, whole_graph
 from streamcolor_plugins.improving.terms import Terms
@@ -33,10 +35,16 @@ from streamcolor_plugins.improving.workspace import Workspace, not_first_fit
 
 _METHOD = "vertex weighting"
 _WORK_FOR_A_SLICE = 1 << 22
-# A class that has not been emptied in this many rounds gives way to the next, with a little more.
-_ROUNDS_FOR_A_CLASS = 32
-# Vertices are left where they are after this many trials for each of them have gained nothing.
-_TRIALS_FOR_A_STRAY = 1000
+# An attempt to empty a class gets this much work for each vertex and edge, or this many rounds if
+# that is less. Later ones get more. After two attempts, the next class has its turn.
+_PATIENCE_FOR_AN_EDGE, _PATIENCE_IN_ROUNDS, _ATTEMPTS_FOR_A_CLASS = 1 << 17, 128, 2
+# After this many trials in vain for each vertex that is away, it starts again from the repair.
+_TRIALS_FOR_A_STRAY = 25
+# It ends after this many restarts in vain: by default, and if the user named an effort or a time.
+_IDLE_RESTARTS = (20, 200)
+# Under homes, trials place the vertices until this many for each that waits have been in vain.
+_TRIALS_FOR_A_PLACE = 2000
+_SLICE_FOR_A_STRAY = 1 << 14
 # Bytes a vertex that peeling and first-fit need beside the part that is searched.
 _BESIDE_A_CORE = 32
 
@@ -49,6 +57,7 @@ class _Task(NamedTuple):
     """Those of `Peeling`, unless the whole graph is searched."""
     work: int
     """For a round."""
+    patience: int
 
 
 class Conforming(Improver):
@@ -63,63 +72,60 @@ class Conforming(Improver):
     ) -> None:
         super().__init__(work, terms, options, best, clock)
         self._drafts, self._graph = drafts, work.graph
-        self._follow_best()
-        self._tasks = 0
+        self._first = best.classes, best.standing
+        self._go_on_from(*self._first)
+        self._found_in_turn = self._first
+        self._tasks = self._idle_restarts = 0
         self._overspent = 0
         """Work done beyond the share of the rounds so far, which the next round makes up for."""
-        self._does_not_fit = False
+        self._has_given_up = False
 
-    def _follow_best(self) -> None:
-        self._classes, self._standing = self._best.classes, self._best.standing
+    def _go_on_from(self, classes: Array, standing: Standing) -> None:
+        self._classes, self._standing = classes, standing
         self._task: _Task | None = None
-        self._failures = self._idle_trials = 0
-        self._is_stuck = False
+        self._failures = 0
+        """The attempts to empty a class that have failed since its last success."""
 
     def has_work(self) -> bool:
         best, drafts = self._best, self._drafts
-        if self._does_not_fit or not (drafts is None or drafts.is_over_cap or best.saves_changes):
+        if not (drafts is None or drafts.is_over_cap or best.saves_changes):
             return False
         # A draft that is within the limit has usually changed far more than this search would.
-        holds_course = best.saves_changes and not self._failures and not self._is_stuck
+        holds_course = best.saves_changes and not self._failures
         if best.rank(best.standing) < best.rank(self._standing) and not holds_course:
-            self._follow_best()
+            self._go_on_from(best.classes, best.standing)
         return self._has_task()
 
     def _has_task(self) -> bool:
-        if self._is_stuck:
-            return False
-        is_valid = not self._standing.unplaced
-        return self._best.falls_short(self._standing) or (self._best.saves_changes and is_valid)
+        best, standing = self._best, self._standing
+        may_return = best.saves_changes and not standing.unplaced and standing.changed > 0
+        return not self._has_given_up and (best.falls_short(standing) or may_return)
 
     def take_turn(self) -> Passes[Turn | None]:
-        before, paid = self._standing, False
-        while self._has_task() and (self._overspent < 0 or not paid):
+        best, is_paid = self._best, False
+        self._found_in_turn = best.classes, best.standing
+        while self._has_task() and (self._overspent < 0 or not is_paid):
             self._clock.tick()
             if self._task is None:
                 yield from self._clock.in_time(self._begin())
             if (task := self._task) is None:
                 break
-            if not paid:
-                self._overspent, paid = self._overspent - task.work, True
-            if self._best.falls_short(self._standing):
-                yield from self._place(task)
-            else:
-                yield from self._bring_home(task)
+            if not is_paid:
+                self._overspent, is_paid = self._overspent - task.work, True
+            yield from (self._place if best.falls_short(self._standing) else self._bring_home)(task)
         self._overspent = max(self._overspent, 0)
-        if not paid:
+        if not is_paid:
             return None
-        classes, standing = self._classes, self._standing
-        if standing.unplaced and (task := self._task) is not None and task.layers is None:
-            classes = yield from self._found(task)
-            standing = self._best.judge(classes)
-            self._standing = min(standing, self._standing)
+        if self._standing.unplaced and (task := self._task) is not None and task.layers is None:
+            # Should the search fail, the message names as few vertices as it can.
+            yield from self._accept(task)
+        classes, standing = self._found_in_turn
 
         def hand_in() -> None:
-            best = self._best
-            succeeded = not standing.unplaced and (
-                before.unplaced or standing.colors < before.colors
-            )
-            if best.offer(not_first_fit(classes), standing) and succeeded:
+            had_fewer = not best.standing.unplaced and best.standing.colors <= standing.colors
+            if best.offer(not_first_fit(classes), standing) and not (
+                standing.unplaced or had_fewer
+            ):
                 facts = _METHOD, standing.colors, self._searched_vertices
                 self._work.run.announce(SearchSucceeded(best.rounds, *facts))
 
@@ -130,31 +136,42 @@ class Conforming(Improver):
         self._work.reserve(self, 0)
 
     def _place(self, task: _Task) -> Passes[None]:
-        self._overspent += task.search.run(min(task.work, _WORK_FOR_A_SLICE))
-        patience = _ROUNDS_FOR_A_CLASS * task.work * (1 + self._failures)
-        if task.search.solved:
+        search, work = task.search, min(task.work, _WORK_FOR_A_SLICE)
+        if len(search.limits.homes) and self._idle_trials < _TRIALS_FOR_A_PLACE * search.waiting:
+            # Left to itself, the search soon wanders far from the homes. So short trials go first.
+            waiting = np.flatnonzero(search.colors == len(task.capacities))
+            self._make_trials(task, waiting, work)
+        else:
+            self._overspent += search.run(work)
+            self._idle_trials = math.inf
+        if search.solved:
             yield from self._accept(task)
             self._task, self._failures = None, 0
-        elif task.search.spent > patience and not self._best.standing.unplaced:
+        elif search.spent > task.patience and not self._best.standing.unplaced:
             self._task, self._failures = None, self._failures + 1
 
     def _bring_home(self, task: _Task) -> Passes[None]:
-        homes = self._terms.limits.homes
-        may_return = self._terms.allows(homes) & (task.capacities[homes] >= 0)
-        if self._terms.presets is not None:
-            may_return &= self._terms.presets < 0
-        is_stray = may_return[task.vertices] & (task.search.colors != homes[task.vertices])
-        strays, work = np.flatnonzero(is_stray), min(task.work, _WORK_FOR_A_SLICE + 64 * len(homes))
-        trials, gain = bring_home(task.search, strays, work)
-        self._overspent += work
-        self._idle_trials = 0 if gain else self._idle_trials + trials
-        self._is_stuck = self._idle_trials >= _TRIALS_FOR_A_STRAY * len(strays)
-        if gain:
+        strays = np.flatnonzero(task.search.colors != task.search.limits.homes)
+        if len(strays) and self._make_trials(task, strays, min(task.work, _WORK_FOR_A_SLICE)):
             yield from self._accept(task)
+        if self._idle_trials >= _TRIALS_FOR_A_STRAY * len(strays):
+            self._idle_restarts += 1
+            self._has_given_up = self._idle_restarts > _IDLE_RESTARTS[self._options.lowers]
+            self._go_on_from(*self._first)
+
+    def _make_trials(self, task: _Task, strays: Array, work: int) -> bool:
+        """Whether they gained anything."""
+        work = min(work, _SLICE_FOR_A_STRAY * len(strays)) + 16 * len(task.search.colors)
+        trials, gain = make_trials(task.search, strays, work)
+        self._overspent += work
+        self._idle_trials = 0 if gain > 0 else self._idle_trials + trials
+        return gain > 0
 
     def _accept(self, task: _Task) -> Passes[None]:
         self._classes = yield from self._clock.in_time(self._found(task))
         self._standing = self._best.judge(self._classes)
+        if self._best.rank(self._standing) < self._best.rank(self._found_in_turn[1]):
+            self._found_in_turn, self._idle_restarts = (self._classes, self._standing), 0
 
     def _found(self, task: _Task) -> Passes[Array]:
         """The search's coloring. Peeled vertices are placed in the reverse order of peeling."""
@@ -174,10 +191,10 @@ class Conforming(Improver):
         self._work.reserve(self, 0)
         self._work.core = None
         if (capacities := self._open_classes()) is None:
-            self._is_stuck = True
+            self._has_given_up = True
             return
         if (region := (yield from self._region(capacities))) is None:
-            self._does_not_fit = True
+            self._has_given_up = True
             return
         around, vertices, layers = region
         classes, none = self._classes[vertices], len(capacities)
@@ -186,6 +203,7 @@ class Conforming(Improver):
         if terms.presets is not None:
             fixed = terms.presets[vertices] >= 0
         limits = terms.limits if isinstance(vertices, slice) else terms.limits.among(vertices)
+        self._idle_trials: float = 0
         self._tasks, self._searched_vertices = self._tasks + 1, len(colors)
         random_state = seeded(self._options.seed, self._tasks)
         search = VertexWeighting(
@@ -194,8 +212,11 @@ class Conforming(Improver):
         edges = min(graph.num_edges or 0, len(around.members) or graph.num_edges or 0)
         size = len(around.neighbors) // 2 + len(around.members) + len(colors)
         work = work_for_a_round(edges + graph.num_vertices, layers is None, size)
+        patience = min(_PATIENCE_FOR_AN_EDGE * size, _PATIENCE_IN_ROUNDS * work) * (
+            1 + self._failures
+        )
         self._overspent += 64 * (graph.num_vertices + none) + 16 * len(terms.limits.classes)
-        self._task = _Task(search, capacities, vertices, layers, work)
+        self._task = _Task(search, capacities, vertices, layers, work, patience)
 
     def _region(
         self, capacities: Array
@@ -244,12 +265,14 @@ class Conforming(Improver):
             at_home = np.where(self._classes == terms.homes, self._classes, -1)
             losses = class_loads(at_home, None, len(sizes))[candidates]
             candidates = candidates[np.argsort(losses, kind="stable")]
-        for skipped, closed in enumerate(np.roll(candidates, -self._failures)):
+        for skipped, closed in enumerate(
+            np.roll(candidates, -(self._failures // _ATTEMPTS_FOR_A_CLASS))
+        ):
             self._clock.tick()
             left = np.where(sizes > 0, capacities, -1)
             left[closed] = -1
             has_room = left.clip(0).sum(dtype=np.float64) >= terms.total
             if has_room and terms.choices(left).all():
-                self._failures += skipped
+                self._failures += skipped * _ATTEMPTS_FOR_A_CLASS
                 return left
         return None

@@ -1,20 +1,21 @@
-"""Bringing vertices back to their homes, in a coloring that is valid and stays so.
+"""Keeping vertices at their homes, by small trials that are undone if they do harm.
 
-A trial sends one vertex home, and gives vertex weighting a few moves to place those that it turns
-out. The trial is undone unless all find a place and no more vertices are away than before. Trials
-that gain nothing are kept too, since they lead to others that do.
+A trial uncolors one vertex that is away from home, the vertices whose homes it has taken, those
+whose homes they have taken, and so on. Vertex weighting then has a few moves to place them all,
+the last first. The trial stands if all find a place and no more vertices are away than before.
+Trials that gain nothing stand too, since they lead to others that do.
 """
 
 import numpy as np
 
 from streamcolor import Array, kernel
-from streamcolor_plugins.improving.neighborhoods import Neighborhoods
+from streamcolor_plugins.improving.neighborhoods import Neighborhoods, gather
 from streamcolor_plugins.improving.search.steps import draw
 from streamcolor_plugins.improving.search.vertex_weighting import (
     AT_HOME,
     FIRST,
+    FIXED,
     MOVED,
-    NOISES,
     SENT_HOME,
     WAITING,
     SearchState,
@@ -25,24 +26,27 @@ from streamcolor_plugins.improving.search.vertex_weighting import (
 )
 from streamcolor_plugins.improving.terms import Limits
 
-_MOST_MOVES = 48
-# A change counts for much more than a vertex in a class that the earlier coloring did not use.
-_FOR_A_CHANGE = 64
-_WORK_FOR_A_TRIAL = 64
+# Each trial draws how many vertices it uncolors, its further moves and its noise, up to these.
+_MOST_UNCOLORED, _MOST_MOVES, _MOST_NOISE = 12, 96, 1000
+# What a vertex counts for in a class that the earlier coloring did not use, if it has changed, and
+# if it has no class.
+_IN_A_NEW_CLASS, _CHANGED, _UNPLACED = 1, 1 << 6, 1 << 24
+_WORK_FOR_A_TRIAL, _AMPLE = 64, 1 << 40
 
 
-def bring_home(weighting: VertexWeighting, strays: Array, work: int) -> tuple[int, int]:
-    """Make trials for `strays`, whose homes are open to them. Returns how many, and their gain."""
-    state, homes = weighting.state, weighting.limits.homes
-    if not len(strays := strays[state.colors[strays] != homes[strays]]):
-        return 0, 0
-    return _trials(weighting.around, weighting.limits, state, strays, work)
+def make_trials(weighting: VertexWeighting, strays: Array, work: int) -> tuple[int, int]:
+    """Begin each trial at one of `strays`. Returns how many it made, and what they gained."""
+    made = _trials(weighting.around, weighting.limits, weighting.state, strays, work)
+    weighting.queue_uncolored()
+    return made
 
 
 @kernel
-def _distance(limits: Limits, vertex: int, color: int) -> int:
-    home = limits.homes[vertex]
-    return _FOR_A_CHANGE * (home >= 0 and color != home) + (color >= limits.num_homes)
+def _distance(limits: Limits, none: int, vertex: int, color: int) -> int:
+    if color == none:
+        return _UNPLACED
+    is_changed = limits.homes[vertex] >= 0 and color != limits.homes[vertex]
+    return int(_CHANGED * is_changed + _IN_A_NEW_CLASS * (color >= limits.num_homes))
 
 
 @kernel
@@ -59,33 +63,66 @@ def _recolor(limits: Limits, state: SearchState, vertex: int, color: int) -> Non
 
 
 @kernel
+def _displaced(
+    around: Neighborhoods, homes: Array, state: SearchState, first: int, most: int
+) -> tuple[int, int]:
+    """Note a vertex and those that it has displaced as moved. Returns how many, and the work."""
+    colors, earlier, moved, neighbors = state.colors, state.earlier, state.moved, around.neighbors
+    moved[0], earlier[first] = first, colors[first]
+    count, done, work = 1, 0, 0
+    while done < count < most:
+        vertex, done = np.int64(moved[done]), done + 1
+        if len(around.offsets):
+            start, stop = around.offsets[vertex], around.offsets[vertex + 1]
+        else:
+            start, stop = 0, gather(around, vertex)[0]
+        work += stop - start
+        for index in range(start, stop):
+            other = neighbors[index]
+            may_move = earlier[other] < 0 and state.priorities[other] < FIXED
+            if homes[other] == colors[vertex] and may_move and count < most:
+                moved[count], earlier[other], count = other, colors[other], count + 1
+    return count, work
+
+
+@kernel
 def _trials(
     around: Neighborhoods, limits: Limits, state: SearchState, strays: Array, work: int
 ) -> tuple[int, int]:
     colors, counts, earlier, moved = state.colors, state.counts, state.earlier, state.moved
+    none, homes, random = len(state.spaces) - 1, limits.homes, state.random_state
     trials = gain = 0
     while work > 0:
         work, trials = work - _WORK_FOR_A_TRIAL, trials + 1
-        state.random_state[0], place = draw(state.random_state[0], len(strays))
+        random[0], place = draw(random[0], len(strays))
         vertex = strays[place]
-        if colors[vertex] == limits.homes[vertex]:
+        if colors[vertex] == homes[vertex] or state.priorities[vertex] >= FIXED:
             continue
-        earlier[vertex], moved[0], state.queue[0] = colors[vertex], vertex, vertex
-        counts[FIRST], counts[WAITING], counts[SENT_HOME], counts[MOVED] = 0, 1, vertex, 1
-        _recolor(limits, state, vertex, len(state.spaces) - 1)
-        work -= (1 << 40) - search(
-            around, limits, state, np.int64(NOISES[0]), np.int64(1 << 40), np.int64(_MOST_MOVES)
-        )
+        random[0], most = draw(random[0], _MOST_UNCOLORED)
+        random[0], noise = draw(random[0], _MOST_NOISE)
+        random[0], coin = draw(random[0], 2)
+        random[0], moves = draw(random[0], _MOST_MOVES)
+        count, spent = _displaced(around, homes, state, vertex, most + 1)
+        for index in range(count):
+            state.queue[count - 1 - index], state.priorities[moved[index]] = moved[index], 1
+            _recolor(limits, state, np.int64(moved[index]), none)
+        # Some trials insist on the first vertex's home, so that its rival gets to move instead.
+        insists = coin == 0 and homes[vertex] >= 0 and state.spaces[homes[vertex]] >= 0
+        counts[FIRST], counts[WAITING], counts[MOVED] = 0, count, count
+        counts[SENT_HOME] = vertex if insists else -1
+        # The moves end a trial, and the work does not, so that none is cut short.
+        left = search(around, limits, state, noise + 100, work + _AMPLE, count + moves)
+        work = left - _AMPLE - spent
         loss = 0
         for other in moved[: counts[MOVED]]:
-            loss += _distance(limits, np.int64(other), np.int64(colors[other]))
-            loss -= _distance(limits, np.int64(other), np.int64(earlier[other]))
-        is_kept = not counts[WAITING] and loss <= 0
-        gain -= loss * is_kept
+            loss += _distance(limits, none, np.int64(other), np.int64(colors[other]))
+            loss -= _distance(limits, none, np.int64(other), np.int64(earlier[other]))
+        stands = not counts[WAITING] and loss <= 0
+        gain -= loss * stands
         for other in moved[: counts[MOVED]]:
-            if not is_kept:
+            if not stands:
                 _recolor(limits, state, np.int64(other), np.int64(earlier[other]))
-            state.priorities[other] = 1 + AT_HOME * (colors[other] == limits.homes[other])
+            state.priorities[other] = 1 + AT_HOME * (colors[other] == homes[other])
             earlier[other] = -1
-    counts[WAITING], counts[SENT_HOME] = 0, -1
+    counts[SENT_HOME], counts[MOVED] = -1, 0
     return trials, gain

@@ -34,6 +34,9 @@ NOISES = (400, 1000)
 _WORK_FOR_A_TURN = 1 << 25
 # Room is made by choosing among this many of a class's oldest members, at most this many times.
 _CANDIDATES = 16
+# With few choices and little noise the search goes round in circles. A vertex may then not go
+# straight back to the color that it left, unless it has waited for this many moves.
+_BAN = 6
 _NO_LIMITS = Limits()
 
 
@@ -53,6 +56,8 @@ class SearchState(NamedTuple):
     """For each color, the weight of the current vertex's neighbors there."""
     is_leaving: Array
     leaving: Array
+    left: Array
+    """Under weights or lists, the color that a waiting vertex has just left, or -1."""
     earlier: Array
     """In a trial that may be undone, the color that each moved vertex had. For others, -1."""
     moved: Array
@@ -87,26 +92,33 @@ class VertexWeighting:
         if len(limits.homes):
             priorities[limits.homes == colors] += AT_HOME
         priorities[fixed] = FIXED
-        waiting = np.flatnonzero(colors == none)
-        queue = np.zeros(count, np.uint32)
-        queue[: len(waiting)] = waiting
+        if len(limits.starts):
+            priorities[limits.is_listed & (np.diff(limits.starts) == 1) & (colors < none)] = FIXED
         rings = np.tile(np.arange(count + none + 1, dtype=np.uint32), (2, 1))
         _make_rings(colors, fixed, none, rings)
         open_below = np.flatnonzero(capacities >= 0).max(initial=-1) + 1
         self.state = SearchState(
             colors,
             priorities,
-            queue,
+            np.zeros(count, np.uint32),
             np.append(capacities, 0) - class_loads(colors, weights, none + 1),
             rings,
-            np.array([0, len(waiting), open_below, -1, 0], np.int64),
+            np.array([0, 0, open_below, -1, 0], np.int64),
             random_state,
             *np.zeros((2, none + 1), np.int64),
             np.zeros(len(limits.weights), np.bool_),
             np.empty(count, np.uint32),
+            np.full(max(len(limits.weights), len(limits.is_listed)), -1, np.int32),
             np.full(len(limits.homes), -1, np.int32),
             np.empty(len(limits.homes), np.uint32),
         )
+        self.queue_uncolored()
+
+    def queue_uncolored(self) -> None:
+        state = self.state
+        waiting = np.flatnonzero(self.colors == len(state.spaces) - 1)
+        state.queue[: len(waiting)] = waiting
+        state.counts[[FIRST, WAITING]] = 0, len(waiting)
 
     @property
     def waiting(self) -> int:
@@ -192,7 +204,7 @@ def search(
 ) -> int:
     """Go on until no vertex waits, or the work or the moves are used up. Returns the work left."""
     colors, priorities, queue, spaces, rings, counts, random_state = state[:7]
-    costs, freed, is_leaving, leaving, earlier, moved = state[7:]
+    costs, freed, is_leaving, leaving, left, earlier, moved = state[7:]
     offsets, neighbors, after = around.offsets, around.neighbors, rings[0]
     starts, options, is_listed, ceilings, weights, homes, num_homes = limits
     count, none = len(colors), len(costs) - 1
@@ -235,10 +247,15 @@ def search(
 
         weight = weights[vertex] if is_weighted else 1
         home = homes[vertex] if has_homes else -1
+        banned = -1
+        if len(left):
+            if waiting < _BAN and most_noise == NOISES[0]:
+                banned = left[vertex]
+            left[vertex] = -1
         new, least = none, FIXED << 12
         for at in range(low, high):
             color = options[at] if listed else at
-            if spaces[color] < 0 or (vertex == sent_home and color != home):
+            if spaces[color] < 0 or color == banned or (vertex == sent_home and color != home):
                 continue
             cost = costs[color]
             if has_homes and color != home:
@@ -285,7 +302,10 @@ def search(
             priorities[other] = min(raised, _HIGHEST)
             queue[(first + waiting) % count] = other
             waiting += 1
-            if sent_home >= 0 and earlier[other] < 0:
+            if not counts[MOVED]:
+                if len(left):
+                    left[other] = new
+            elif earlier[other] < 0:
                 earlier[other], moved[counts[MOVED]] = new, other
                 counts[MOVED] += 1
         if new == none:
@@ -295,7 +315,8 @@ def search(
             link(rings, vertex, count + new)
             colors[vertex] = new
             spaces[new] -= weight
-            if new == home:
-                priorities[vertex] = FIXED if vertex == sent_home else priorities[vertex] + AT_HOME
+            priorities[vertex] += AT_HOME * (new == home)
+            if vertex == sent_home or (listed and high - low == 1):
+                priorities[vertex] = FIXED
     counts[FIRST], counts[WAITING], random_state[0] = first, waiting, random
     return work
