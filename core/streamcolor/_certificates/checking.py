@@ -1,7 +1,5 @@
 """Checking what a certificate says, but for whether its edges are the graph's."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from streamcolor._certificates.certificate import (
@@ -14,7 +12,7 @@ from streamcolor._certificates.certificate import (
 )
 from streamcolor._certificates.clauses import Choices, Formula
 from streamcolor._certificates.counting import by_capacity, colors_between
-from streamcolor._certificates.drup import check_proof
+from streamcolor._certificates.drup import Means, check_proof
 from streamcolor._certificates.edges import FOR_AN_EDGE
 from streamcolor._interface.problem import Problem
 from streamcolor._interface.refutation import Refutation
@@ -62,20 +60,12 @@ def _require_shapes(refutation: Refutation) -> None:
         raise WrongProof("its parts do not fit together")
 
 
-def check_steps(
-    refutation: Refutation,
-    problem: Problem,
-    reserve: Callable[[int], None],
-    pause: Callable[[], None],
-) -> None:
-    """Raise `WrongProof` unless a well-formed refutation holds for a graph with its edges.
-
-    `reserve` is told of the bytes needed before they are taken. It and `pause` may raise.
-    """
+def check_steps(refutation: Refutation, problem: Problem, means: Means) -> None:
+    """Raise `WrongProof` unless a well-formed refutation holds for a graph with its edges."""
     held = FOR_AN_EDGE * len(refutation.edges) + 3 * len(refutation.witness) * len(refutation.named)
-    reserve(held)
+    means.reserve(held)
     formula = Formula(refutation, Choices.of(problem, refutation.witness, refutation.named))
     if formula.num_variables > _MOST_VARIABLES:
         raise WrongProof("it has more variables than can be checked")
-    variables, proof = formula.num_variables, refutation.proof
-    check_proof(formula.clauses(), variables, proof, lambda more: reserve(held + more), pause)
+    beside = means._replace(reserve=lambda more: means.reserve(held + more))
+    check_proof(formula.clauses(), formula.num_variables, refutation.proof, beside)

@@ -6,11 +6,14 @@ once propagation alone does so (Goldberg and Novikov, 2003).
 
 The literals of variable v are 2v and, negated, 2v + 1, and clauses lie end to end, each closed by
 a 0. The proof is read in batches, between which the clauses that it deletes are dropped. Dropping
-a clause can only make a proof fail, so a hash is enough to find it.
+a clause can only make a proof fail, so a hash is enough to find it. Threads share a batch: each
+checks one stretch of it, on a copy of the clauses, and takes the stretches before on trust.
 """
 
+import itertools
 from collections.abc import Callable, Iterable
-from typing import Any
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +24,7 @@ from streamcolor._certificates.certificate import WrongProof
 _ADD, _DELETE = b"ad"
 _LEAST_BATCH = 1 << 16
 _WORK_AT_A_TIME = 1 << 23
+_MOST_WORKERS, _WORTH_A_THREAD = 4, 1 << 12
 # A literal and its watch, with room to copy the first and to count it. A clause's closing 0 pays
 # for its hash.
 _FOR_A_LITERAL = 24
@@ -33,33 +37,34 @@ _PLACE, _TRAIL, _WORK = range(3)
 _LONG, _LONG_END, _PAIRS, _PAIRS_END = range(4)
 
 
-def check_proof(
-    clauses: Iterable[Array],
-    num_variables: int,
-    proof: Array,
-    reserve: Callable[[int], None],
-    pause: Callable[[], None],
-) -> None:
-    """Raise `WrongProof` unless `proof` refutes the clauses, which come in uint32 batches.
+class Means(NamedTuple):
+    """What a check may use. Both functions may raise."""
 
-    `reserve` is told of the bytes needed before they are taken. It and `pause`, which is called
-    several times a second, may raise.
-    """
-    reserve(_FOR_A_VARIABLE * num_variables)
-    checker = _Checker(num_variables, reserve, pause)
-    waiting: list[Array] = []
-    for batch in clauses:
-        waiting.append(batch)
-        if sum(map(len, waiting)) > checker.batch_size and checker.add(waiting, are_given=True):
+    reserve: Callable[[int], int]
+    """Is told of the bytes needed before they are taken, and returns how many more there are."""
+    pause: Callable[[], None] = lambda: None
+    """Is called several times a second."""
+    workers: int = 1
+
+
+def check_proof(clauses: Iterable[Array], num_variables: int, proof: Array, means: Means) -> None:
+    """Raise `WrongProof` unless `proof` refutes the clauses, which come in uint32 batches."""
+    means.reserve(_FOR_A_VARIABLE * num_variables)
+    with ThreadPoolExecutor(_MOST_WORKERS) as threads:
+        checker = _Checker(num_variables, means, threads)
+        waiting: list[Array] = []
+        for batch in clauses:
+            waiting.append(batch)
+            if sum(map(len, waiting)) > checker.batch_size and checker.add(waiting, True):
+                return
+        if checker.add(waiting, are_given=True):
             return
-    if checker.add(waiting, are_given=True):
-        return
-    place = 0
-    while place < len(proof):
-        lemmas, deleted, place = _read_batch(proof, place, checker.batch_size, num_variables)
-        if checker.add([lemmas], are_given=False):
-            return
-        checker.delete(deleted)
+        place = 0
+        while place < len(proof):
+            lemmas, deleted, place = _read_batch(proof, place, checker.batch_size, num_variables)
+            if checker.add([lemmas], are_given=False):
+                return
+            checker.delete(deleted)
     raise WrongProof(f"its proof ends after {checker.num_lemmas:,} steps with no contradiction")
 
 
@@ -104,10 +109,8 @@ def _parse(text: Array, highest: int, clauses: Array, lengths: Array) -> int:
 
 
 class _Checker:
-    def __init__(
-        self, num_variables: int, reserve: Callable[[int], None], pause: Callable[[], None]
-    ) -> None:
-        self._reserve, self._pause, self._num_variables = reserve, pause, num_variables
+    def __init__(self, num_variables: int, means: Means, threads: ThreadPoolExecutor) -> None:
+        self._num_variables, self._means, self._threads = num_variables, means, threads
         self._literals = np.empty(0, np.uint32)
         self._hashes = np.empty(0, np.uint64)
         self._is_live = np.empty(0, np.bool_)
@@ -125,7 +128,8 @@ class _Checker:
         """Take clauses out of `batches`. Returns whether a contradiction has been reached."""
         old = _compact(self._literals, self._is_live, self._is_true)
         size = old + sum(map(len, batches))
-        self._reserve(_FOR_A_VARIABLE * self._num_variables + _FOR_A_LITERAL * size)
+        needed = _FOR_A_VARIABLE * self._num_variables + _FOR_A_LITERAL * size
+        copies = min(self._means.reserve(needed) // max(1, needed), (size - old) // _WORTH_A_THREAD)
         if size >= 2**32:
             raise WrongProof("it has more clauses than can be checked")
         self._literals = literals = np.concatenate([self._literals[:old], *batches])
@@ -139,19 +143,47 @@ class _Checker:
         ends = np.cumsum(room, dtype=np.uint32)
         spans = np.repeat(ends, 4).reshape(-1, 4)
         spans[1:, _LONG], spans[1:, _LONG_END] = ends[:-1], ends[:-1]
-        watches = np.empty((int(room.sum()), 2), np.uint32)
-        state = literals, watches, spans, self._is_true, self._trail, self._counters
-        self._counters[_PLACE], outcome = 0, _GOING_ON
-        while outcome == _GOING_ON and self._counters[_PLACE] < size:
-            self._pause()
-            outcome = _add_clauses(*state, size if are_given else old)
-        if not are_given:
-            self.num_lemmas += int(np.count_nonzero(literals[old : self._counters[_PLACE]] == 0))
+        self._counters[_PLACE] = 0
+        own = literals, np.empty((ends[-1], 2), np.uint32), spans
+        if are_given:
+            return (
+                self._check([(*own, self._is_true, self._trail, self._counters, size)])[0]
+                == _REFUTED
+            )
+        copies = min(copies, self._means.workers - 1, _MOST_WORKERS - 1)
+        starts = np.append(old, old + 1 + np.flatnonzero(literals[old:] == 0))
+        cuts = starts[np.arange(copies + 1) * len(starts) // (copies + 1)].tolist()
+        state = *own[1:], self._is_true, self._trail, self._counters
+        stretches = [
+            (literals[:stop].copy(), *map(np.copy, state), start)
+            for start, stop in itertools.pairwise(cuts)
+        ]
+        outcome, place = self._check([*stretches, (literals, *state, cuts[-1])])
+        self.num_lemmas += int(starts.searchsorted(place))
         if outcome == _UNFOUNDED:
             raise WrongProof(
                 f"step {self.num_lemmas + 1:,} of its proof does not follow from those before it"
             )
         return outcome == _REFUTED
+
+    def _check(self, stretches: list[tuple[Any, ...]]) -> tuple[int, int]:
+        """The outcome and the place at which the first stretch to stop short does, or the last.
+
+        Each stretch is the arguments of `_add_clauses`.
+        """
+        outcomes, places = [_GOING_ON] * len(stretches), [0] * len(stretches)
+        spread = map if len(stretches) == 1 else self._threads.map
+        while busy := [
+            index
+            for index, stretch in enumerate(stretches)
+            if outcomes[index] == _GOING_ON and places[index] < len(stretch[0])
+        ]:
+            self._means.pause()
+            ended = spread(lambda index: _add_clauses(*stretches[index]), busy)
+            for index, outcome in zip(busy, ended, strict=True):
+                outcomes[index], places[index] = outcome, int(stretches[index][-2][_PLACE])
+        ends = zip(outcomes, places, strict=True)
+        return next((end for end in ends if end[0] != _GOING_ON), (_GOING_ON, places[-1]))
 
     def delete(self, clauses: Array) -> None:
         """Drop one copy of each of these clauses, where there is one."""

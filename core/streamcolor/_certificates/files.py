@@ -73,7 +73,7 @@ class Stored(NamedTuple):
         return Certificate(bound, fields["evidence"], witness, refutation)
 
 
-def read_certificate(path: StrPath, reserve: Callable[[int], None]) -> Stored:
+def read_certificate(path: StrPath, reserve: Callable[[int], object]) -> Stored:
     """`reserve` is told of the bytes needed before they are taken, and may raise."""
     name = os.fspath(path)
     try:

@@ -81,9 +81,10 @@ def _to_standard_output(writer: Writer | None) -> None:
 def _bound(report: Mapping[str, Any]) -> str:
     if report["optimal"]:
         return " (optimal)" if report["colors"] else ""
-    least = report["lower_bound"]
+    if (least := report["lower_bound"]) < 2:
+        return ""
     only = " by any proper coloring; the bound leaves the rule out" if report.get("rule") else ""
-    return f" (at least {least:,} {'is' if least == 1 else 'are'} needed{only})"
+    return f" (at least {least:,} are needed{only})"
 
 
 def summarize(report: Mapping[str, Any]) -> None:

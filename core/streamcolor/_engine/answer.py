@@ -7,6 +7,7 @@ from streamcolor._base.kernel import Array, frozen
 from streamcolor._base.wording import flag
 from streamcolor._engine.bounds import OnePass, largest_clique
 from streamcolor._engine.breaches import has_color
+from streamcolor._engine.runner import Runner
 from streamcolor._engine.stating import with_declared_cap
 from streamcolor._engine.verification import Fault, reject
 from streamcolor._engine.verifier import Verdict, Verifier
@@ -44,12 +45,12 @@ class _EdgeAt(Fold):
 
 
 def verify_answer(
-    colors: Array, graph: Graph, facts: GraphFacts, plugins: Plugins, one_pass: OnePass
+    colors: Array, graph: Graph, runner: Runner, plugins: Plugins, one_pass: OnePass
 ) -> tuple[Verdict, Array]:
     """Raise unless the answer is right. The largest clique known is checked, and returned."""
-    algorithm, subject = plugins.algorithm, f"the answer of {plugins.name}"
+    facts, algorithm, subject = runner.facts, plugins.algorithm, f"the answer of {plugins.name}"
     problem = with_declared_cap(graph.problem, declared(algorithm, "max_class_size"))
-    verdict, clique = _check(colors, graph, facts, problem, algorithm, one_pass)
+    verdict, clique = _check(colors, graph, runner, problem, algorithm, one_pass)
     reject(verdict.fault, subject)
     if not declared(algorithm, "keeps_constraints"):
         reject(_past_default_list(colors, graph), subject)
@@ -61,10 +62,10 @@ def verify_answer(
     return verdict, clique
 
 
-def verify_clique(graph: Graph, facts: GraphFacts, algorithm: object, one_pass: OnePass) -> Array:
+def verify_clique(graph: Graph, runner: Runner, algorithm: object, one_pass: OnePass) -> Array:
     """The checked clique of an algorithm that has no answer."""
     uncolored = np.full(graph.num_vertices, -1, np.int64)
-    verdict, clique = _check(uncolored, graph, facts, graph.problem, algorithm, one_pass)
+    verdict, clique = _check(uncolored, graph, runner, graph.problem, algorithm, one_pass)
     _refuse_false_clique(verdict, clique)
     return clique
 
@@ -72,19 +73,19 @@ def verify_clique(graph: Graph, facts: GraphFacts, algorithm: object, one_pass: 
 def _check(
     colors: Array,
     graph: Graph,
-    facts: GraphFacts,
+    runner: Runner,
     problem: Problem,
     algorithm: object,
     one_pass: OnePass,
 ) -> tuple[Verdict, Array]:
-    clique = largest_clique(graph, algorithm)
+    facts, clique = runner.facts, largest_clique(graph, algorithm)
     verifier = Verifier(colors, facts, problem, clique)
     if clique is None or not len(clique):
         clique = np.arange(min(graph.num_vertices, 1))
     finders = []
     # Most algorithms offer no clique, and one that starts from given colors may have seen no edge.
     # One is looked for only if this pass reads the edges anyway.
-    lacks_edge = len(clique) < 2 and verifier.folds[0].reads_edges
+    lacks_edge = len(clique) < 2 and verifier.folds[0].reads_edges and not runner.has_peer
     if lacks_edge and graph.num_edges and graph.degrees is not None:
         finders.append(_EdgeAt(int(graph.degrees.argmax())))
     states = one_pass([*verifier.folds, *finders], verifier.title)

@@ -43,22 +43,28 @@ class Bounds:
     """The lower bound of one run. `reserve` refuses more bytes than the budget has for a check."""
 
     def __init__(
-        self, graph: Graph, problem: Problem, one_pass: OnePass, reserve: Callable[[int], None]
+        self,
+        graph: Graph,
+        problem: Problem,
+        one_pass: OnePass,
+        reserve: Callable[[int], int],
+        workers: int,
     ) -> None:
         self._graph, self._problem, self._one_pass = graph, problem, one_pass
-        self._reserve = reserve
+        self._reserve, self._workers = reserve, workers
         self._checked: set[str | None] = set()
 
     def check_steps(
-        self, refutation: Refutation, reserve: Callable[[int], None], pause: Callable[[], None]
+        self, refutation: Refutation, reserve: Callable[[int], int], pause: Callable[[], None]
     ) -> None:
         """All of the check that needs no pass. It is done once for each refutation."""
         from streamcolor._certificates.checking import check_claim, check_steps
+        from streamcolor._certificates.drup import Means
 
         if (digest := digest_of(attrs.astuple(refutation))) is None or digest not in self._checked:
             try:
                 check_claim(Certificate.of(refutation), self._problem, self._graph.num_vertices)
-                check_steps(refutation, self._problem, reserve, pause)
+                check_steps(refutation, self._problem, Means(reserve, pause, self._workers))
             except WrongProof as fault:
                 raise _false_bound(fault) from None
             self._checked.add(digest)

@@ -12,6 +12,7 @@ from streamcolor._base.storage.files import StrPath
 from streamcolor._base.wording import flag
 from streamcolor._certificates.certificate import CLIQUE, Certificate, WrongProof
 from streamcolor._certificates.checking import check_claim, check_steps
+from streamcolor._certificates.drup import Means
 from streamcolor._certificates.edges import FOR_AN_EDGE, FindEdges
 from streamcolor._certificates.files import read_certificate
 from streamcolor._engine.runner import Runner
@@ -30,7 +31,7 @@ def verify_certificate(
     problem = _with_lists(problem, runner, settings, held)
     held += sum(array.nbytes for array in (*(problem.lists or ()), *(problem.barred or ())))
 
-    def reserve(needed: int) -> None:
+    def reserve(needed: int) -> int:
         """A default budget does not grow either, since a certificate may ask for any amount."""
         for _ in range(2):
             if not budget.leaves_room(runner.nbytes + held + needed):
@@ -39,8 +40,10 @@ def verify_certificate(
             raise UsageError(
                 f"{name}: this certificate is too large for "
                 f"{flag('memory', format_size(budget.total))}. Checking it takes at least "
-                f"{format_size(least)}. Try {flag('memory', format_size(with_buffers(2 * least)))}."
+                f"{format_size(least := with_buffers(least))}. "
+                f"Try {flag('memory', format_size(2 * least))}."
             )
+        return budget.total - budget.buffers - least
 
     stored = read_certificate(path, reserve)
     held += stored.nbytes
@@ -54,7 +57,7 @@ def verify_certificate(
             reserve(FOR_AN_EDGE * len(refutation.edges))
             fold = FindEdges(refutation, len(facts.labels))
             fold.require_all(runner.run_pass([fold], 0, None).pop(), facts.labels)
-            check_steps(refutation, problem, reserve, lambda: None)
+            check_steps(refutation, problem, Means(reserve, workers=settings.workers))
     except WrongProof as fault:
         raise ImproperColoringError(
             f"{name}: this certificate is false, or is for another graph or other constraints: "
@@ -75,7 +78,7 @@ def _with_lists(problem: Problem, runner: Runner, settings: Settings, held: int)
 
 
 def _require_clique(
-    certificate: Certificate, runner: Runner, reserve: Callable[[int], None]
+    certificate: Certificate, runner: Runner, reserve: Callable[[int], int]
 ) -> None:
     facts, clique = runner.facts, np.sort(certificate.witness)
     verifier = Verifier(np.full(len(facts.labels), -1, np.int64), facts, Problem(), clique)

@@ -64,7 +64,10 @@ class Engine:
         problem = with_declared_cap(
             self._graph.problem, declared(self._algorithm, "max_class_size")
         )
-        self._bounds = Bounds(self._graph, problem, self._check, self._reserve_for_checking)
+        self._bounds = Bounds(
+            self._graph, problem, self._check, self._reserve_for_checking, settings.workers
+        )
+        self._beside_share = settings.budget.total - share
         self._plugins.begin(
             self._graph,
             share,
@@ -172,12 +175,12 @@ class Engine:
         return share
 
     def _budget_for(self, share: int) -> str:
-        beside = self._settings.budget.total - self._plugins.run.memory
-        return format_size(ledger.budget_with(beside + share, self._graph))
+        return format_size(ledger.budget_with(self._beside_share + share, self._graph))
 
-    def _reserve_for_checking(self, needed: int) -> None:
-        budget = self._settings.budget
-        budget.require(budget.total - self._plugins.run.memory + needed, "checking the lower bound")
+    def _reserve_for_checking(self, needed: int) -> int:
+        budget, share = self._settings.budget, self._plugins.run.memory
+        budget.require(self._beside_share + needed, "checking the lower bound")
+        return max(0, share - needed)
 
     def _run_passes(self) -> None:
         algorithm = self._algorithm
@@ -234,13 +237,13 @@ class Engine:
         return self._one_pass(folds, None, title)
 
     def _failure(self) -> AlgorithmError:
-        clique = verify_clique(self._graph, self._runner.facts, self._algorithm, self._check)
+        clique = verify_clique(self._graph, self._runner, self._algorithm, self._check)
         error, self.certificate = self._bounds.failure(clique, self._algorithm)
         return error
 
     def _verified(self, colors: Array) -> Coloring:
         graph, facts, plugins = self._graph, self._runner.facts, self._plugins
-        verdict, clique = verify_answer(colors, graph, facts, plugins, self._check)
+        verdict, clique = verify_answer(colors, graph, self._runner, plugins, self._check)
         plugins.refuse_substitute()
         bound = self._bounds.strongest(clique, self._algorithm)
         while self._plugins.has_riders():

@@ -22,6 +22,8 @@ class Runner:
     """Runs folds over one graph, wherever its edges are."""
 
     facts: GraphFacts
+    has_peer = False
+    """Whether another process, maybe of an earlier release, must run the very same folds."""
 
     @property
     def nbytes(self) -> int:

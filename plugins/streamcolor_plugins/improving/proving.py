@@ -177,10 +177,11 @@ class Proving(Improver):
             return attrs.evolve(found, witness=self._core[found.witness])
         return found
 
-    def _reserve_beside(self, refutation: Refutation) -> Callable[[int], None]:
-        def reserve(needed: int) -> None:
+    def _reserve_beside(self, refutation: Refutation) -> Callable[[int], int]:
+        def reserve(needed: int) -> int:
             if (needed := needed + refutation.proof.nbytes) > self._room:
                 raise OutOfRoom(needed)
+            return self._room - needed
 
         return reserve
 

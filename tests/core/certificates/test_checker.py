@@ -11,7 +11,7 @@ from streamcolor import Refutation
 from streamcolor._certificates import drup
 from streamcolor._certificates.certificate import WrongProof
 from streamcolor._certificates.clauses import Choices, Formula
-from streamcolor._certificates.drup import check_proof
+from streamcolor._certificates.drup import Means, check_proof
 
 SQUARE = [[1, 2], [1, -2], [-1, 2], [-1, -2]]
 
@@ -34,15 +34,17 @@ def binary(steps):
     return bytes(text)
 
 
-def check(clauses, proof, variables=200, reserve=lambda _: None):
+def check(clauses, proof, variables=200, reserve=lambda _: None, workers=1):
     flat = np.array([n for clause in clauses for n in [*map(code, clause), 0]], np.uint32)
     text = np.frombuffer(proof if isinstance(proof, bytes) else binary(proof), np.uint8)
-    check_proof([flat], variables, text, reserve, lambda: None)
+    check_proof(
+        [flat], variables, text, Means(lambda size: reserve(size) or 1 << 30, workers=workers)
+    )
 
 
-def accepts(clauses, steps):
+def accepts(clauses, steps, workers=1):
     try:
-        check(clauses, steps)
+        check(clauses, steps, workers=workers)
     except WrongProof:
         return False
     return True
@@ -65,8 +67,9 @@ def by_definition(clauses, steps):
     return propagates_to_conflict(clauses + steps, set())
 
 
-@pytest.mark.parametrize("batch", [8, 1 << 16])
-def test_random_proofs_are_judged_as_by_the_definition(monkeypatch, batch):
+@pytest.mark.parametrize(("batch", "workers"), [(8, 1), (1 << 16, 1), (1 << 16, 3)])
+def test_random_proofs_are_judged_as_by_the_definition(monkeypatch, batch, workers):
+    monkeypatch.setattr(drup, "_WORTH_A_THREAD", 1)
     monkeypatch.setattr(drup, "_LEAST_BATCH", batch)
     random, verdicts = np.random.default_rng(0), []
 
@@ -84,8 +87,16 @@ def test_random_proofs_are_judged_as_by_the_definition(monkeypatch, batch):
             ):
                 steps.append(step)
         verdicts.append(by_definition(clauses, steps))
-        assert accepts(clauses, steps) == verdicts[-1]
+        assert accepts(clauses, steps, workers) == verdicts[-1]
     assert 30 < sum(verdicts) < 120
+
+
+@pytest.mark.parametrize("place", range(9))
+def test_a_step_that_other_threads_trust_is_still_checked(monkeypatch, place):
+    monkeypatch.setattr(drup, "_WORTH_A_THREAD", 1)
+    steps = [[1, 2, other] for other in range(10, 18)]
+    with pytest.raises(WrongProof, match=f"step {place + 1} of its proof does not follow"):
+        check(SQUARE[:3], [*steps[:place], [-1], *steps[place:]], workers=4)
 
 
 def test_repeated_literals_prove_nothing_false():

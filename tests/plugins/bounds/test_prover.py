@@ -15,6 +15,7 @@ from proof_support import (
 from streamcolor import Problem, Refutation
 from streamcolor._certificates.certificate import Certificate
 from streamcolor._certificates.checking import check_claim, check_steps
+from streamcolor._certificates.drup import Means
 from streamcolor_plugins.bounds import growing
 from streamcolor_plugins.bounds.prover import Prover
 from streamcolor_plugins.bounds.question import Question
@@ -45,7 +46,7 @@ def question_for(count, edges, colors, problem=None):
 
 def check(refutation, count, edges, problem=None):
     check_claim(Certificate.of(refutation), problem or Problem(), count)
-    check_steps(refutation, problem or Problem(), lambda _: None, lambda: None)
+    check_steps(refutation, problem or Problem(), Means(lambda _: 0))
     used = np.sort(refutation.witness[refutation.edges]).tolist()
     assert set(map(tuple, used)) <= set(map(tuple, np.sort(edges).tolist()))
 

@@ -21,6 +21,8 @@ _NONE = np.iinfo(np.int64).max
 class TwoPartyRunner(Runner):
     """Both parties merge the first party's state with the second's, in that order."""
 
+    has_peer = True
+
     def __init__(self, own: Runner, channel: Channel, is_first: bool) -> None:
         self._own, self._channel, self._is_first = own, channel, is_first
         self.facts = own.facts
