@@ -33,7 +33,7 @@ nav:
   - Home: index.md
   - Start: [tutorial.md, command-line.md, python.md, algorithms.md, glossary.md]
   - In and out: [inputs.md, urls.md, objects.md, pauli.md, conflict-graphs.md, outputs.md]
-  - Algorithms: [greedy.md, deterministic.md, lists.md, robust.md]
+  - Algorithms: [greedy.md, deterministic.md, lists.md, sessions.md, robust.md]
   - Large runs: [memory.md, startup.md, checkpoints.md, dask.md, two-party.md]
   - Extending: [plugins.md, format-plugins.md, contracts.md, reference.md]
   - Inside: [architecture.md, paper.md, claims.md, benchmarks.md]
