@@ -168,6 +168,11 @@ def implied(_folder: Path) -> None:
     matrix[0] = True
     _color(matrix, conflicts="columns")
     _color(matrix, conflicts="hessian", effort=10)
+    # A clique that is no one set, and a Hessian with too many colors for bitsets.
+    _color([(0, 1), (1, 2), (0, 2)], format="sets")
+    block = np.zeros((5000, 5000), np.bool_)
+    block[:130, :130] = block[0] = True
+    _color(block, conflicts="hessian")
 
 
 def edges_and_cells(_folder: Path) -> None:

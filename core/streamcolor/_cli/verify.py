@@ -51,10 +51,12 @@ def command(quiet: bool, **flags: Any) -> None:
 
         found = verify_job(inputs.source(paths), given.pop("coloring", None), given, progress)
     if not quiet and "colors" in found:
-        say(
-            f"The coloring is proper: {count(found['colors'], 'color')} on "
-            f"{count(found['vertices'], 'vertex', 'vertices')} and {count(found['edges'], 'edge')}."
+        size = (
+            f"{count(found['vertices'], 'vertex', 'vertices')} and {count(found['edges'], 'edge')}"
         )
+        if given.get("conflicts") == "edges":
+            size = count(found["vertices"], "edge")
+        say(f"The coloring is proper: {count(found['colors'], 'color')} on {size}.")
     if not quiet and "lower_bound" in found:
         say(f"The certificate holds: {_claim(found)}")
 

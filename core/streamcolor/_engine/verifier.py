@@ -13,6 +13,8 @@ from streamcolor._engine.breaches import breaches
 from streamcolor._engine.verification import CheckColors, Fault, bad_edge
 from streamcolor._interface.folds import Fold, State
 from streamcolor._interface.problem import Problem
+from streamcolor._labels.edges import EdgeLabels
+from streamcolor._labels.sequences import quote
 from streamcolor._store.store import GraphFacts
 
 
@@ -105,6 +107,10 @@ class Verifier:
         if structure is None or (found := structure.check(colors)) is None:
             return None
         one, other, count = found
+        if isinstance(labels, EdgeLabels) and colors[one] == colors[other]:
+            pair = f"the edges {quote(labels[one])} and {quote(labels[other])}"
+            message = f"{pair} both have color {colors[one]}. Such pairs in all: {count:,}."
+            return Fault(message, (labels[one], labels[other]))
         problem = f"has color {colors[one]} at both ends"
         if colors[one] != colors[other]:
             problem = f"breaks the rule that {structure.rule or 'its source sets'}"

@@ -1,6 +1,6 @@
 """What a source can work out from its definition, without listing an edge."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -61,6 +61,13 @@ class Structure:
         """Named orders of all vertices (uint32), which `greedy` tries after `Source.orders`.
 
         `objective` is what the user minimizes, or None for the number of colors.
+        """
+        return ()
+
+    def further_orders(self, seed: int, pause: Callable[[], None]) -> Iterable[tuple[str, Array]]:
+        """As `orders`, for slow ones. Each takes a round of `--effort` or `--time-limit`.
+
+        Call `pause` several times a second. It raises when the time is over.
         """
         return ()
 

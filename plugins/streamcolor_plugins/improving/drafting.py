@@ -40,6 +40,10 @@ class Drafting(Improver):
         played = [] if terms.start is not None else options.first_orders(work.graph)
         names = ("largest-first", *orders.NEED_THE_GRAPH)
         self._untried = [name for name in names if name not in map(orders.name_of, played)]
+        structure = self._problem.structure
+        self._offered = iter(
+            structure.further_orders(options.seed, clock.tick) if structure else ()
+        )
         self._turns = self._regroupings = 0
         self._last = np.empty(0, np.int64)
         """The latest coloring of iterated greedy."""
@@ -112,6 +116,8 @@ class Drafting(Improver):
         graph, structure = work.graph, self._problem.structure
         if self._problem.objective is not None and structure is not None:
             return "reweighted", structure.next_order(drafts.classes, self._turns, seed)
+        if (offered := next(self._offered, None)) is not None:
+            return offered
         while self._untried:
             name = self._untried.pop(0)
             if name not in orders.NEED_THE_GRAPH:

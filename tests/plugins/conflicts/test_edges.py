@@ -100,6 +100,29 @@ def test_long_paths_cost_a_color_only_where_the_graph_has_an_odd_cycle(monkeypat
     rows = np.concatenate([np.c_[np.arange(9000), random.permutation(9000)] for _ in range(8)])
     assert color(rows, bipartite=True, keep_repeats=True).num_colors == 8
     assert color(rows).num_colors == 17
+    assert color(rows, effort=1).num_colors == 16
+
+
+@pytest.mark.parametrize(
+    ("options", "colors", "sizes"),
+    [
+        ({"colors": range(1, 20)}, 19, {10}),
+        ({"max_class_size": 5}, 38, {5}),
+        ({"max_class_size": 8, "colors": range(30), "balance": True}, 24, {7, 8}),
+        ({"precolored": {(1, 0): 4, (2, 3): 0}, "effort": 50}, 19, {10}),
+    ],
+)
+def test_constraints_apply_to_edges(options, colors, sizes):
+    coloring = color(clique(20), **options)
+    assert_matchings(coloring.to_dict().items())
+    assert (coloring.num_colors, set(map(len, coloring.classes()))) == (colors, sizes)
+
+
+def test_a_schedule_is_repaired_when_matches_are_added():
+    before = color(clique(12)[:-6])
+    after = color(clique(12), start=before).to_dict()
+    assert_matchings(after.items())
+    assert before.to_dict().items() <= after.items()
 
 
 @given(multigraphs(), st.booleans())
@@ -133,7 +156,8 @@ def test_a_hub_is_colored_and_checked_without_listing_its_pairs(monkeypatch):
     wheel = np.r_[spokes, np.c_[spokes[:, 1], np.roll(spokes[:, 1], 1)]]
     coloring = color(wheel, memory="64MB")
     assert coloring.num_colors == len(coloring.report["clique"]) == 100_000
-    with pytest.raises(ImproperColoringError, match="5,000,250,000"):
+    assert color(wheel, balance=True).report["class_sizes"] == [2] * 100_000
+    with pytest.raises(ImproperColoringError, match=r"both have color 0.*5,000,250,000"):
         streamcolor.verify(wheel, np.zeros(200_000, int), conflicts="edges")
 
 
