@@ -38,10 +38,12 @@ def is_meant_as_hook(plugin: object, name: str) -> bool:
 def check_declarations(algorithm: object) -> None:
     """Raise `PluginError`, saying what to write, for a declaration of the wrong kind or name."""
     kind = type(algorithm).__name__
+    owners = [*reversed(type(algorithm).__mro__[:-1]), algorithm]
+    # Read from the dicts, so that no property runs.
+    values = {k: v for owner in owners for k, v in getattr(owner, "__dict__", {}).items()}
     for name, weakest in _DECLARED.items():
-        if name in _LATER_DECLARATIONS:
+        if name in _LATER_DECLARATIONS or (value := values.get(name, weakest)) is weakest:
             continue
-        value = inspect.getattr_static(algorithm, name, weakest)
         if callable(weakest) and (
             isinstance(value, property) or not callable(getattr(algorithm, name, weakest))
         ):
