@@ -49,10 +49,11 @@ class Run:
     """The `--memory` that would leave the algorithm this many bytes, for advice."""
     scratch: str | None = None
     """The folder that the user named for scratch files."""
-    check_refutation: Callable[[Refutation, Callable[[int], None], Callable[[], None]], None] = (
+    check_refutation: Callable[[Refutation, Callable[[int], int], Callable[[], None]], None] = (
         lambda _refutation, _reserve, _pause: None
     )
     """Have the engine check a proof's steps now, and not after the time limit or Ctrl-C.
 
-    The second argument is told of the bytes needed, and the third is called often. Both may raise.
+    The second argument is told of the bytes needed, and returns how many more there are. The third
+    is called often. Both may raise.
     """
