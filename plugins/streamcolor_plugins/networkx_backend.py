@@ -86,8 +86,6 @@ class Backend:
     def greedy_color(
         G: Any, strategy: Any = "largest_first", interchange: bool = False
     ) -> dict[Any, int]:
-        import networkx
-
         import streamcolor
 
         # NetworkX caches the "conversion", and would warn of that at the next call.
@@ -105,7 +103,7 @@ class Backend:
         else:
             nodes = sorted(G, key=dict(G.degree).__getitem__, reverse=True)
             # NetworkX counts loops and parallel edges toward degrees.
-            if G.is_multigraph() or next(networkx.nodes_with_selfloops(G), G) is not G:
+            if G.is_multigraph() or any(node in row for node, row in G.adjacency()):
                 order = nodes
         with _silence():
             colors = streamcolor.color(G, "greedy", order=order, **options).to_dict()

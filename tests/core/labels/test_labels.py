@@ -100,7 +100,7 @@ def test_integers_too_long_for_python_stay_text_in_numeric_order():
 
 def test_labels_count_toward_the_budget():
     text = "".join(f"left{v:030} right{v:030}\n" for v in range(40_000))
-    with pytest.raises(UsageError, match=r'4MB" is too small for the first [\d,]+ labels.*least'):
+    with pytest.raises(UsageError, match=r'4MB"? is too small for the first [\d,]+ labels.*least'):
         parse(text, memory="4MB")
     assert len(parse(text, memory="32MB").labels) == 80_000
 
