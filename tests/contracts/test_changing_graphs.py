@@ -10,6 +10,8 @@ from dynamic_support import Cramped, FirstFree, Recounting
 from streamcolor import ContractError, Session, hookimpl
 from streamcolor._session.changes import Changes
 from streamcolor_contracts import ConformanceError, check_algorithm
+from streamcolor_contracts._conformance.search import run_check
+from streamcolor_contracts._conformance.updates import update_checks
 from streamcolor_plugins.events.dynamic import BlocksKept
 
 CLIQUE = list(itertools.combinations(range(14), 2))
@@ -18,7 +20,6 @@ CLIQUE = list(itertools.combinations(range(14), 2))
 @pytest.mark.parametrize(
     ("algorithm", "checks"),
     [
-        (Cramped, {"removals", "growth"}),
         (FirstFree, {"removals", "growth"}),
         (Recounting, {"removals"}),
     ],
@@ -26,6 +27,16 @@ CLIQUE = list(itertools.combinations(range(14), 2))
 def test_sound_algorithms_pass_the_checks_that_they_declare(algorithm, checks):
     passed = check_algorithm(algorithm, examples=6, max_vertices=8)
     assert {"removals", "growth"} & set(passed) == checks
+
+
+@pytest.mark.slow
+def test_dynamic_conforms_and_keeps_to_the_memory_that_it_asks_for():
+    assert {"removals", "growth", "memory"} <= set(check_algorithm("dynamic", examples=20))
+
+
+def test_dynamic_plays_the_kits_histories_while_it_splits():
+    for check in update_checks(Cramped, 10, 12):
+        run_check("dynamic", check, 0)
 
 
 class OneSided(FirstFree):

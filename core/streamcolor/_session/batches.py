@@ -86,7 +86,9 @@ def as_labelled(edges: Any) -> Array | list[Any]:
     ends: list[Any] = []
     for row, pair in enumerate(edges):
         try:
-            u, v = () if isinstance(pair, str | bytes) else pair
+            if isinstance(pair, str | bytes):
+                raise TypeError
+            u, v = pair
         except (TypeError, ValueError):
             raise InputError(
                 f"{misshapen}, but row {row} is {quote(pair)}. None of the batch was applied."

@@ -24,7 +24,7 @@ from streamcolor._interface.graph import Graph
 from streamcolor._labels.sequences import quote
 from streamcolor._plugins.declarations import declares
 from streamcolor._plugins.manager import Plugins
-from streamcolor._session.batches import ADD, PIECE
+from streamcolor._session.batches import ADD, PIECE, REMOVE
 from streamcolor._session.log import EdgeLog
 
 # Single edges that wait, and a piece of a batch while it is converted.
@@ -41,6 +41,12 @@ class Driver:
         self.grows = declares(plugins.algorithm, "grows")
         self._hooks = {one.name for one in plugins.manager.get_hookcallers(plugins.algorithm) or ()}
         self.is_limited = hasattr(type(plugins.algorithm), "updates_left")
+        self._on_edges = {
+            ADD: self._caller("on_edge", "edges"),
+            REMOVE: self._caller("on_edge_removed", "edges"),
+        }
+        self._on_vertices_added = self._caller("on_vertices_added", "count")
+        self._on_changes = self._caller("on_changes")
         self.log: EdgeLog | None = None
         self._waiting = array.array("I")
         self._waiting_step = ADD
@@ -54,6 +60,18 @@ class Driver:
         self._audits = 0
         self.failure: str | None = None
         """Why the session cannot go on, if it cannot."""
+
+    def _caller(self, name: str, *parameters: str) -> Callable[..., Any]:
+        """A hook that takes its arguments by position.
+
+        Where only the algorithm has it, pluggy is left out, which saves a single update a fifth.
+        """
+        hook = getattr(self.plugins.hook, name)
+        match hook.get_hookimpls():
+            case [only] if only.argnames == parameters and not (only.wrapper or only.hookwrapper):
+                function: Callable[..., Any] = only.function
+                return function
+        return lambda *values: hook(**dict(zip(parameters, values, strict=True)))
 
     def share_memory(self, graph: Graph, own: int, purpose: str) -> int:
         """Make sure that the budget will do, and return the algorithm's part of it."""
@@ -156,14 +174,13 @@ class Driver:
 
     def feed(self, pieces: Iterable[Array], step: int) -> int:
         """Give a batch to the hooks, and return how many edges it had."""
-        hooks, count = self.plugins.hook, 0
-        hook = hooks.on_edge if step == ADD else hooks.on_edge_removed
+        hook, count = self._on_edges[step], 0
         start = time.perf_counter()
         self.verified = False
         self.version += 1
         try:
             for piece in pieces:
-                hook(edges=piece)
+                hook(piece)
                 count += len(piece)
         except BaseException as error:
             self.fail(error)
@@ -178,11 +195,11 @@ class Driver:
             f"{self.plugins.name} was stopped partway through a batch by {type(error).__name__}"
         )
 
-    def _changing(self, change: Callable[..., object], **arguments: Any) -> None:
+    def _changing(self, change: Callable[..., object], *values: Any, **named: Any) -> None:
         self.verified = False
         self.version += 1
         try:
-            change(**arguments)
+            change(*values, **named)
         except BaseException as error:
             self.fail(error)
             raise
@@ -199,7 +216,7 @@ class Driver:
         graph = self.plugins.graph
         object.__setattr__(graph, "num_vertices", graph.num_vertices + count)
         object.__setattr__(graph, "max_degree", max(graph.num_vertices - 1, 0))
-        self._changing(self.plugins.hook.on_vertices_added, count=count)
+        self._changing(self._on_vertices_added, count)
 
     def start_colors(self, vertices: list[int], colors: list[int]) -> None:
         self._changing(
@@ -216,7 +233,7 @@ class Driver:
 
     def recolored(self) -> Iterable[tuple[int, int]]:
         """What `on_changes` returns, as pairs."""
-        changes = self.plugins.hook.on_changes()
+        changes = self._on_changes()
         if changes is None:
             raise AlgorithmError(f"{self.plugins.name} gave no answer: on_changes returned None.")
         pairs: Iterable[tuple[int, int]] = changes

@@ -61,7 +61,8 @@ def bytes_for(label: Any) -> int:
 
 
 def _is_bare_integer(label: Any) -> bool:
-    return (type(label) is int or isinstance(label, np.integer)) and -(2**63) <= label < 2**63
+    is_integer = type(label) is int or isinstance(label, np.integer)
+    return is_integer and -(2**63) <= int(label) < 2**63
 
 
 class Names(Labels):

@@ -155,7 +155,8 @@ def test_memory_stays_flat_while_vertices_come_and_go(label):
     finally:
         tracemalloc.stop()
     assert session.num_vertices == len(session.changes()) == 100
-    assert sizes[1] < sizes[0] + 4000
+    # The sizes of a dict and of the slots swing by some kilobytes. A leak would take over 100.
+    assert sizes[1] < sizes[0] + 20_000
 
 
 def test_starting_colors_are_kept_while_their_graph_arrives():

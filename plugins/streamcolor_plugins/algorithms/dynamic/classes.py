@@ -1,8 +1,6 @@
 """Which vertices a class has, and which classes a block has. Both are doubly linked lists."""
 
-import numpy as np
-
-from streamcolor import Array, kernel
+from streamcolor import Array, lean
 from streamcolor_plugins.algorithms.dynamic.layout import (
     AS_STARTED,
     BLOCK,
@@ -25,10 +23,11 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     NUM_VERTICES,
     PREVIOUS,
     Tables,
+    wide,
 )
 
 
-@kernel
+@lean
 def attach(classes: Array, blocks: Array, joining: int, block: int) -> None:
     """Make a class the last of a block."""
     last = blocks[block, LAST]
@@ -42,7 +41,7 @@ def attach(classes: Array, blocks: Array, joining: int, block: int) -> None:
     blocks[block, CLASSES] += 1
 
 
-@kernel
+@lean
 def detach(classes: Array, blocks: Array, leaving: int, block: int) -> None:
     earlier, later = classes[leaving, EARLIER], classes[leaving, LATER]
     if earlier == NO_CLASS:
@@ -57,7 +56,7 @@ def detach(classes: Array, blocks: Array, leaving: int, block: int) -> None:
     blocks[block, CLASSES] -= 1
 
 
-@kernel
+@lean
 def first_closed(classes: Array, counters: Array) -> int:
     """The class to open next, or `len(classes)` if all are in use."""
     found: int = counters[LEAST_CLOSED]
@@ -67,7 +66,7 @@ def first_closed(classes: Array, counters: Array) -> int:
     return found
 
 
-@kernel
+@lean
 def relist(tables: Tables, vertex: int, old: int, new: int) -> None:
     """Move a vertex between the lists of two classes, and note that it has changed."""
     vertices, classes, counters = tables.vertices, tables.classes, tables.counters
@@ -90,7 +89,7 @@ def relist(tables: Tables, vertex: int, old: int, new: int) -> None:
     vertices[vertex, FLAGS] = CHANGED
 
 
-@kernel
+@lean
 def close_if_empty(classes: Array, blocks: Array, counters: Array, left: int) -> None:
     """A block keeps its last class, for the vertices that may yet join it."""
     block = classes[left, BLOCK]
@@ -99,21 +98,21 @@ def close_if_empty(classes: Array, blocks: Array, counters: Array, left: int) ->
         counters[LEAST_CLOSED] = min(counters[LEAST_CLOSED], left)
 
 
-@kernel
+@lean
 def recolor(tables: Tables, vertex: int, new: int) -> None:
-    old = np.int64(tables.class_of[vertex])
+    old = wide(tables.class_of[vertex])
     relist(tables, vertex, old, new)
     close_if_empty(tables.classes, tables.blocks, tables.counters, old)
 
 
-@kernel
+@lean
 def welcome(tables: Tables, vertex: int) -> None:
     """Give a vertex without edges the first color of a block. The blocks take turns."""
     block = vertex % tables.counters[NUM_BLOCKS]
-    recolor(tables, vertex, np.int64(tables.blocks[block, FIRST]))
+    recolor(tables, vertex, wide(tables.blocks[block, FIRST]))
 
 
-@kernel
+@lean
 def add_vertices(tables: Tables, count: int) -> None:
     first = tables.counters[NUM_VERTICES]
     for vertex in range(first, first + count):
@@ -121,7 +120,7 @@ def add_vertices(tables: Tables, count: int) -> None:
     tables.counters[NUM_VERTICES] += count
 
 
-@kernel
+@lean
 def start_in(tables: Tables, vertices: Array, wanted: Array) -> None:
     """Put vertices without edges into the classes that the user wants for them."""
     for index in range(len(vertices)):

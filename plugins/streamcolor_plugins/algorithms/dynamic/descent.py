@@ -5,9 +5,7 @@ than that target, the credit that updates earn goes to emptying one of its last 
 a target, changes would be spent on going far below what anybody expects.
 """
 
-import numpy as np
-
-from streamcolor import kernel
+from streamcolor import Array, kernel
 from streamcolor_plugins.algorithms.dynamic.ejection import DEEPEST, lift, place
 from streamcolor_plugins.algorithms.dynamic.layout import (
     CLASSES,
@@ -31,12 +29,13 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     UNTIL_RECOUNT,
     VISITS,
     Tables,
+    wide,
 )
 from streamcolor_plugins.algorithms.dynamic.target import largest_first, meet_target
 
 VISITS_AN_UPDATE = 50
 # A change of color is charged as this many visits, which bounds the changes that an update buys.
-_VISITS_A_CHANGE = 500
+_VISITS_A_CHANGE = 360
 # The credit that can be saved up, beside a change for each vertex. A block that is far above its
 # target may run up a debt as large.
 _SAVINGS = 200_000
@@ -50,17 +49,24 @@ _PATIENCE = 6
 
 
 @kernel
+def charge(counters: Array, changes: int) -> None:
+    """Changes that an edge forced leave less for saving colors, but run up only a small debt."""
+    if counters[CREDIT] > -counters[STORED] // 2:
+        counters[CREDIT] -= _VISITS_A_CHANGE * changes
+
+
+@kernel
 def _drain(tables: Tables, block: int) -> bool:
     """Move some vertices out of a block's last class, or after a failure, out of one near it."""
     counters, vertices = tables.counters, tables.vertices
-    drained = np.int64(tables.blocks[block, LAST])
+    drained = wide(tables.blocks[block, LAST])
     for _ in range(counters[FAILURES] % (1 + min(tables.blocks[block, CLASSES] // 4, _CANDIDATES))):
         drained = tables.classes[drained, EARLIER]
-    vertex, count = tables.classes[drained, MEMBER], np.int64(0)
+    vertex, count = tables.classes[drained, MEMBER], wide(0)
     while vertex != NOBODY and count < _AT_ONCE:
-        lift(tables.moves, vertices, tables.class_of, np.int64(0), count, vertex, np.int64(-1))
-        vertex, count = np.int64(vertices[vertex, NEXT]), count + 1
-    return place(tables, count, drained, np.int64(DEEPEST))
+        lift(tables.moves, vertices, tables.class_of, wide(0), count, vertex, wide(-1))
+        vertex, count = wide(vertices[vertex, NEXT]), count + 1
+    return place(tables, count, drained, wide(DEEPEST))
 
 
 @kernel

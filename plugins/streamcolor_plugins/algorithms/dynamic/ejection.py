@@ -8,9 +8,7 @@ The tree of these moves is kept in `moves`, where the vertices that one move evi
 Only `class_of` changes during the search, so a failure is cheap to undo.
 """
 
-import numpy as np
-
-from streamcolor import Array, kernel
+from streamcolor import Array, lean
 from streamcolor_plugins.algorithms.dynamic.classes import close_if_empty, relist
 from streamcolor_plugins.algorithms.dynamic.layout import (
     AS_STARTED,
@@ -39,6 +37,7 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     VISITS,
     WEIGHT,
     Tables,
+    wide,
 )
 
 DEEPEST = 5
@@ -47,7 +46,7 @@ _MOST_VISITS = 200_000
 _IMMOVABLE = 1 << 32
 
 
-@kernel
+@lean
 def _free_class(tables: Tables, vertex: int, first: int, barred: int) -> int:
     slots, class_of, classes = tables.slots, tables.class_of, tables.classes
     start, size = tables.vertices[vertex, START], tables.vertices[vertex, SIZE]
@@ -68,7 +67,7 @@ def _free_class(tables: Tables, vertex: int, first: int, barred: int) -> int:
     return found
 
 
-@kernel
+@lean
 def _lightest_classes(tables: Tables, vertex: int, first: int, barred: int) -> tuple[int, int]:
     """The two classes that are cheapest to evict. A vertex is not moved twice in one search."""
     slots, vertices, classes = tables.slots, tables.vertices, tables.classes
@@ -98,7 +97,7 @@ def _lightest_classes(tables: Tables, vertex: int, first: int, barred: int) -> t
     return best, second
 
 
-@kernel
+@lean
 def lift(
     moves: Array, vertices: Array, class_of: Array, first: int, at: int, vertex: int, parent: int
 ) -> None:
@@ -113,60 +112,60 @@ def lift(
     vertices[vertex, FLAGS] |= MOVING
 
 
-@kernel
+@lean
 def _undo(moves: Array, vertices: Array, class_of: Array, first: int, count: int) -> None:
     for at in range(first, count):
         class_of[moves[at, VERTEX]] = moves[at, OLD_CLASS]
         vertices[moves[at, VERTEX], FLAGS] &= ~MOVING
 
 
-@kernel
+@lean
 def _commit(tables: Tables, count: int) -> None:
     moves = tables.moves
     for at in range(count):
-        vertex = np.int64(moves[at, VERTEX])
-        relist(tables, vertex, np.int64(moves[at, OLD_CLASS]), np.int64(tables.class_of[vertex]))
+        vertex = wide(moves[at, VERTEX])
+        relist(tables, vertex, wide(moves[at, OLD_CLASS]), wide(tables.class_of[vertex]))
     for at in range(count):
-        left = np.int64(moves[at, OLD_CLASS])
+        left = wide(moves[at, OLD_CLASS])
         close_if_empty(tables.classes, tables.blocks, tables.counters, left)
     tables.counters[RECOLORED] += count
 
 
-@kernel
+@lean
 def place(tables: Tables, count: int, barred: int, deepest: int) -> bool:
     """Place the first `count` lifted vertices outside the class `barred`, or else undo it all."""
     slots, vertices, class_of, moves = tables.slots, tables.vertices, tables.class_of, tables.moves
-    first = np.int64(tables.blocks[tables.classes[moves[0, OLD_CLASS], BLOCK], FIRST])
+    first = wide(tables.blocks[tables.classes[moves[0, OLD_CLASS], BLOCK], FIRST])
     stop = tables.counters[VISITS] + _MOST_VISITS
-    at = np.int64(0)
+    at = wide(0)
     while True:
-        vertex = np.int64(moves[at, VERTEX])
+        vertex = wide(moves[at, VERTEX])
         chosen, second = _free_class(tables, vertex, first, barred), NO_CLASS
         evicts = chosen == NO_CLASS
         if evicts and moves[at, DEPTH] < deepest and tables.counters[VISITS] < stop:
             chosen, second = _lightest_classes(tables, vertex, first, barred)
         while chosen == NO_CLASS:
-            at = np.int64(moves[at, PARENT])
+            at = wide(moves[at, PARENT])
             if at < 0 or tables.counters[VISITS] >= stop:
-                _undo(moves, vertices, class_of, np.int64(0), count)
+                _undo(moves, vertices, class_of, wide(0), count)
                 return False
-            _undo(moves, vertices, class_of, np.int64(moves[at, EVICTED_FROM]), count)
-            vertex, count = np.int64(moves[at, VERTEX]), np.int64(moves[at, EVICTED_FROM])
-            chosen, second = np.int64(moves[at, SECOND_CHOICE]), NO_CLASS
+            _undo(moves, vertices, class_of, wide(moves[at, EVICTED_FROM]), count)
+            vertex, count = wide(moves[at, VERTEX]), wide(moves[at, EVICTED_FROM])
+            chosen, second = wide(moves[at, SECOND_CHOICE]), NO_CLASS
         class_of[vertex], moves[at, SECOND_CHOICE], moves[at, EVICTED_FROM] = chosen, second, count
         if evicts:
             start, evicted = vertices[vertex, START], count
             for slot in range(start, start + vertices[vertex, SIZE]):
                 if class_of[slots[slot]] == chosen:
                     if count == MOST_MOVES:
-                        _undo(moves, vertices, class_of, np.int64(0), count)
+                        _undo(moves, vertices, class_of, wide(0), count)
                         return False
-                    lift(moves, vertices, class_of, evicted, count, np.int64(slots[slot]), at)
+                    lift(moves, vertices, class_of, evicted, count, wide(slots[slot]), at)
                     count += 1
             at = evicted
             continue
         while at >= 0 and (at + 1 == count or moves[at + 1, PARENT] != moves[at, PARENT]):
-            at = np.int64(moves[at, PARENT])
+            at = wide(moves[at, PARENT])
         if at < 0:
             _commit(tables, count)
             return True

@@ -14,6 +14,7 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     SIZE,
     SLOTS_USED,
     START,
+    wide,
 )
 
 
@@ -45,8 +46,8 @@ def slot_of(slots: Array, start: int, size: int, neighbor: int) -> int:
 
 @kernel
 def are_joined(slots: Array, vertices: Array, u: int, v: int) -> bool:
-    size = np.int64(vertices[u, SIZE])
-    return bool(size and slots[slot_of(slots, np.int64(vertices[u, START]), size, v)] == v)
+    size = wide(vertices[u, SIZE])
+    return bool(size and slots[slot_of(slots, wide(vertices[u, START]), size, v)] == v)
 
 
 @kernel
@@ -54,7 +55,7 @@ def link(slots: Array, vertices: Array, counters: Array, vertex: int, neighbor: 
     """Add a neighbor that is not there. The caller has seen to room for the table to grow."""
     if is_full(vertices[vertex, DEGREE], vertices[vertex, SIZE]):
         rebuild(slots, vertices, counters, vertex, size_for(vertices[vertex, DEGREE] + 1))
-    start, size = np.int64(vertices[vertex, START]), np.int64(vertices[vertex, SIZE])
+    start, size = wide(vertices[vertex, START]), wide(vertices[vertex, SIZE])
     slots[slot_of(slots, start, size, neighbor)] = neighbor
     vertices[vertex, DEGREE] += 1
 
@@ -62,11 +63,11 @@ def link(slots: Array, vertices: Array, counters: Array, vertex: int, neighbor: 
 @kernel
 def unlink(slots: Array, vertices: Array, counters: Array, vertex: int, neighbor: int) -> None:
     """Remove a neighbor that is there, and move back those that had to pass its slot."""
-    start, size = np.int64(vertices[vertex, START]), np.int64(vertices[vertex, SIZE])
+    start, size = wide(vertices[vertex, START]), wide(vertices[vertex, SIZE])
     hole = at = slot_of(slots, start, size, neighbor) - start
     while True:
         at = at + 1 if at + 1 < size else 0
-        later = np.int64(slots[start + at])
+        later = wide(slots[start + at])
         if later == NOBODY:
             break
         home = _home(later, size)
@@ -74,7 +75,7 @@ def unlink(slots: Array, vertices: Array, counters: Array, vertex: int, neighbor
             slots[start + hole], hole = later, at
     slots[start + hole] = NOBODY
     vertices[vertex, DEGREE] -= 1
-    degree = np.int64(vertices[vertex, DEGREE])
+    degree = wide(vertices[vertex, DEGREE])
     if 3 * degree + 2 < size:
         rebuild(slots, vertices, counters, vertex, size_for(degree))
 
@@ -82,7 +83,7 @@ def unlink(slots: Array, vertices: Array, counters: Array, vertex: int, neighbor
 @kernel
 def rebuild(slots: Array, vertices: Array, counters: Array, vertex: int, size: int) -> None:
     """Put the neighbors in a vertex's slots into a table of this size: in place, if it fits."""
-    start, before = np.int64(vertices[vertex, START]), np.int64(vertices[vertex, SIZE])
+    start, before = wide(vertices[vertex, START]), wide(vertices[vertex, SIZE])
     neighbors, degree = np.empty(before, np.int32), 0
     for at in range(start, start + before):
         neighbors[degree] = slots[at]
@@ -97,7 +98,7 @@ def rebuild(slots: Array, vertices: Array, counters: Array, vertex: int, size: i
     for at in range(start, start + size):
         slots[at] = NOBODY
     for index in range(degree):
-        slots[slot_of(slots, start, size, np.int64(neighbors[index]))] = neighbors[index]
+        slots[slot_of(slots, start, size, wide(neighbors[index]))] = neighbors[index]
     vertices[vertex, START], vertices[vertex, SIZE], vertices[vertex, DEGREE] = start, size, degree
 
 

@@ -36,6 +36,7 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     STORED,
     TARGET,
     Tables,
+    wide,
 )
 from streamcolor_plugins.algorithms.dynamic.neighbors import are_joined
 
@@ -79,7 +80,7 @@ def _lists_are_whole(tables: Tables) -> bool:
     vertices, classes, blocks = tables.vertices, tables.classes, tables.blocks
     count, members = tables.counters[NUM_VERTICES], 0
     for block in range(tables.counters[NUM_BLOCKS]):
-        earlier, each, listed, ends = NO_CLASS, np.int64(blocks[block, FIRST]), 0, 0
+        earlier, each, listed, ends = NO_CLASS, wide(blocks[block, FIRST]), 0, 0
         while each != NO_CLASS:
             if not 0 < each < len(classes):
                 return False
@@ -92,7 +93,7 @@ def _lists_are_whole(tables: Tables) -> bool:
                 if vertices[vertex, PREVIOUS] != previous or tables.class_of[vertex] != each:
                     return False
                 members, ends = members + 1, ends + vertices[vertex, DEGREE]
-                previous, vertex = vertex, np.int64(vertices[vertex, NEXT])
+                previous, vertex = vertex, wide(vertices[vertex, NEXT])
             earlier, each, listed = each, classes[each, LATER], listed + 1
         if not listed or listed != blocks[block, CLASSES] or earlier != blocks[block, LAST]:
             return False
@@ -129,7 +130,7 @@ def _edges_are_whole(tables: Tables) -> bool:
         return False
     for u in range(count):
         for at in range(vertices[u, START], vertices[u, START] + vertices[u, SIZE]):
-            v = np.int64(slots[at])
+            v = wide(slots[at])
             if v == NOBODY:
                 continue
             if class_of[u] == class_of[v] or not are_joined(slots, vertices, v, u):

@@ -25,6 +25,7 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     STORED,
     TARGET,
     Tables,
+    wide,
 )
 from streamcolor_plugins.algorithms.dynamic.neighbors import rebuild, size_for
 
@@ -59,7 +60,7 @@ def _drop_edges_across(tables: Tables, cut: int) -> int:
                 slots[at] = NOBODY
         size = min(size_for(degree), vertices[vertex, SIZE])
         rebuild(slots, vertices, tables.counters, vertex, size)
-        left, vertex = left + degree, np.int64(vertices[vertex, NEXT])
+        left, vertex = left + degree, wide(vertices[vertex, NEXT])
     return left
 
 
@@ -70,7 +71,7 @@ def split(tables: Tables, block: int) -> None:
     other = counters[NUM_BLOCKS]
     counters[NUM_BLOCKS] += 1
     listed = np.empty(blocks[block, CLASSES], np.int64)
-    each, count = np.int64(blocks[block, FIRST]), 0
+    each, count = wide(blocks[block, FIRST]), 0
     while each != NO_CLASS:
         listed[count] = each
         each, count = classes[each, LATER], count + 1

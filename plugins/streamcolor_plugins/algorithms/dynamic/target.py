@@ -25,6 +25,7 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     VISITS,
     WEIGHT,
     Tables,
+    wide,
 )
 
 
@@ -64,7 +65,7 @@ def largest_first(tables: Tables) -> tuple[Array, Array]:
 @kernel
 def _least_disturbing(tables: Tables, vertex: int, kept: Array, planned: Array) -> int:
     """A kept class that no planned neighbor has: its own, or one that no other neighbor has."""
-    slots, classes, own = tables.slots, tables.classes, np.int64(tables.class_of[vertex])
+    slots, classes, own = tables.slots, tables.classes, wide(tables.class_of[vertex])
     start, size = tables.vertices[vertex, START], tables.vertices[vertex, SIZE]
     tables.counters[STAMP] += 2
     tables.counters[VISITS] += size + 1
@@ -105,7 +106,7 @@ def _plan(
             class_for[colors[vertex]], classes[own, WEIGHT] = own, 2
     unclaimed = len(kept) - 1
     for place in range(len(order)):
-        vertex = np.int64(order[place])
+        vertex = wide(order[place])
         if place >= leaders:
             planned[vertex] = _least_disturbing(tables, vertex, kept, planned)
             if planned[vertex] == NO_CLASS:
@@ -129,13 +130,13 @@ def meet_target(tables: Tables, block: int, most_changes: int) -> None:
         if classes[class_of[vertex], BLOCK] == block:
             order[count], count = vertex, count + 1
     order, target = order[:count], tables.blocks[block, TARGET]
-    listed, each, count = np.empty(len(classes), np.int64), np.int64(tables.blocks[block, FIRST]), 0
+    listed, each, count = np.empty(len(classes), np.int64), wide(tables.blocks[block, FIRST]), 0
     while each != NO_CLASS:
         listed[count], classes[each, WEIGHT] = each, 0
         each, count = classes[each, LATER], count + 1
     if count <= target:
         return
-    planned, leaders, reached = np.zeros(len(class_of), np.int32), np.int64(0), np.int64(-1)
+    planned, leaders, reached = np.zeros(len(class_of), np.int32), wide(0), wide(-1)
     while reached < len(order):
         leaders = max(2 * leaders, reached + 1)
         reached = _plan(tables, order, colors, leaders, listed[:target], planned)
@@ -146,7 +147,7 @@ def meet_target(tables: Tables, block: int, most_changes: int) -> None:
         return
     for vertex in order:
         if planned[vertex] != class_of[vertex]:
-            relist(tables, np.int64(vertex), np.int64(class_of[vertex]), np.int64(planned[vertex]))
+            relist(tables, wide(vertex), wide(class_of[vertex]), wide(planned[vertex]))
     for each in listed[:count]:
         close_if_empty(classes, tables.blocks, tables.counters, each)
     tables.counters[RECOLORED] += changes

@@ -1,10 +1,8 @@
 """Adding and removing edges and vertices, so that the coloring is proper after each."""
 
-import numpy as np
-
 from streamcolor import Array, kernel
 from streamcolor_plugins.algorithms.dynamic.classes import attach, first_closed, recolor, welcome
-from streamcolor_plugins.algorithms.dynamic.descent import VISITS_AN_UPDATE, descend
+from streamcolor_plugins.algorithms.dynamic.descent import VISITS_AN_UPDATE, charge, descend
 from streamcolor_plugins.algorithms.dynamic.ejection import DEEPEST, lift, place
 from streamcolor_plugins.algorithms.dynamic.layout import (
     AS_STARTED,
@@ -31,6 +29,7 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     UNTIL_RECOUNT,
     VISITS,
     Tables,
+    wide,
 )
 from streamcolor_plugins.algorithms.dynamic.neighbors import (
     are_joined,
@@ -58,9 +57,9 @@ def _separate(tables: Tables, u: int, v: int, block: int) -> None:
     has_slack = tables.blocks[block, CLASSES] + 1 < tables.blocks[block, TARGET]
     for attempt in range(2 if has_slack and counters[NUM_BLOCKS] == 1 else 4):
         if attempt % 2 == 0 or u_spared == v_spared:
-            vertex, zero = v if attempt % 2 else u, np.int64(0)
-            lift(tables.moves, vertices, tables.class_of, zero, zero, vertex, np.int64(-1))
-            if place(tables, np.int64(1), np.int64(NO_CLASS), DEEPEST * (attempt // 2)):
+            vertex, zero = v if attempt % 2 else u, wide(0)
+            lift(tables.moves, vertices, tables.class_of, zero, zero, vertex, wide(-1))
+            if place(tables, wide(1), wide(NO_CLASS), DEEPEST * (attempt // 2)):
                 return
     opened = first_closed(tables.classes, counters)
     attach(tables.classes, tables.blocks, opened, block)
@@ -97,7 +96,7 @@ def update_edges(tables: Tables, edges: Array, first: int, step: int) -> int:
     for row in range(first, len(edges)):
         if counters[VISITS] > stop:
             return row
-        u, v = np.int64(edges[row, 0]), np.int64(edges[row, 1])
+        u, v = wide(edges[row, 0]), wide(edges[row, 1])
         block = classes[class_of[u], BLOCK]
         if block != classes[class_of[v], BLOCK] or are_joined(slots, vertices, u, v) == (step > 0):
             continue
@@ -118,8 +117,10 @@ def update_edges(tables: Tables, edges: Array, first: int, step: int) -> int:
         counters[STORED] += step
         counters[MOST_STORED] = max(counters[MOST_STORED], counters[STORED])
         if class_of[u] == class_of[v]:
+            before = counters[RECOLORED]
             _separate(tables, u, v, block)
-        if _earn(counters, np.int64(1)):
+            charge(counters, counters[RECOLORED] - before)
+        if _earn(counters, wide(1)):
             descend(tables)
     return len(edges)
 
@@ -128,12 +129,12 @@ def update_edges(tables: Tables, edges: Array, first: int, step: int) -> int:
 def clear_vertex(tables: Tables, vertex: int) -> None:
     """Take a vertex's edges away, and color it as a new one."""
     slots, vertices, counters = tables.slots, tables.vertices, tables.counters
-    degree = np.int64(vertices[vertex, DEGREE])
+    degree = wide(vertices[vertex, DEGREE])
     for at in range(vertices[vertex, START], vertices[vertex, START] + vertices[vertex, SIZE]):
         if slots[at] != NOBODY:
-            unlink(slots, vertices, counters, np.int64(slots[at]), vertex)
+            unlink(slots, vertices, counters, wide(slots[at]), vertex)
             slots[at] = NOBODY
-    rebuild(slots, vertices, counters, vertex, np.int64(0))
+    rebuild(slots, vertices, counters, vertex, wide(0))
     tables.blocks[tables.classes[tables.class_of[vertex], BLOCK], EDGES] -= degree
     counters[STORED] -= degree
     counters[REMOVED] += degree
