@@ -12,6 +12,8 @@ import streamcolor
 from dynamic_support import assert_colored, random_edges
 from streamcolor import Session
 from streamcolor_plugins.algorithms.dynamic import layout
+from streamcolor_plugins.algorithms.dynamic.soundness import require_sound
+from streamcolor_plugins.algorithms.dynamic.target import meet_target
 from support import ROOT, assert_proper
 
 
@@ -57,7 +59,22 @@ def test_a_clique_gives_its_colors_back_as_its_vertices_go():
         assert session.query().num_colors == 11 - vertex
 
 
-def test_where_evictions_get_stuck_largest_first_takes_over():
+@pytest.mark.parametrize("seed", range(5))
+def test_the_last_resort_meets_largest_first_unless_it_would_change_too_much(seed):
+    edges = random_edges(80, 200 << seed, seed)
+    session = Session(start={vertex: vertex for vertex in range(80)})
+    session.add_edges(edges)
+    session.changes()
+    tables = session._plugins.algorithm._tables
+    meet_target(tables, 0, 3)
+    assert session.query().num_colors == session.num_vertices
+    meet_target(tables, 0, 80)
+    require_sound(tables, session.num_vertices)
+    colors = assert_colored(session, edges)
+    assert len(set(colors.values())) <= streamcolor.color(edges).num_colors
+
+
+def test_colors_follow_a_dense_core_that_dissolves():
     # In this order, the dense core of a skewed graph dissolves first.
     edges, session = streamcolor.distinct_edges(skewed_edges(2000, 60_000)), Session()
     session.add_edges(edges)

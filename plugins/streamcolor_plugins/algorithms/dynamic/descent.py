@@ -35,7 +35,7 @@ from streamcolor_plugins.algorithms.dynamic.target import largest_first, meet_ta
 
 VISITS_AN_UPDATE = 50
 # A change of color is charged as this many visits, which bounds the changes that an update buys.
-_VISITS_A_CHANGE = 360
+_VISITS_A_CHANGE = 420
 # The credit that can be saved up, beside a change for each vertex. A block that is far above its
 # target may run up a debt as large.
 _SAVINGS = 200_000
@@ -51,7 +51,7 @@ _PATIENCE = 6
 @kernel
 def charge(counters: Array, changes: int) -> None:
     """Changes that an edge forced leave less for saving colors, but run up only a small debt."""
-    if counters[CREDIT] > -counters[STORED] // 2:
+    if counters[CREDIT] > -counters[STORED]:
         counters[CREDIT] -= _VISITS_A_CHANGE * changes
 
 

@@ -41,7 +41,6 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
 )
 
 DEEPEST = 5
-_SPREAD = 2
 _MOST_VISITS = 200_000
 _IMMOVABLE = 1 << 32
 
@@ -56,8 +55,8 @@ def _free_class(tables: Tables, vertex: int, first: int, barred: int) -> int:
     for at in range(start, start + size):
         classes[class_of[slots[at]], SEEN] = stamp
     # Under first-fit most vertices would have one of a few colors, and new edges would often
-    # clash. So the search passes over some free classes, though only among the first ones.
-    early = tables.blocks[classes[first, BLOCK], CLASSES] // _SPREAD
+    # clash. So the search passes over some free classes, though only in the first half.
+    early = tables.blocks[classes[first, BLOCK], CLASSES] // 2
     passes = (stamp * 0x9E3779B1 & 0xFFFFFFFF) * early >> 32
     found, each = NO_CLASS, first
     while each != NO_CLASS and (found == NO_CLASS or passes >= 0):

@@ -86,4 +86,5 @@ def empty_tables() -> Tables:
     tables.classes[NO_CLASS, [COLOR, BLOCK]] = -1, CLOSED
     tables.blocks[0, [FIRST, LAST, CLASSES, TARGET]] = 1
     tables.counters[[NUM_BLOCKS, LEAST_CLOSED]] = 1, 2
+    tables.counters[CREDIT] = 1 << 40  # The first update cuts this to the most that can be saved.
     return tables

@@ -42,6 +42,8 @@ from streamcolor_plugins.algorithms.dynamic.neighbors import (
 
 # A kernel sees no signal, so it returns after this much work.
 _VISITS_A_CALL = 20_000_000
+# Shallow searches come first, since they move fewer vertices.
+_DEPTHS = (0, 1, 2, DEEPEST)
 
 
 @kernel
@@ -52,14 +54,16 @@ def _separate(tables: Tables, u: int, v: int, block: int) -> None:
     u_spared, v_spared = vertices[u, FLAGS] & spared, vertices[v, FLAGS] & spared
     if (v_spared, vertices[v, DEGREE], u) < (u_spared, vertices[u, DEGREE], v):
         u, v = v, u
-    # First a free color at either end, and then evictions. Far below the target, a color is
-    # worth less than the changes that would save it, unless splits have added to the colors.
-    has_slack = tables.blocks[block, CLASSES] + 1 < tables.blocks[block, TARGET]
-    for attempt in range(2 if has_slack and counters[NUM_BLOCKS] == 1 else 4):
+    # First a free color at either end, and then evictions. Below the target, a color is worth
+    # less than the changes that would save it, unless splits have added to the colors. The last
+    # color up to the target is opened only once changes have used up the credit.
+    slack = tables.blocks[block, TARGET] - tables.blocks[block, CLASSES]
+    has_slack = slack > (1 if counters[CREDIT] > 0 else 0)
+    for attempt in range(2 if has_slack and counters[NUM_BLOCKS] == 1 else 2 * len(_DEPTHS)):
         if attempt % 2 == 0 or u_spared == v_spared:
             vertex, zero = v if attempt % 2 else u, wide(0)
             lift(tables.moves, vertices, tables.class_of, zero, zero, vertex, wide(-1))
-            if place(tables, wide(1), wide(NO_CLASS), DEEPEST * (attempt // 2)):
+            if place(tables, wide(1), wide(NO_CLASS), _DEPTHS[attempt // 2]):
                 return
     opened = first_closed(tables.classes, counters)
     attach(tables.classes, tables.blocks, opened, block)
