@@ -46,7 +46,8 @@ class RecountStage(Fold):
 
     def add_edges(self, state: State, edges: Array) -> None:
         counters = [state[name] for name in ("rivals_before", "rivals", "used_before", "used")]
-        _recount(frozen(edges), *counters, *map(frozen, self.stage))
+        inputs = [*map(frozen, self.stage)]
+        _recount(_in_one_set(frozen(edges), inputs[1], inputs[2]), *counters, *inputs)
 
 
 @attrs.frozen(eq=False)
@@ -67,6 +68,17 @@ class CountClashes(Fold):
 
 
 @kernel
+def _in_one_set(edges: Array, slots: Array, sets: Array) -> Array:
+    """The edges that join an uncolored vertex to its own set. No branch depends on an edge."""
+    kept, count = np.empty((len(edges), 2), np.uint32), np.uint64(0)
+    for index in range(len(edges)):
+        one, other = edges[index, 0], edges[index, 1]
+        kept[count, 0], kept[count, 1] = one, other
+        count += np.uint64((sets[one] == sets[other]) & (slots[one] & slots[other] >= 0))
+    return kept[:count]
+
+
+@kernel
 def _recount(
     edges: Array,
     rivals_before: Array,
@@ -83,23 +95,21 @@ def _recount(
 ) -> None:
     for index in range(len(edges)):
         vertex, neighbor = edges[index, 0], edges[index, 1]
-        if sets[vertex] != sets[neighbor]:
-            continue
         if slots[vertex] < 0:
             vertex, neighbor = neighbor, vertex
-        row, other = slots[vertex], slots[neighbor]
-        if other >= 0:
+        row, other = np.uint64(slots[vertex]), np.uint64(slots[neighbor])
+        if slots[neighbor] >= 0:
             still = patterns[vertex] == patterns[neighbor]
             rivals_before[row] += 1
             rivals_before[other] += 1
             rivals[row] += still
             rivals[other] += still
-        elif row >= 0 and colors[neighbor] < reach[row]:
+        elif colors[neighbor] < reach[row]:
             used_before[row] += 1
             if len(names) == 0:
                 used[offsets[row] + patterns[neighbor]] += 1
             else:
-                held = names[offsets[row] : offsets[row + 1]]
+                held = names[offsets[row] : offsets[row + np.uint64(1)]]
                 place = np.searchsorted(held, colors[neighbor])
                 if place < len(held) and held[place] == colors[neighbor]:
                     used[offsets[row] + place] += 1

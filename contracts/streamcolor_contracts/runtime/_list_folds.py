@@ -1,5 +1,6 @@
 """Recounts from the lists, one color at a time."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from streamcolor_contracts.runtime._epoch_folds import RecountStage
 from streamcolor_plugins.events.epochs import ColorsSplit
 
 _IMPLICIT = np.zeros(0, np.int64)
+_MOST_KNOWN = 1 << 13
 
 
 class Palettes(NamedTuple):
@@ -81,13 +83,14 @@ def tabulate(partitions: Sequence[ColorsSplit]) -> tuple[Array, Array]:
     numbers = [
         (split.offset, 0 if split.masks else split.prime, split.bits) for split in partitions
     ]
-    products = [
-        _image(split, byte * 256**place)
-        for split in partitions
-        for place in range(8)
-        for byte in range(256)
-    ]
-    return np.array(numbers, np.int64).reshape(-1, 3), np.array(products, np.int64)
+    products = np.concatenate([_IMPLICIT, *map(_products, partitions)])
+    return np.array(numbers, np.int64).reshape(-1, 3), products
+
+
+@functools.lru_cache(maxsize=16)
+def _products(split: ColorsSplit) -> Array:
+    images = (_image(split, byte * 256**place) for place in range(8) for byte in range(256))
+    return np.fromiter(images, np.int64)
 
 
 def _image(split: ColorsSplit, color: int) -> int:
@@ -125,6 +128,15 @@ def _pattern(color: int, numbers: Array, products: Array, level: Any) -> int:
 
 
 @kernel
+def _path(color: int, numbers: Array, products: Array, depth: int) -> int:
+    """A color's patterns under the first `depth` partitions, as the number of a proposed set."""
+    path = 0
+    for level in range(depth - 1, -1, -1):
+        path = path << numbers[level, 2] | _pattern(color, numbers, products, level)
+    return path
+
+
+@kernel
 def _recount_lists(
     sizes: Array,
     allowed: Array,
@@ -142,6 +154,13 @@ def _recount_lists(
     names: Array,
 ) -> None:
     """With no `starts`, the list of each vertex is `0..deg`."""
+    # Where the same small colors come again and again, each one's patterns are worked out once.
+    known = min(len(lists) // 8 if len(starts) else len(vertices), _MOST_KNOWN)
+    paths, patterns = np.empty(known, np.int64), np.zeros(known, np.int64)
+    for color in range(known):
+        paths[color] = _path(color, numbers, products, depth)
+        if len(names) == 0:
+            patterns[color] = _pattern(color, numbers, products, depth)
     for index in range(len(vertices)):
         vertex = vertices[index]
         row, length = slots[vertex], degrees[vertex] + 1
@@ -150,7 +169,9 @@ def _recount_lists(
         for position in range(length if row >= 0 else 0):
             color = lists[starts[index] + position] if len(starts) else position
             inside, path = color < reach[row], sets[vertex]
-            for level in range(depth):
+            if color < known:
+                inside &= paths[color] == path
+            for level in range(depth * (color >= known)):
                 bits = numbers[level, 2]
                 if _pattern(color, numbers, products, level) != path & ((1 << bits) - 1):
                     inside = False
@@ -159,7 +180,9 @@ def _recount_lists(
             if not inside:
                 continue
             sizes[row] += 1
-            if len(names) == 0:
+            if len(names) == 0 and color < known:
+                allowed[offsets[row] + patterns[color]] += 1
+            elif len(names) == 0:
                 allowed[offsets[row] + _pattern(color, numbers, products, depth)] += 1
             else:
                 held = names[offsets[row] : offsets[row + 1]]

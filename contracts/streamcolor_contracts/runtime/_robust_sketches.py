@@ -39,6 +39,8 @@ WHOLE_STREAM = Invariant(
 )
 
 _NO_EDGES = np.empty((0, 2), np.uint32)
+_HASHES_A_FLUSH = 1 << 18
+_TURNS = 16
 
 
 class Sizes(NamedTuple):
@@ -115,20 +117,31 @@ class SketchChecks:
             ]
             return edges
 
-        for epoch in sorted({*later, *event.slow_sketches}):
+        for epoch in self._in_turn(later, event.slow_sketches, event.epoch):
             due = [_NO_EDGES]
             if epoch in later:
                 due = [slow.get(epoch, _NO_EDGES)]
                 due.append(selected(slow_keys[epoch], sizes.slow_blocks, self.graph.max_degree))
             held = event.slow_sketches.get(epoch, _NO_EDGES)
             self._require_edges(SLOW_CONTENTS, held, due, f"{where}, in A[{epoch}]")
-        for level in sorted({*levels, *event.fast_sketches}):
+        for level in self._in_turn(levels, event.fast_sketches, event.epoch):
             due = [_NO_EDGES]
             if level in levels:
                 due = [fast.get(level, _NO_EDGES)]
                 due.append(selected(fast_keys[level], sizes.fast_blocks, (level - 1) * sizes.width))
             held = event.fast_sketches.get(level, _NO_EDGES)
             self._require_edges(FAST_CONTENTS, held, due, f"{where}, in C[{level}]")
+
+    def _in_turn(self, due: range, held: Mapping[int, Array], epoch: int) -> list[int]:
+        """The sketches to compare with the rule at this flush.
+
+        Comparing one costs more than feeding it. So where there is much to hash, the sketches
+        take turns, and any that should not be there at all is always compared.
+        """
+        if len(due) * self.graph.num_vertices <= _HASHES_A_FLUSH:
+            return sorted({*due, *held})
+        ends = (due[0], due[-1]) if epoch % 4 == 1 else ()
+        return sorted({*due[epoch % _TURNS :: _TURNS], *ends, *held.keys() - set(due)})
 
     def answered(self, state: BlocksColored, sizes: Sizes, degrees: Array, where: str) -> None:
         """`degrees` are those of the true stream."""

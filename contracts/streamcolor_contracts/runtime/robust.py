@@ -156,9 +156,8 @@ class RobustContract(Contract):
     def _check_sketches(
         self, invariant: Invariant, sketches: Mapping[int, Array], limit: float, where: str
     ) -> None:
-        degrees = np.zeros(self.graph.num_vertices, np.int64)
-        for edges in sketches.values():
-            np.add.at(degrees, edges.ravel(), 1)
+        edges = np.concatenate([np.empty((0, 2), np.uint32), *sketches.values()])
+        degrees = degrees_of(edges, self.graph.num_vertices)
         vertex = int(degrees.argmax())
         self.at_most(invariant, int(degrees[vertex]), limit, f"{where}, at {self._name(vertex)}")
 

@@ -162,3 +162,12 @@ def test_the_default_beta_says_that_degeneracy_was_never_checked(cli, tmp_path):
     assert "unchecked_contracts" not in duel("robust", "hub", 100, 16, seed=0, contracts=True)
     done = cli("duel", "--adversary", "random", "--vertices", 4, "--max-degree", 1, "--contracts")
     assert "not checked" in done.err
+
+
+@pytest.mark.parametrize("mutant", ["never feeds the top level", "never feeds the last epoch"])
+def test_sketches_that_are_compared_in_turns_still_show_a_fault(mutant, monkeypatch):
+    monkeypatch.setattr("streamcolor_contracts.runtime._robust_sketches._HASHES_A_FLUSH", 0)
+    assert duel("robust", "hub", 300, 16, seed=0, contracts=True)["outcome"] == "survived"
+    invariant, *edit = ALGORITHM_2[mutant]
+    mutate(monkeypatch, *edit)
+    assert broken_invariant("robust") == invariant
