@@ -63,7 +63,7 @@ def compare(sources: Any, algorithms: Any, **options: Any) -> list[Row]:
 @contextlib.contextmanager
 def _each_notice_once() -> Iterator[None]:
     """Every algorithm reads the same input, and would repeat what there is to say about it."""
-    logger, given = logging.getLogger("streamcolor"), set()
+    logger, given = logging.getLogger("streamcolor"), set[str]()
 
     def is_new(record: logging.LogRecord) -> bool:
         count = len(given)

@@ -28,7 +28,7 @@ BUILT_IN = {
     "robust": ({"beta": 0, "seed": 1}, [*ONE_PASS, "robust", *RANDOM]),
     "robust-lowrandom": ({"seed": 1}, [*ONE_PASS, "robust", *RANDOM]),
     "robust-cubic": ({"seed": 1}, [*ONE_PASS, "robust", *RANDOM]),
-    "sketch-switching": ({"seed": 1}, [*ONE_PASS, "robust", *RANDOM]),
+    "sketch-switching": ({"seed": 1}, [*ONE_PASS, "removals", "robust", *RANDOM]),
     "palette": ({"seed": 1}, ["lists", *ONE_PASS, *RANDOM]),
     "partition": ({"seed": 1}, [*ONE_PASS, *RANDOM]),
     "two-pass": ({"blocks": 2}, FOLDS),
@@ -42,7 +42,10 @@ def test_the_table_has_every_built_in():
     assert ours.names == set(BUILT_IN)
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
+# The bounds of these bite only in long duels, so the slow test below has them.
+@pytest.mark.parametrize(
+    "name", sorted({*BUILT_IN} - {"robust-lowrandom", "robust-cubic", "sketch-switching"})
+)
 def test_a_built_in_passes_the_checks_that_its_declarations_call_for(name):
     options, checks = BUILT_IN[name]
     assert check_algorithm(name, options, examples=6, max_vertices=7) == [*ALWAYS, *checks]

@@ -129,6 +129,18 @@ def test_peak_bytes_counts_each_array_once_and_nothing_that_was_given():
     assert "peak_bytes" not in streamcolor.color(EDGES, Holds, option=None).report
 
 
+def test_the_kit_holds_a_built_in_to_its_theorem_whatever_memory_it_asks_for():
+    class Greedier(Partition):
+        def memory_needed(self, graph):
+            return 100 * super().memory_needed(graph)
+
+        def _chosen(self, edges):
+            self.all = [*getattr(self, "all", []), edges.copy()]
+            return super()._chosen(edges)
+
+    assert "space-bytes" in str(failure(Greedier, {"seed": 0}))
+
+
 def test_the_kit_sees_memory_that_is_gone_before_any_event():
     class Wasteful(Partition):
         def _chosen(self, edges):

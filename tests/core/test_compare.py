@@ -68,7 +68,7 @@ def test_the_command_writes_a_table_that_plot_draws(format, cli, tmp_path):
     algorithms = "linear,robust beta=1/2,two-pass blocks=3"
     done = cli("compare", *inputs, "--algorithms", algorithms, "--seed", 1, "-o", table)
     assert done.status == 0
-    assert "dense.txt: --blocks must be a power of two" in done.err
+    assert "two-pass blocks=3 failed: --blocks must be a power of two" in done.err
     text = table.read_text()
     rows = json.loads(text) if format == "json" else list(csv.DictReader(text.splitlines()))
     assert [row["algorithm"] for row in rows] == ["linear", "robust", "two-pass"] * 2

@@ -111,9 +111,11 @@ def _survives_biting_duels(
             )
 
     run_once(subject, "robust", find_duels)
-    for name, *size in duels:
+    for name, count, degree in duels:
         run_once(
-            name, "robust", functools.partial(space.require_survival, builds[name], *size, seed)
+            name,
+            "robust",
+            functools.partial(space.require_survival, builds[name], count, degree, seed),
         )
     return bool(duels)
 

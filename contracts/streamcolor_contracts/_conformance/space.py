@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import streamcolor
-from streamcolor import Graph, UsageError, declared, distinct_edges, frozen, hookimpl
+from streamcolor import Array, Graph, UsageError, declared, distinct_edges, frozen, hookimpl
 from streamcolor_contracts._conformance import driver
 from streamcolor_contracts._conformance.failure import Fault
 
@@ -45,15 +45,23 @@ def require_declared_memory(build: Callable[[], Any]) -> None:
             )
         if time.process_time() - started > _LONGEST_RUN:
             return
+        if (count, pairs) == _GRAPHS[1] and hasattr(algorithm := build(), "published_as"):
+            # Its theorem's formula holds it too, even if `memory_needed` has grown with a fault.
+            with contextlib.suppress(UsageError):
+                streamcolor.color(_random_edges(count, pairs), algorithm, contracts="space")
+
+
+def _random_edges(count: int, pairs: int) -> Array:
+    random = np.random.default_rng(count)
+    edges = distinct_edges(random.integers(0, count, (pairs, 2), np.uint32))
+    return frozen(random.permutation(edges))
 
 
 def _measure(
     build: Callable[[], Any], count: int, pairs: int, traced: bool = True
 ) -> tuple[int, int]:
     """The bytes that a run took, and those that it asked for. Both are 0 if it was not made."""
-    random, algorithm = np.random.default_rng(count), build()
-    edges = distinct_edges(random.integers(0, count, (pairs, 2), np.uint32))
-    edges = frozen(random.permutation(edges))
+    algorithm, edges = build(), _random_edges(count, pairs)
     degrees = frozen(np.bincount(edges.ravel(), minlength=count))
     graph = Graph(count, int(degrees.max()), len(edges), degrees)
     if not 0 < (needed := int(declared(algorithm, "memory_needed")(graph))) <= _MOST_BYTES:

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 
 from streamcolor import Graph
@@ -15,9 +16,12 @@ from streamcolor_contracts.runtime._robust_sketches import sizes_of
 
 # The Python objects around one sketch.
 _BYTES_PER_SKETCH = 600
+# One copy's key, and the header of its array.
+_BYTES_PER_COPY = 176
 
 
-class Setting(NamedTuple):
+@attrs.frozen
+class Setting:
     """What the formulas may depend on."""
 
     graph: Graph
@@ -138,7 +142,7 @@ def _lowrandom(setting: Setting) -> Space:
     if degree >= count:
         # Only repeats make Δ this large, and then it may keep the distinct edges instead.
         edges += per_epoch + math.comb(count, 2)
-    fixed = 80 * count + _BYTES_PER_SKETCH * epochs * copies
+    fixed = 80 * count + _BYTES_PER_COPY * epochs * copies
     return Space(edges, fixed, 8 + 24 * (degree >= count), {"copies": copies})
 
 

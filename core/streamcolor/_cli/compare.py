@@ -2,11 +2,12 @@
 
 import csv
 import io
+import itertools
 import json
 import re
 import sys
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import click
 
@@ -90,7 +91,7 @@ def _parsed(text: str) -> tuple[str, dict[str, Any]]:
 
 
 def _spelled(own: dict[str, Any]) -> str:
-    return " ".join(f"{name}={value}" for name, value in own.items())
+    return " ".join(f"{k}={v if isinstance(v, str) else json.dumps(v)}" for k, v in own.items())
 
 
 def _as_csv(rows: list[dict[str, Any]]) -> str:
@@ -101,24 +102,30 @@ def _as_csv(rows: list[dict[str, Any]]) -> str:
     return text.getvalue()
 
 
-def _show(rows: list[dict[str, Any]], file: Any) -> None:
-    def number(value: int | None) -> str:
-        return "-" if value is None else f"{value:,}"
+def _show(rows: list[dict[str, Any]], file: IO[str]) -> None:
+    """A table for each graph, with the notes and the reasons for failures below it."""
+    header = ["algorithm", *(f"{key.replace('_', ' ')} / bound" for key in _BOUND_OF), "seconds"]
+    header[-2] = "peak bytes / asked for"
+    for source, group in itertools.groupby(rows, lambda row: row["source"]):
+        own = list(group)
+        vertices, edges, degree = (_number(own[0][k]) for k in ("vertices", "edges", "max_degree"))
+        title = f"{source}: {vertices} vertices, {edges} edges, maximum degree {degree}."
+        print(printable(title), file=file)
+        print_table(header, map(_cells, own), file)
+        for row in own:
+            if remark := row["error"] or row["note"]:
+                outcome = " failed" if row["error"] else ""
+                print(printable(f"{_cells(row)[0]}{outcome}: {remark}"), file=file)
+        print(file=file)
 
-    def cells(row: dict[str, Any]) -> list[str]:
-        figures = [f"{number(row[key])} / {number(row[bound])}" for key, bound in _BOUND_OF.items()]
-        return [
-            row["source"],
-            *(number(row[key]) for key in ("vertices", "edges", "max_degree")),
-            f"{row['algorithm']} {_spelled(row['options'])}",
-            *(["-"] * 5 if row["error"] else [*figures, f"{row['seconds']:.2f}"]),
-            "It failed." if row["error"] else row["note"] or "",
-        ]
 
-    paired = [f"{key.replace('_', ' ')} / bound" for key in _BOUND_OF]
-    paired[-1] = "peak bytes / asked for"
-    header = ["source", "vertices", "edges", "max degree", "algorithm", *paired, "seconds", "note"]
-    print_table(header, map(cells, rows), file)
-    for row in rows:
-        if row["error"]:
-            print(printable(f"{row['algorithm']} on {row['source']}: {row['error']}"), file=file)
+def _cells(row: dict[str, Any]) -> list[str]:
+    name = f"{row['algorithm']} {_spelled(row['options'])}".strip()
+    if row["error"]:
+        return [name, "failed"]
+    figures = (f"{_number(row[key])} / {_number(row[bound])}" for key, bound in _BOUND_OF.items())
+    return [name, *figures, f"{row['seconds']:.2f}"]
+
+
+def _number(value: int | None) -> str:
+    return "-" if value is None else f"{value:,}"

@@ -54,13 +54,13 @@ def command(report: str | None, quiet: bool, auto_beta: bool, **flags: Any) -> i
     """
     options.check_outputs([report], [])
     of_adversary = options.given({"plugin_options": flags.pop("adversary_options")})
-    given = options.given(flags) | {"adversary_options": of_adversary}
+    given: dict[str, Any] = options.given(flags) | {"adversary_options": of_adversary}
     if auto_beta and given.setdefault("beta", None) is not None:
         raise UsageError("--auto-beta and --beta exclude each other. Leave one of them out.")
     with showing_notices(quiet):
         from streamcolor._session.duel import SURVIVED, duel
 
-        result = duel(**{"algorithm": "robust", **given})
+        result = duel(given.pop("algorithm", "robust"), **given)
     if report == "-":
         options.report_writer(result)(sys.stdout.buffer)
     elif report is not None:

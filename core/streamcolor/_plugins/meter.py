@@ -26,13 +26,12 @@ from streamcolor._interface.algorithm import hookimpl
 from streamcolor._interface.events import Answered
 from streamcolor._interface.graph import Graph
 from streamcolor._interface.run import Run
-from streamcolor._interface.structure import Structure
 
 _Name = tuple[Mapping[str, Any], str]
 """A namespace, and a name in it."""
 _SERVICES = {"llvmlite", "logging", "numba", "pluggy", "streamcolor", "threading"}
 _LIBRARIES = {"attr", "numpy", *_SERVICES, *sys.stdlib_module_names}
-_NO_STATE = (type, types.ModuleType, types.CodeType, types.FrameType, Graph, Run, Structure)
+_NO_STATE = (type, types.ModuleType, types.CodeType, types.FrameType, Graph, Run)
 # After a look at a state of many small objects, one event is skipped for each so many of them.
 _OBJECTS_FOR_A_SKIP = 1000
 # What an algorithm object held before its first run, since a later run starts from leftovers.
@@ -83,9 +82,14 @@ class Meter:
     def _measure(self, working: list[object]) -> tuple[int, int]:
         """The bytes and the number of the objects that the algorithm reaches, or `working` does."""
         assert self.graph is not None
-        borrowed = attrs.astuple(self.graph, recurse=False)
-        seen = {id(_owner(one)) for one in borrowed if isinstance(one, np.ndarray)}
-        waiting, total = [self.algorithm, *working], 0
+        seen: set[int] = set()
+        # What it borrows from the graph is in the engine's share of the budget.
+        self._add_up(list(attrs.astuple(self.graph, recurse=False)), seen)
+        return self._add_up([self.algorithm, *working], seen), len(seen)
+
+    def _add_up(self, waiting: list[Any], seen: set[int]) -> int:
+        """The bytes of all that these objects reach, but for what is already `seen`."""
+        total = 0
         while waiting:
             one = waiting.pop()
             if isinstance(one, np.ndarray):
@@ -102,7 +106,7 @@ class Meter:
                 if _package(one) not in _SERVICES:
                     waiting += [one.__closure__, one.__defaults__]
                 continue
-            kind = type(one)
+            kind: Any = type(one)
             if _is_state(kind) or one is self.algorithm:
                 total += sys.getsizeof(one, 0)
                 waiting += gc.get_referents(one)
@@ -111,7 +115,7 @@ class Meter:
                     if kind not in self._names_of:
                         self._names_of[kind] = _static_names(kind)
                     waiting += [namespace.get(name) for namespace, name in self._names_of[kind]]
-        return total, len(seen)
+        return total
 
 
 _ARRAY_HEADER = sys.getsizeof(np.empty(0))
@@ -129,7 +133,7 @@ def _package(code: object) -> str:
 
 
 @functools.lru_cache(maxsize=1024)
-def _is_state(kind: type) -> bool:
+def _is_state(kind: Any) -> bool:
     """False for code, and for the services through which the whole process could be reached."""
     if issubclass(kind, _NO_STATE):
         return False
@@ -143,11 +147,11 @@ def _static_names(kind: type) -> list[_Name]:
     found, functions = [], set()
     while waiting:
         namespace, name = waiting.pop()
-        value = namespace.get(name)
+        value: Any = namespace.get(name)
         if isinstance(value, staticmethod | classmethod):
             value = value.__func__
         if not isinstance(value, types.FunctionType):
-            if not name.startswith("__") and _is_state(type(value)):
+            if not name.startswith("__") and _is_state(value.__class__):
                 found.append((namespace, name))
         elif value not in functions and _package(value) not in _LIBRARIES:
             functions.add(value)

@@ -161,14 +161,14 @@ class SketchSwitching(Algorithm):
                 f"sketch-switching was sized for {self._most_updates(self._graph):,} updates, and "
                 f"the stream has more. Give a larger {flag('max_updates')}."
             )
-        keys = sketches.chosen_keys([(edges, np.ones(len(edges), np.bool_))])
-        while len(keys):
+        while len(edges):
             if self._filled == len(self._keys):
                 self._end_chunk()
-            start, self._filled = self._filled, min(self._filled + len(keys), len(self._keys))
-            self._keys[start : self._filled] = keys[: self._filled - start]
-            self._signs[start : self._filled] = sign
-            keys = keys[self._filled - start :]
+            taken = edges[: len(self._keys) - self._filled]
+            places = slice(self._filled, self._filled + len(taken))
+            self._keys[places] = sketches.chosen_keys([(taken, np.ones(len(taken), np.bool_))])
+            self._signs[places] = sign
+            self._filled, edges = places.stop, edges[len(taken) :]
             self._take_stock()
 
     def _take_stock(self) -> None:

@@ -164,7 +164,9 @@ def test_the_default_beta_says_that_degeneracy_was_never_checked(cli, tmp_path):
     assert "not checked" in done.err
 
 
-@pytest.mark.parametrize("mutant", ["never feeds the top level", "never feeds the last epoch"])
+@pytest.mark.parametrize(
+    "mutant", ["never feeds the top level", "feeds a sketch with edges of half the range"]
+)
 def test_sketches_that_are_compared_in_turns_still_show_a_fault(mutant, monkeypatch):
     monkeypatch.setattr("streamcolor_contracts.runtime._robust_sketches._HASHES_A_FLUSH", 0)
     assert duel("robust", "hub", 300, 16, seed=0, contracts=True)["outcome"] == "survived"

@@ -91,7 +91,7 @@ def test_a_component_that_does_not_fit_is_refused_with_a_budget_that_will_do():
     with pytest.raises(UsageError, match="a component of 62,250 edges") as refusal:
         streamcolor.color(edges, "brooks", memory="2MB")
     (memory,) = re.findall(r'memory="(\w+)" would do', str(refusal.value))
-    report = streamcolor.color(edges, "brooks", memory=memory).report
+    report = streamcolor.color(edges, "brooks", memory=memory, least_memory=True).report
     assert report["colors"] <= 249
     assert report["recolored_components"] == 3
     assert not report["holds_all_edges"]

@@ -36,6 +36,8 @@ class Brooks(FoldAlgorithm):
     stored_edges: int = 0
 
     def __init__(self, *, least_memory: bool = False) -> None:
+        if not isinstance(least_memory, bool | np.bool_):
+            raise UsageError(f"{flag('least_memory')} takes true or false, not {least_memory!r}.")
         self._least_memory = least_memory
         self._graph: Graph | None = None
         self._is_exception = True
