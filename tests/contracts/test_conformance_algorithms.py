@@ -34,6 +34,7 @@ BUILT_IN = {
     "two-pass": ({"blocks": 2}, FOLDS),
     "linear": ({}, FOLDS),
     "brooks": ({}, FOLDS),
+    "dynamic": ({}, [*ONE_PASS, "removals", "growth", "memory"]),
 }
 
 

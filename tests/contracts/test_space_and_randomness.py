@@ -250,6 +250,11 @@ def test_a_smaller_failure_probability_widens_the_bounds(name, tmp_path):
             Session(300, 16, name, failure_probability=wrong)
 
 
+def test_algorithm_3_lets_go_of_spent_copies_before_it_feeds_the_others():
+    report = streamcolor.color(matchings(10_000, 7), "robust-lowrandom", contracts="space").report
+    assert report["peak_bytes"] < 8 * report["stored_edges"] + 100 * report["vertices"]
+
+
 def test_partition_is_sized_by_the_edges_where_they_are_known():
     star = np.array([(0, v) for v in range(1, 20_000)])
     assert streamcolor.color(star, "partition", blocks=2, memory="8MB").num_colors <= 4

@@ -200,6 +200,7 @@ class LowRandom(BufferedAlgorithm):
     def _flush(self, buffer: Array) -> None:
         spent_keys, spent = self._keys_of(self._epoch), self._sketches.pop(self._epoch)
         sketched = self._sketched - sum(len(sketch) for sketch in spent if sketch is not None)
+        del spent
         unseen = buffer
         if self._distinct is not None:
             everything = sketches.chosen_keys([(buffer, np.ones(len(buffer), np.bool_))])
