@@ -2,12 +2,14 @@
 
 import csv
 import json
+import subprocess
+import sys
 
 import pytest
 
 import streamcolor
 from streamcolor import InputError, UsageError, compare, hookimpl
-from support import random_graph, write_edges
+from support import ROOT, random_graph, write_edges
 
 EDGES = random_graph(300, 9000)
 
@@ -97,3 +99,13 @@ def test_a_duel_is_the_commands_and_its_adversary_takes_options(cli):
     assert json.loads(done.out)["duel"] == report["duel"]
     with pytest.raises(UsageError, match="does not take the option 'size'"):
         streamcolor.duel("robust", "random", 100, 4, adversary_options={"size": 1})
+
+
+@pytest.mark.slow
+def test_the_script_redraws_the_page_on_the_papers_claims(tmp_path):
+    subprocess.run([sys.executable, ROOT / "benchmarks" / "claims.py", tmp_path], check=True)
+    page = (tmp_path / "claims.md").read_text(encoding="utf-8")
+    assert "| at Δ = 8, 32 |" in page
+    assert page.count("| survived |") >= 8
+    assert "## Why robustness costs colors" in page
+    assert (tmp_path / "images" / "claims.png").read_bytes().startswith(b"\x89PNG")
