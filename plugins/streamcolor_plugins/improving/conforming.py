@@ -36,8 +36,9 @@ from streamcolor_plugins.improving.workspace import Workspace, not_first_fit
 _METHOD = "vertex weighting"
 _WORK_FOR_A_SLICE = 1 << 22
 # An attempt to empty a class gets this much work for each vertex and edge, or this many rounds if
-# that is less. Later ones get more. After two attempts, the next class has its turn.
-_PATIENCE_FOR_AN_EDGE, _PATIENCE_IN_ROUNDS, _ATTEMPTS_FOR_A_CLASS = 1 << 17, 128, 2
+# that is less. That doubles every few attempts, and after some more the next class has its turn.
+_PATIENCE_FOR_AN_EDGE, _PATIENCE_IN_ROUNDS = 1 << 17, 32
+_ATTEMPTS_TO_DOUBLE, _ATTEMPTS_FOR_A_CLASS = 4, 8
 # After this many trials in vain for each vertex that is away, it starts again from the repair.
 _TRIALS_FOR_A_STRAY = 25
 # It ends after this many restarts in vain: by default, and if the user named an effort or a time.
@@ -147,7 +148,7 @@ class Conforming(Improver):
         if search.solved:
             yield from self._accept(task)
             self._task, self._failures = None, 0
-        elif search.spent > task.patience and not self._best.standing.unplaced:
+        elif search.spent > task.patience:
             self._task, self._failures = None, self._failures + 1
 
     def _bring_home(self, task: _Task) -> Passes[None]:
@@ -212,9 +213,8 @@ class Conforming(Improver):
         edges = min(graph.num_edges or 0, len(around.members) or graph.num_edges or 0)
         size = len(around.neighbors) // 2 + len(around.members) + len(colors)
         work = work_for_a_round(edges + graph.num_vertices, layers is None, size)
-        patience = min(_PATIENCE_FOR_AN_EDGE * size, _PATIENCE_IN_ROUNDS * work) * (
-            1 + self._failures
-        )
+        patience = min(_PATIENCE_FOR_AN_EDGE * size, _PATIENCE_IN_ROUNDS * work)
+        patience <<= self._failures // _ATTEMPTS_TO_DOUBLE
         self._overspent += 64 * (graph.num_vertices + none) + 16 * len(terms.limits.classes)
         self._task = _Task(search, capacities, vertices, layers, work, patience)
 
@@ -265,14 +265,11 @@ class Conforming(Improver):
             at_home = np.where(self._classes == terms.homes, self._classes, -1)
             losses = class_loads(at_home, None, len(sizes))[candidates]
             candidates = candidates[np.argsort(losses, kind="stable")]
-        for skipped, closed in enumerate(
-            np.roll(candidates, -(self._failures // _ATTEMPTS_FOR_A_CLASS))
-        ):
+        for closed in np.roll(candidates, -(self._failures // _ATTEMPTS_FOR_A_CLASS)):
             self._clock.tick()
             left = np.where(sizes > 0, capacities, -1)
             left[closed] = -1
             has_room = left.clip(0).sum(dtype=np.float64) >= terms.total
             if has_room and terms.choices(left).all():
-                self._failures += skipped * _ATTEMPTS_FOR_A_CLASS
                 return left
         return None

@@ -8,7 +8,7 @@ Trials that gain nothing stand too, since they lead to others that do.
 
 import numpy as np
 
-from streamcolor import Array, kernel
+from streamcolor import Array, lean
 from streamcolor_plugins.improving.neighborhoods import Neighborhoods, gather
 from streamcolor_plugins.improving.search.steps import draw
 from streamcolor_plugins.improving.search.vertex_weighting import (
@@ -41,7 +41,7 @@ def make_trials(weighting: VertexWeighting, strays: Array, work: int) -> tuple[i
     return made
 
 
-@kernel
+@lean
 def _distance(limits: Limits, none: int, vertex: int, color: int) -> int:
     if color == none:
         return _UNPLACED
@@ -49,7 +49,7 @@ def _distance(limits: Limits, none: int, vertex: int, color: int) -> int:
     return int(_CHANGED * is_changed + _IN_A_NEW_CLASS * (color >= limits.num_homes))
 
 
-@kernel
+@lean
 def _recolor(limits: Limits, state: SearchState, vertex: int, color: int) -> None:
     none, old = len(state.spaces) - 1, np.int64(state.colors[vertex])
     weight = limits.weights[vertex] if len(limits.weights) else 1
@@ -62,7 +62,7 @@ def _recolor(limits: Limits, state: SearchState, vertex: int, color: int) -> Non
     state.colors[vertex] = color
 
 
-@kernel
+@lean
 def _displaced(
     around: Neighborhoods, homes: Array, state: SearchState, first: int, most: int
 ) -> tuple[int, int]:
@@ -85,7 +85,7 @@ def _displaced(
     return count, work
 
 
-@kernel
+@lean
 def _trials(
     around: Neighborhoods, limits: Limits, state: SearchState, strays: Array, work: int
 ) -> tuple[int, int]:

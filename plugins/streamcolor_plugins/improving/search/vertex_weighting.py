@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcolor import Array, Passes, kernel
+from streamcolor import Array, Passes, lean
 from streamcolor_plugins.improving import held
 from streamcolor_plugins.improving.neighborhoods import Neighborhoods, gather, of_rows, of_sets
 from streamcolor_plugins.improving.numbering import class_loads
@@ -29,14 +29,11 @@ AT_HOME = 2
 """The priority that a vertex has on top while it is at home, and the cost of any other color."""
 _HIGHEST = 1 << 20
 # Each cost is raised by a random share of itself, of up to this many 1024ths. Geometric graphs
-# want little noise and others more, so the amounts take turns.
-NOISES = (400, 1000)
+# want little noise and others more, so the amounts take turns. Packing weights wants the most.
+_NOISES, _NOISES_FOR_WEIGHTS = (400, 1000), (1000, 1300)
 _WORK_FOR_A_TURN = 1 << 25
 # Room is made by choosing among this many of a class's oldest members, at most this many times.
 _CANDIDATES = 16
-# With few choices and little noise the search goes round in circles. A vertex may then not go
-# straight back to the color that it left, unless it has waited for this many moves.
-_BAN = 6
 _NO_LIMITS = Limits()
 
 
@@ -56,8 +53,6 @@ class SearchState(NamedTuple):
     """For each color, the weight of the current vertex's neighbors there."""
     is_leaving: Array
     leaving: Array
-    left: Array
-    """Under weights or lists, the color that a waiting vertex has just left, or -1."""
     earlier: Array
     """In a trial that may be undone, the color that each moved vertex had. For others, -1."""
     moved: Array
@@ -108,7 +103,6 @@ class VertexWeighting:
             *np.zeros((2, none + 1), np.int64),
             np.zeros(len(limits.weights), np.bool_),
             np.empty(count, np.uint32),
-            np.full(max(len(limits.weights), len(limits.is_listed)), -1, np.int32),
             np.full(len(limits.homes), -1, np.int32),
             np.empty(len(limits.homes), np.uint32),
         )
@@ -130,19 +124,20 @@ class VertexWeighting:
 
     def run(self, work: int) -> int:
         """Returns the work that it did, which is less if it has solved the problem."""
-        noise = NOISES[self.spent // _WORK_FOR_A_TURN % len(NOISES)]
+        noises = _NOISES_FOR_WEIGHTS if len(self.limits.weights) else _NOISES
+        noise = noises[self.spent // _WORK_FOR_A_TURN % len(noises)]
         self.spent += work
         return work - search(self.around, self.limits, self.state, noise, work, work)
 
 
-@kernel
+@lean
 def _make_rings(colors: Array, fixed: Array, num_colors: int, rings: Array) -> None:
     for vertex in range(len(colors)):
         if colors[vertex] < num_colors and not fixed[vertex]:
             link(rings, vertex, len(colors) + np.int64(colors[vertex]))
 
 
-@kernel
+@lean
 def link(rings: Array, vertex: int, node: int) -> None:
     """Make a vertex the newest member of the ring through a node."""
     newest = rings[1, node]
@@ -150,13 +145,13 @@ def link(rings: Array, vertex: int, node: int) -> None:
     rings[0, newest] = rings[1, node] = vertex
 
 
-@kernel
+@lean
 def unlink(rings: Array, vertex: int) -> None:
     after, before = rings[0, vertex], rings[1, vertex]
     rings[0, before], rings[1, after] = after, before
 
 
-@kernel
+@lean
 def _make_room(
     after: Array,
     node: int,
@@ -193,7 +188,7 @@ def _make_room(
     return cost, count, work + 8 * count
 
 
-@kernel
+@lean
 def search(
     around: Neighborhoods,
     limits: Limits,
@@ -204,7 +199,7 @@ def search(
 ) -> int:
     """Go on until no vertex waits, or the work or the moves are used up. Returns the work left."""
     colors, priorities, queue, spaces, rings, counts, random_state = state[:7]
-    costs, freed, is_leaving, leaving, left, earlier, moved = state[7:]
+    costs, freed, is_leaving, leaving, earlier, moved = state[7:]
     offsets, neighbors, after = around.offsets, around.neighbors, rings[0]
     starts, options, is_listed, ceilings, weights, homes, num_homes = limits
     count, none = len(colors), len(costs) - 1
@@ -247,15 +242,10 @@ def search(
 
         weight = weights[vertex] if is_weighted else 1
         home = homes[vertex] if has_homes else -1
-        banned = -1
-        if len(left):
-            if waiting < _BAN and most_noise == NOISES[0]:
-                banned = left[vertex]
-            left[vertex] = -1
         new, least = none, FIXED << 12
         for at in range(low, high):
             color = options[at] if listed else at
-            if spaces[color] < 0 or color == banned or (vertex == sent_home and color != home):
+            if spaces[color] < 0 or (vertex == sent_home and color != home):
                 continue
             cost = costs[color]
             if has_homes and color != home:
@@ -302,10 +292,7 @@ def search(
             priorities[other] = min(raised, _HIGHEST)
             queue[(first + waiting) % count] = other
             waiting += 1
-            if not counts[MOVED]:
-                if len(left):
-                    left[other] = new
-            elif earlier[other] < 0:
+            if counts[MOVED] and earlier[other] < 0:
                 earlier[other], moved[counts[MOVED]] = new, other
                 counts[MOVED] += 1
         if new == none:
