@@ -51,7 +51,9 @@ def _require_shapes(refutation: Refutation) -> None:
         and all((table < size).all() for table in tables)
         and refutation.edges.shape[1] == 2
         and (refutation.edges[:, 0] != refutation.edges[:, 1]).all()
-        and (named.dtype, named.ndim, proof.dtype, proof.ndim) == (np.int64, 1, np.uint8, 1)
+        and named.dtype == np.int64
+        and proof.dtype == np.uint8
+        and named.ndim == proof.ndim == 1
         and (named[1:] > named[:-1]).all()
         and 0 <= refutation.pinned <= size
         and min(refutation.spare, refutation.colors or 0) >= 0

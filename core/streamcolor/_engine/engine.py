@@ -29,6 +29,7 @@ from streamcolor._interface.folds import (
     Fold,
     FoldAlgorithm,
     State,
+    abandon,
     deposit,
     has_plain_hooks,
     pending_fold,
@@ -87,7 +88,10 @@ class Engine:
         self._lap("degrees")
         try:
             with plain_interruptions():
-                self._run_passes()
+                try:
+                    self._run_passes()
+                finally:
+                    abandon(self._algorithm)
                 if declared(self._algorithm, "unplaced") is not None:
                     raise self._failure()
                 colors = self._plugins.query(self._passes)

@@ -145,7 +145,7 @@ class FoldAlgorithm(Algorithm):
             self._colors = None if stop.value is None else np.asarray(stop.value)
 
 
-# The engine runs a `FoldAlgorithm`'s folds itself, through these three functions.
+# The engine runs a `FoldAlgorithm`'s folds itself, through these functions.
 
 
 def has_plain_hooks(plugin: object) -> bool:
@@ -164,3 +164,9 @@ def pending_fold(algorithm: object) -> Fold | None:
 def deposit(algorithm: FoldAlgorithm, state: State) -> None:
     """Hand over the whole stream's state of the pending fold, sealed and merged."""
     algorithm._state, algorithm._sealed = state, True
+
+
+def abandon(algorithm: object) -> None:
+    """End an algorithm that a pass's error has left waiting, so that it frees what it holds."""
+    if isinstance(algorithm, FoldAlgorithm) and algorithm._script is not None:
+        algorithm._script.close()

@@ -170,8 +170,8 @@ def _rounds(axes: Axes, report: Report) -> None:
     axes.plot(numbers, colors, "o", color=BLUE, markersize=size, label="this round", zorder=3)
     if len(rounds) > 1:
         axes.step(numbers, best, where="post", color=INK, linewidth=1.2, label="best so far")
-    if clique := report.get("clique"):
-        axes.axhline(len(clique), label=f"lower bound: {len(clique):,}", **_BOUND)
+    if least := report.get("lower_bound") or len(report.get("clique") or ()):
+        axes.axhline(least, label=f"lower bound: {least:,}", **_BOUND)
     axes.set(title=f"Colors by round (Δ + 1 = {report['max_degree'] + 1:,})", ylabel="colors")
     if len(rounds) <= 4:
         axes.set_xticks(numbers, [one["order"] for one in rounds])

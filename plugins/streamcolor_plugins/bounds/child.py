@@ -8,6 +8,7 @@ so far, the bytes of memory gained, the bytes of proof, a number of bytes) and t
 import array
 import contextlib
 import ctypes
+import importlib
 import json
 import os
 import signal
@@ -64,8 +65,7 @@ def _add_clauses(solver: Any, requests: IO[bytes], size: int) -> None:
 
 def _proof_bytes(solver: Any) -> int:
     """python-sat's own way to the proof turns it into text, which takes far too long."""
-    import pysolvers
-
+    pysolvers = importlib.import_module("pysolvers")
     if hasattr(pysolvers, "flushpr"):
         pysolvers.flushpr(solver.prfp)
     else:

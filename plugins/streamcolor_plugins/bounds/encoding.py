@@ -62,13 +62,14 @@ class Encoding:
         if self._may_have_full and len(members) <= _SMALL_WITNESS:
             self._add_full_cliques(rows, places)
         shared = may_take.sum(axis=1)[fresh].min(axis=1).sum()
-        return int(shared) + 2 * may_take[old:].size + 3 * self._first * (not old)
+        counting = may_take[old:].size + 3 * self._first * (not old)
+        return int(shared) + len(vertices) + counting * self._is_counted
 
     def _add_full_cliques(self, rows: Rows, places: Array) -> None:
         """Look for one around each new edge that is in none yet. `rows` are the witness's."""
         width = self._question.width
         for vertex in np.flatnonzero((places >= self._old) & (np.diff(rows.offsets) >= width - 1)):
-            neighbors, misses = rows.row(vertex), 0
+            neighbors, misses = rows.row(int(vertex)), 0
             while misses < _MISSES_AT_A_VERTEX:
                 known = self.full_cliques[(self.full_cliques == places[vertex]).any(axis=1)]
                 if misses >= len(uncovered := neighbors[~np.isin(places[neighbors], known)]):

@@ -140,7 +140,8 @@ def _to_join(core: Question, taken: Array, witness: Array) -> Array:
     Under constraints DSATUR soon fails wherever it begins, so that vertex's neighbors join too.
     """
     most = len(witness) // 2 + 4
-    joining = np.append(taken[: min(len(taken) // 10, most)], taken[-1])
+    count = max(min(len(taken) // 10, most), len(witness) // 256)
+    joining = np.append(taken[:-1][:count], taken[-1])
     if not len(core.named):
         return joining
     around = np.setdiff1d(core.rows.row(taken[-1]), np.append(witness, joining))

@@ -155,10 +155,52 @@ def test_a_gap_that_capacities_leave_ends_the_run_with_a_notice(caplog):
     assert "leaves the capacities out" in caplog.text
 
 
+def with_spokes(edges):
+    """The graph beside a large one that peels away."""
+    leaves = np.arange(200, 10_000)
+    spokes = [np.column_stack([leaves, 100 + (leaves + turn) % 100]) for turn in range(3)]
+    return np.concatenate([edges, *spokes])
+
+
+def test_an_interrupted_pass_ends_the_solver_and_keeps_the_bound(monkeypatch):
+    started, popen = [], subprocess.Popen
+
+    def recorded(*arguments, **settings):
+        started.append(popen(*arguments, **settings))
+        return started[-1]
+
+    class Interrupts:
+        @streamcolor.hookimpl
+        def on_pass_start(self):
+            if len(started) > 1 and started[-1].poll() is None:
+                raise KeyboardInterrupt
+
+    monkeypatch.setattr(subprocess, "Popen", recorded)
+    with pytest.raises(streamcolor.Interrupted) as raised:
+        prove(with_spokes(mycielski(6)), memory="2MB", observers=[Interrupts()])
+    assert None not in [process.returncode for process in started]
+    assert 3 <= raised.value.coloring.report["lower_bound"] < 6
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"contracts": True},
+        {"balance": True},
+        {"start": dict.fromkeys(range(23), 7)},
+        {"precolored": {0: 10**12, 22: 3}},
+        {"order": "dsatur", "colors": [36, 40, 44, 48, 52, 56]},
+        {"greedy_passes": 5},
+    ],
+    ids=lambda options: "-".join(options),
+)
+def test_proving_combines_with_other_options(options):
+    report = prove(mycielski(5), **options)
+    assert (report["lower_bound"], report["optimal"]) == (5, True)
+
+
 def test_a_graph_beyond_memory_is_proved_on_its_core(tmp_path):
-    leaves = np.arange(123, 10_000)
-    spokes = [np.column_stack([leaves, 23 + (leaves + turn) % 100]) for turn in range(3)]
-    edges = np.concatenate([mycielski(5), *spokes])
+    edges = with_spokes(mycielski(5))
     report = prove(edges, memory="2MB", certificate=tmp_path / "bound.cert")
     assert (report["lower_bound"], report["optimal"]) == (5, True)
     assert report["passes"] > report["effort"]
