@@ -108,7 +108,9 @@ def verify_job(
     if coloring is None and (settings.certificate is None or violations is not None):
         wanted = f"a coloring, or {flag('certificate')}" if violations is None else "a coloring"
         raise UsageError(f"there is nothing to check. Give {wanted}.")
-    with _open_runner(source, settings, embedded_lists=False) as runner:
+    # A certificate rests on the lists that `color` read, and those include the input's own.
+    embedded_lists = settings.certificate is not None and settings.options.lists is not None
+    with _open_runner(source, settings, embedded_lists) as runner:
         facts, labels, budget = runner.facts, runner.facts.labels, settings.budget
         size = SourceSize(len(labels), 0, 0)
         needed = ledger.estimate(settings, size, 0, facts.has_lists, stores_lists=False)

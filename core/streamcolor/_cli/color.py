@@ -23,7 +23,7 @@ Examples:
 @click.command("color", cls=options.Command, epilog=_EXAMPLES)
 @inputs.argument
 @results.flags
-@results.certificate
+@options.flags_for("certificate")
 @options.flags_in(table.ALGORITHM, table.GREEDY, table.DETERMINISTIC)
 @options.flags_in(table.INPUT, table.IMPLIED, table.CONSTRAINTS, table.RESOURCES)
 @options.plugin_options

@@ -41,9 +41,7 @@ Examples:
     help="The horizontal axis for a table of compare.  [default: the one that varies more]",
 )
 @option("Input", "--coloring", type=FILE, metavar="FILE", help="Draw INPUT in these colors.")
-@option(
-    "Input", "--certificate", type=FILE, metavar="FILE", help="Draw only this witness in INPUT."
-)
+@options.flags_for("certificate", group="Input", help="Draw only its witness, out of INPUT.")
 @options.flags_in(table.INPUT, table.IMPLIED)
 @options.plugin_options
 @options.general

@@ -33,14 +33,6 @@ flags = together(
     ),
 )
 
-certificate = option(
-    "Output",
-    "--certificate",
-    type=FILE,
-    metavar="FILE",
-    help="Write the evidence for the lower bound, which verify checks.",
-)
-
 
 def check(output: str | None, report: str | None, files_read: list[str]) -> None:
     """Refuse, before any work, what could not be written after it."""

@@ -22,7 +22,7 @@ Examples:
 @click.command("verify", cls=options.Command, epilog=_EXAMPLES)
 @inputs.argument
 @option("Input", "--coloring", type=FILE, metavar="FILE", help="The coloring to check.")
-@option("Input", "--certificate", type=FILE, metavar="FILE", help="A lower bound to check.")
+@options.flags_for("certificate", group="Input", help="The evidence for a lower bound, to check.")
 @option(
     "Output",
     "--violations",

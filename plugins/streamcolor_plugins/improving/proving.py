@@ -90,8 +90,8 @@ class Proving(Improver):
                 yield from self._clock.in_time(work.hold_if_it_fits())
                 self._asked, self._obstacle = self._question(), None
                 self._begin()
-            if (prover := self._prover) is None:
-                return None
+            assert self._prover is not None
+            prover = self._prover
             found = self._advance(prover)
             if isinstance(found, Refutation):
                 work.run.check_refutation(found, self._reserve_beside(found), self._clock.tick)
@@ -137,18 +137,19 @@ class Proving(Improver):
         core, set_aside = self._peel(region, colors)
         # The region is paid for already, and its core is a copy unless that is all of it.
         ends = int(np.diff(region.rows.offsets)[core].sum()) if len(set_aside) else 0
-        held = 4 * ends + 16 * len(core) + 4 * len(set_aside)
-        if held > self._room:
-            raise OutOfRoom(held)
+        taken = 4 * ends + 16 * len(core) + 4 * len(set_aside)
+        taken += 0 if work.refutation is None else work.refutation.proof.nbytes
+        if taken > self._room:
+            raise OutOfRoom(taken)
         rows, self._core = rows_among(region.rows, core), region.in_graph(core)
         self._set_aside = region.in_graph(set_aside).astype(np.uint32)
         self._layers, self._region_edges = region.layers, len(region.rows.values) // 2
-        if (needed := held + bytes_for_slots(self._problem, rows, colors)) > self._room:
+        if (needed := taken + bytes_for_slots(self._problem, rows, colors)) > self._room:
             raise OutOfRoom(needed)
         question = Question.of(self._problem, self._core, rows, colors)
         if not len(question.named):
             question = question._replace(colors=question.usable)
-        self._prover = Prover(question, self._room - held, self._clock.tick, work.run.scratch)
+        self._prover = Prover(question, self._room - taken, self._clock.tick, work.run.scratch)
 
     def _peel(self, region: Region, colors: int | None) -> tuple[Array, Array]:
         """As `to_core`, for the vertices that may take every color."""
@@ -188,7 +189,9 @@ class Proving(Improver):
     def _refuted(self, prover: Prover, refutation: Refutation) -> Turn:
         work, best = self._work, self._best
         assert self._asked is not None
-        rules_out_all = refutation.colors is None or self._asked[0] is None
+        # Fewer colors than were asked about are refuted only where there are no more.
+        asked = self._asked[0]
+        rules_out_all = refutation.colors is None or asked is None or refutation.colors < asked
         # Such a refutation is the user's explanation of why the run failed.
         explains = best.standing.unplaced or self._options.goal is not None
         is_cheap = prover.conflicts <= _CHEAP and len(refutation.proof)
@@ -200,7 +203,8 @@ class Proving(Improver):
         del self._in_core
 
         def hand_in() -> None:
-            if refutation.pinned == len(refutation.witness) > (refutation.colors or 2**62):
+            is_clique = refutation.pinned == len(refutation.witness)
+            if is_clique and refutation.colors is not None:
                 work.clique = refutation.witness
             else:
                 work.refutation = refutation

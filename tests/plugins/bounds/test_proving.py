@@ -25,6 +25,7 @@ from proof_support import (
 from streamcolor import AlgorithmError, Refutation, UsageError
 from streamcolor_plugins.bounds import encoding, growing, reductions
 from streamcolor_plugins.bounds.question import Question
+from streamcolor_plugins.kit.rows import adjacency
 from support import (
     COMMAND,
     CORPUS,
@@ -135,7 +136,7 @@ def test_too_few_colors_are_called_impossible_only_with_a_proof():
     with pytest.raises(AlgorithmError, match="no coloring that keeps"):
         streamcolor.color(mycielski(4), colors=[1, 2, 3], effort=2)
     with pytest.raises(AlgorithmError, match=r"impossible.* 11 vertices alone need 4 colors"):
-        prove(mycielski(4), colors=[1, 2, 3])
+        prove(mycielski(4), colors=[1, 2, 3], max_colors=9)
 
 
 def test_a_goal_that_is_met_ends_the_run_before_the_bounds_meet():
@@ -262,18 +263,15 @@ def test_a_solver_that_cannot_start_leaves_the_coloring(monkeypatch, caplog, tmp
 # Each mutant is a wrong prover. It is run on a graph where the fault leads to a false bound.
 
 
-def merges_dominated_vertices_the_wrong_way(monkeypatch):
-    """The reduced graph gains an edge, as if a vertex were merged into one that it dominates."""
+def invents_edges_while_reducing(monkeypatch):
     among = Question.among
 
-    def with_an_edge(question, vertices):
-        from streamcolor_plugins.kit.rows import adjacency
-
+    def with_every_edge(question, vertices):
         core = among(question, vertices)
         count = core.rows.num_rows
         return core._replace(rows=adjacency(count, clique(count).astype(np.uint32)))
 
-    monkeypatch.setattr(Question, "among", with_an_edge)
+    monkeypatch.setattr(Question, "among", with_every_edge)
 
 
 def forgets_which_vertices_were_kept(monkeypatch):
@@ -324,7 +322,7 @@ def pins_what_is_no_clique(monkeypatch):
 @pytest.mark.parametrize(
     ("mutate", "cause"),
     [
-        (merges_dominated_vertices_the_wrong_way, "clique are none"),
+        (invents_edges_while_reducing, "clique are none"),
         (forgets_which_vertices_were_kept, "has no edge"),
         (loses_a_color, "leaves out colors"),
         (adds_a_clause, "its proof"),

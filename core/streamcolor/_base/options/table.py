@@ -28,7 +28,7 @@ class Option(NamedTuple):
 
 ALGORITHM, GREEDY, DETERMINISTIC = "Algorithm", "Greedy (the default)", "Deterministic"
 INPUT, IMPLIED, CONSTRAINTS, RESOURCES = "Input", "Implied graphs", "Constraints", "Resources"
-SESSION = "Session"
+OUTPUT, SESSION = "Output", "Session"
 
 GROUPS: dict[str, list[Option]] = {
     ALGORITHM: [
@@ -148,6 +148,13 @@ GROUPS: dict[str, list[Option]] = {
             "checkpoint",
             Path("DIR", is_read=False),
             "Save between passes; the same command goes on from there.",
+        ),
+    ],
+    OUTPUT: [
+        Option(
+            "certificate",
+            Path(is_read=False),
+            "Write the evidence for the lower bound, which verify checks.",
         ),
     ],
     SESSION: [
