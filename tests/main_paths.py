@@ -106,6 +106,22 @@ def searching():
     proper(GRAPH, start=searched | {0: searched[next(iter(GRAPH[0]))]})
 
 
+def constraints():
+    barred, weights = {v: [1 + v % 9] for v in GRAPH}, {v: v % 3 for v in GRAPH}
+    colors = proper(GRAPH, colors=range(1, 41), barred=barred, weights=weights, max_class_size=25)
+    assert all(1 <= colors[v] <= 40 and colors[v] not in barred[v] for v in GRAPH)
+    assert np.bincount([colors[v] for v in GRAPH], list(weights.values())).max() <= 25
+    short = {vertex: random.Random(vertex).sample(range(60), 20) for vertex in GRAPH}
+    assert all(color in short[v] for v, color in proper(GRAPH, lists=short, effort=5).items())
+
+
+def proofs():
+    name = write("mycielski.txt", networkx.mycielski_graph(5).edges)
+    report = streamcolor.color(name, prove=True, certificate="proof").report
+    assert (report["lower_bound"], report["optimal"]) == (5, True)
+    command("verify", name, "--certificate", "proof")
+
+
 def sessions():
     session = streamcolor.Session(len(GRAPH), MOST, beta=0, seed=1)
     session.add_edges(EDGES)
@@ -149,9 +165,17 @@ def runners():
     proper(list(halves), algorithm="deterministic", checkpoint="checkpoint")
 
 
-PATHS = [files, objects, small_budget, algorithms, searching, sessions, implied_graphs, runners]
-
 if __name__ == "__main__":
-    for path in PATHS:
-        if path.__name__ in sys.argv[1:] or not sys.argv[1:]:
-            path()
+    for path in (
+        files,
+        objects,
+        small_budget,
+        algorithms,
+        searching,
+        constraints,
+        proofs,
+        sessions,
+        implied_graphs,
+        runners,
+    ):
+        path()

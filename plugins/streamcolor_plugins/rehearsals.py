@@ -83,14 +83,34 @@ def greedy(_folder: Path) -> None:
 def constraints(_folder: Path) -> None:
     """Constraints, balancing and repairs."""
     start = dict.fromkeys(range(_VERTICES), 0)
-    for options in (
+    short = {vertex: colors[:40] for vertex, colors in _lists().items()}
+    weights = {vertex: vertex % 5 for vertex in range(_VERTICES)}
+    kept: list[dict[str, Any]] = [
         {"precolored": {0: 3}},
+        {"colors": range(1, 10)},
+        {"colors": range(1, 30), "barred": {0: [1, 2]}, "balance": True},
+        {"lists": short, "max_class_size": 4, "start": start},
+        {"lists": {vertex: [color % 12 for color in short[vertex][:7]] for vertex in short}},
+        {"weights": weights, "max_class_size": dict.fromkeys(range(12), 22), "balance": True},
         {"balance": True},
         {"max_class_size": 5},
         {"start": start},
         {"start": start, "max_colors": 9},
-    ):
-        _color(_edges(), effort=10, seed=0, **options)
+    ]
+    for options in kept:
+        _color(_edges(), effort=30, seed=0, **options)
+    _verify(_edges(), lists=short, barred={0: [1]}, weights=weights, max_class_size=20)
+    _color_tightly(_edges(3000, 200_000), barred={0: [0]}, max_class_size=60, effort=10)
+
+
+def proofs(folder: Path) -> None:
+    """Lower bounds and their certificates."""
+    certificate = folder / "certificate"
+    for options in ({}, {"colors": range(9), "barred": {0: [0]}, "max_class_size": 12}):
+        for edges in (_edges(40, 300), _edges(2000, 5000)):
+            with contextlib.suppress(streamcolor.AlgorithmError):
+                streamcolor.color(edges, prove=True, effort=30, certificate=certificate, **options)
+                streamcolor.verify(edges, certificate=certificate, **options)
 
 
 def multi_pass(_folder: Path) -> None:
@@ -166,7 +186,9 @@ def implied(_folder: Path) -> None:
     for conflicts in ("columns", "rows", "hessian"):
         _verify(matrix, conflicts=conflicts)
     matrix[0] = True
-    _color(matrix, conflicts="columns")
+    _color(matrix, conflicts="columns", start=dict.fromkeys(range(300), 0))
+    wide = np.eye(2, 20_000, 19_000, dtype=bool) | (np.arange(20_000) < 15_000)
+    _color_tightly(wide, conflicts="columns", balance=True, start=dict.fromkeys(range(20_000), 0))
     _color(matrix, conflicts="hessian", effort=10)
     # A clique that is no one set, and a Hessian with too many colors for bitsets.
     _color([(0, 1), (1, 2), (0, 2)], format="sets")
@@ -197,6 +219,7 @@ REHEARSALS = [
     reading,
     greedy,
     constraints,
+    proofs,
     multi_pass,
     one_pass,
     sessions,

@@ -105,6 +105,7 @@ def _spelled(name: str) -> str:
 class _Fingerprint(Fold):
     """Sums over the edges and the lists, which ignore their order."""
 
+    digest_key = "_Fingerprint"
     title = "Identifying the graph"
     reads_lists = True
 
