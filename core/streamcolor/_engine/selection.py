@@ -41,7 +41,7 @@ def set_up(
         settings = attrs.evolve(settings, certificate=_checked_file(own.pop("certificate")))
     if notice is not None:
         settings = attrs.evolve(settings, notice=notice)
-    known = [*OPTION_NAMES, *CONSTRAINT_NAMES]
+    known = [*OPTION_NAMES, "certificate", *CONSTRAINT_NAMES * _keeps_constraints(algorithm)]
     if set(own) - set(registry.options_of("algorithms", algorithm)):
         known += format_options(options.get("format"))
     observers = list(settings.observers)
