@@ -31,9 +31,17 @@ plugins:
             filters: ["!^_"]
 nav:
   - Home: index.md
-  - Start: [tutorial.md, command-line.md, python.md, algorithms.md, glossary.md]
-  - In and out: [inputs.md, urls.md, objects.md, pauli.md, conflict-graphs.md, outputs.md]
-  - Algorithms: [greedy.md, deterministic.md, lists.md, sessions.md, robust.md]
+  - Start: [tutorial.md, command-line.md, python.md, glossary.md]
+  - Jobs:
+      - Timetables: timetables.md
+      - Proofs and certificates: proofs.md
+      - A changing graph: sessions.md
+      - Round robins and gate layers: edges.md
+      - Mesh assembly: meshes.md
+      - Jacobians and Hessians: derivatives.md
+      - Pauli grouping: pauli.md
+  - In and out: [inputs.md, urls.md, objects.md, conflict-graphs.md, outputs.md]
   - Large runs: [memory.md, startup.md, checkpoints.md, dask.md, two-party.md]
+  - Algorithms: [algorithms.md, greedy.md, deterministic.md, lists.md, robust.md]
   - Extending: [plugins.md, format-plugins.md, contracts.md, reference.md]
   - Inside: [architecture.md, paper.md, claims.md, benchmarks.md]

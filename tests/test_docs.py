@@ -8,9 +8,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import click
 import pytest
 
 import streamcolor._api
+from streamcolor._cli.commands import cli
 from support import ROOT, make_venv
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -94,3 +96,21 @@ def test_links_lead_somewhere(page):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == ["index.md"]
+
+
+def test_every_command_and_flag_is_in_the_manual():
+    manual = "\n".join(page.read_text(encoding="utf-8") for page in PAGES[1:])
+    context = click.Context(cli)
+    commands = [cli.get_command(context, name) for name in cli.list_commands(context)]
+    assert [one.name for one in commands if f"streamcolor {one.name}" not in manual] == []
+    written = set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", manual))
+    options = [one for command in [cli, *commands] for one in command.params]
+    flags = [
+        spellings
+        for option in options
+        if isinstance(option, click.Option) and not option.hidden
+        for spellings in (option.opts, option.secondary_opts)
+    ]
+    assert {
+        spellings[-1] for spellings in flags if spellings and written.isdisjoint(spellings)
+    } == set()
