@@ -72,6 +72,16 @@ def test_the_notebook_runs_in_a_real_kernel(tmp_path):
     assert outputs[-1]["data"]["text/plain"] == "True"
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["jacobian", "mesh", "window"])
+def test_a_picture_of_a_job_can_be_drawn_again(name, tmp_path):
+    from matplotlib.image import imread
+
+    script, drawn = ROOT / "docs" / "images" / f"{name}.py", tmp_path / "drawn.png"
+    subprocess.run([sys.executable, script, drawn], check=True)
+    assert imread(drawn).shape == imread(script.with_suffix(".png")).shape
+
+
 def test_the_examples_in_docstrings_run():
     for module in (streamcolor, streamcolor._api):
         result = doctest.testmod(module)
