@@ -40,6 +40,8 @@ HALVED = Invariant(
 class _CountingAudit(AnswerAudit):
     """Also counts the edges inside a block, with their repeats."""
 
+    digest_key = "_CountingAudit"
+
     def empty(self) -> State:
         return super().empty() | {"inside": np.zeros(1, np.int64)}
 

@@ -25,6 +25,7 @@ _BYTES_PER_VERTEX = 56
 class _Unstored(Fold):
     """Counts the edges inside a block that are not among the stored ones."""
 
+    digest_key = "_Unstored"
     title = "checking the dropped edges"
 
     def __init__(self, blocks: Array, stored: Array) -> None:

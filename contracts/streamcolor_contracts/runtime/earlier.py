@@ -57,6 +57,7 @@ _REMEMBERED_KEYS = 4096
 class _CountAtEnds(Fold):
     """Counts each vertex's edges, and those among them that `chooses` picks."""
 
+    digest_key = "_CountAtEnds"
     title = "checking the invariants"
     count: int
     chooses: Callable[[Array], Array]
@@ -225,6 +226,7 @@ def _uncovered(checkpoint: Array, added: Array, edges: Array) -> Array:
 class _Components(Fold):
     """Labels each vertex with the least one that the edges so far connect it to."""
 
+    digest_key = "_Components"
     title = "checking the components"
     count: int
 
