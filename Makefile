@@ -49,4 +49,4 @@ bench: .venv/.installed-bench
 .venv/.installed-dev-slow: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(PIP) --editable ".[dev-slow]"
-	@touch .venv/.installed .venv/.installed-bench .venv/.installed-dev $@
+	@touch .venv/.installed .venv/.installed-dev $@

@@ -30,13 +30,14 @@ def test_a_few_differences_recover_the_jacobian(monkeypatch):
     assert abs(names["estimate"] - names["exact"]).max() < 1e-5
 
 
-def test_no_student_has_two_exams_at_once(monkeypatch):
+def test_a_timetable_keeps_its_rules_and_its_repair_moves_few_exams(monkeypatch):
     names = run_example("exam_timetable.py", monkeypatch)
-    sitting = names["timetable"].to_dict()
-    for student in names["STUDENTS"].splitlines():
-        exams = student.split(", ")
-        assert len({sitting[exam] for exam in exams}) == len(exams)
-    assert names["timetable"].num_colors <= 4
+    rows, before, after = names["enrolments"], names["before"], names["after"]
+    rows = rows.assign(slot=rows["exam"].map(after))
+    assert not rows.duplicated(["student", "slot"]).any()
+    assert rows["slot"].value_counts().max() <= 150
+    assert max(after[exam] for exam in names["largest"]) < 8
+    assert 3 <= sum(before[exam] != after[exam] for exam in after) <= 7
 
 
 def test_a_few_differences_recover_a_hessian_with_a_dense_row(monkeypatch):
