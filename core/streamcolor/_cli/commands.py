@@ -15,7 +15,17 @@ from streamcolor._base.wording import naming_flags
 from streamcolor._cli.console import say, spell_out_on
 
 INTERRUPTED = 128 + signal.SIGINT
-_COMMANDS = ["color", "verify", "live", "duel", "compare", "two-party", "plugins", "plot", "compile"]
+_COMMANDS = [
+    "color",
+    "verify",
+    "live",
+    "duel",
+    "compare",
+    "two-party",
+    "plugins",
+    "plot",
+    "compile",
+]
 
 _EXAMPLES = """\b
 Examples:

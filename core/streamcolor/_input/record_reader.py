@@ -89,7 +89,7 @@ class RecordReader(EdgeReader):
                     raise PluginError(f"the format {self.format} gave {quote(record)}, no record.")
                 elif self._context.embedded_lists:
                     ids = self._table.ids(record.codes, record.text)
-                    yield checker.batch(record, ids, self._place)
+                    yield checker.embedded(record, ids, self._place)
 
     def for_one_column(self) -> "RecordReader":
         """A reader with no labels yet, which numbers labels as this one does."""

@@ -90,14 +90,20 @@ class Meter:
     def _add_up(self, waiting: list[Any], seen: set[int]) -> int:
         """The bytes of all that these objects reach, but for what is already `seen`."""
         total = 0
+        # Pages take memory once they are written, and folds keep views of just the written part.
+        # So views count by their own sizes, up to that of the array whose memory they share.
+        uncounted: dict[int, int] = {}
         while waiting:
             one = waiting.pop()
             if isinstance(one, np.ndarray):
                 owner = _owner(one)
                 if id(owner) not in seen:
                     seen.add(id(owner))
-                    total += owner.nbytes + _ARRAY_HEADER
+                    total, uncounted[id(owner)] = total + _ARRAY_HEADER, owner.nbytes
                     waiting += owner.ravel().tolist() if owner.dtype == object else ()
+                if size := min(one.nbytes, uncounted.get(id(owner), 0)):
+                    total += size
+                    uncounted[id(owner)] -= size
                 continue
             if id(one) in seen:
                 continue

@@ -29,10 +29,33 @@ class ListChecker:
     def __init__(self) -> None:
         # A bitmap for each half of the ids, since interned ones begin in the middle.
         self._seen = [np.zeros(0, np.uint8), np.zeros(0, np.uint8)]
+        self._embedded: list[Array] = []
+        """A digest of each list in the graph's own file, together with its vertex."""
+        self._is_sorted = False
+
+    def embedded(self, record: Lists, ids: Array, name: str) -> ListBatch:
+        """Lists in the graph's own file. `--lists` may repeat them, but not differ from them."""
+        batch = _tidied(record, ids, name)
+        _refuse_second(record, self._mark(ids), name)
+        self._embedded.append(_digests(batch))
+        return batch
 
     def batch(self, record: Lists, ids: Array, name: str) -> ListBatch:
-        from streamcolor._input.lists.sort import tidy
+        batch, again = _tidied(record, ids, name), self._mark(ids)
+        if not again.any():
+            return batch
+        if not self._is_sorted:
+            self._embedded = [np.sort(np.concatenate([np.zeros(1, np.uint64), *self._embedded]))]
+            self._is_sorted = True
+        known, digests = self._embedded[0], _digests(batch)
+        is_same = known.take(known.searchsorted(digests), mode="clip") == digests
+        _refuse_second(record, again & ~is_same, name)
+        sizes = np.diff(batch.offsets)
+        offsets = np.append(0, sizes[~again].cumsum())
+        return ListBatch(ids[~again], offsets, batch.colors[np.repeat(~again, sizes)])
 
+    def _mark(self, ids: Array) -> Array:
+        """Note that these vertices have a list, and return which had one before."""
         order = np.argsort(ids, kind="stable")
         again = np.zeros(len(ids), bool)
         again[order[1:]] = ids[order[1:]] == ids[order[:-1]]
@@ -45,16 +68,37 @@ class ListChecker:
             bits = (1 << (places & 7)).astype(np.uint8)
             again[inside] |= self._seen[half][places >> 3] & bits > 0
             np.bitwise_or.at(self._seen[half], places >> 3, bits)
-        if again.any():
-            raise _fault(record, int(np.argmax(again)), name, "has a second list. Keep only one")
-        offsets = np.array(record.offsets, np.int64)
-        colors = np.require(record.colors, np.int64, ["C", "W"])
-        bounds = np.concatenate([[0], offsets, [len(colors)]])
-        if len(offsets) != len(ids) + 1 or offsets[0] or (np.diff(bounds) < 0).any():
-            raise PluginError("Lists.offsets must rise from 0, and be one longer than Lists.codes.")
-        if colors.view(np.uint64).max(initial=0) >= COLOR_LIMIT:
-            raise InputError(f"{name}: a list holds something that is not a color. {COLORS_ARE}")
-        return ListBatch(ids, offsets, tidy(offsets, colors))
+        return again
+
+
+def _tidied(record: Lists, ids: Array, name: str) -> ListBatch:
+    from streamcolor._input.lists.sort import tidy
+
+    offsets = np.array(record.offsets, np.int64)
+    colors = np.require(record.colors, np.int64, ["C", "W"])
+    bounds = np.concatenate([[0], offsets, [len(colors)]])
+    if len(offsets) != len(ids) + 1 or offsets[0] or (np.diff(bounds) < 0).any():
+        raise PluginError("Lists.offsets must rise from 0, and be one longer than Lists.codes.")
+    if colors.view(np.uint64).max(initial=0) >= COLOR_LIMIT:
+        raise InputError(f"{name}: a list holds something that is not a color. {COLORS_ARE}")
+    return ListBatch(ids, offsets, tidy(offsets, colors))
+
+
+def _digests(batch: ListBatch) -> Array:
+    """64 bits for each list and its vertex."""
+
+    def mixed(words: Array) -> Array:
+        for factor in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+            words = (words ^ words >> np.uint64(29)) * np.uint64(factor)
+        return words ^ words >> np.uint64(32)
+
+    sums = np.append(np.uint64(0), mixed(~batch.colors.view(np.uint64)).cumsum())
+    return mixed(np.diff(sums[batch.offsets]) + batch.vertices + np.uint64(1))
+
+
+def _refuse_second(record: Lists, is_second: Array, name: str) -> None:
+    if is_second.any():
+        raise _fault(record, int(np.argmax(is_second)), name, "has a second list. Keep only one")
 
 
 def _fault(record: Lists, row: int, name: str, problem: str) -> InputError:

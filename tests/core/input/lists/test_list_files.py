@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import streamcolor
 from inputs import circumstances, drain, parse, read, upload
 from streamcolor import InputError, UsageError
 from streamcolor._input.lists.checking import read_lists
@@ -132,3 +133,12 @@ def test_a_bad_list_is_refused_with_its_place(lists, message, block_size):
 def test_lists_must_be_a_file_or_a_mapping():
     with pytest.raises(UsageError, match="a path, or a mapping"):
         parse("1 2\n", lists=[[1], [2]])
+
+
+def test_lists_may_repeat_those_in_the_graphs_own_file(tmp_path):
+    graph = tmp_path / "graph.col"
+    graph.write_text("p edge 3 2\ne 1 2\ne 2 3\nf 1 5\nf 2 6 5\n")
+    coloring = streamcolor.color(graph, lists={2: [5, 6], 3: [5], 1: [5]})
+    assert coloring.to_dict() == {1: 5, 2: 6, 3: 5}
+    with pytest.raises(InputError, match="vertex 2 has a second list"):
+        streamcolor.color(graph, lists={1: [5], 2: [5]})
