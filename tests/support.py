@@ -1,6 +1,7 @@
 """Helpers that tests share: plain graphs, plain checks, the corpus and the command line."""
 
 import csv
+import os
 import signal
 import subprocess
 import sys
@@ -13,6 +14,12 @@ from hypothesis import strategies as st
 ROOT = Path(__file__).parent.parent
 CORPUS = ROOT.parent / "shared" / "corpus"
 needs_corpus = pytest.mark.skipif(not CORPUS.is_dir(), reason="the public corpus is not here")
+needs_posix = pytest.mark.skipif(
+    os.name != "posix", reason="needs POSIX: its signals, terminals, shell, links or permissions"
+)
+needs_linux = pytest.mark.skipif(
+    sys.platform != "linux", reason="needs Linux: its /proc, its devices or its limits on memory"
+)
 
 
 def corpus_rows(*kinds):
@@ -83,6 +90,11 @@ def events(report, name):
 
 
 COMMAND = [sys.executable, "-m", "streamcolor"]
+
+
+def signals_named(*names):
+    """Those of these signals that the system has, as pytest parameters."""
+    return [pytest.param(getattr(signal, name), id=name) for name in names if hasattr(signal, name)]
 
 
 def reset_signals(ignored=()):

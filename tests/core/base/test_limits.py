@@ -12,8 +12,8 @@ from streamcolor import UsageError
 from streamcolor._base import limits
 from streamcolor._base.budget import MB, Budget
 from streamcolor._cli.options import report_writer
+from support import needs_linux
 
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has these limits")
 GROUPS = {
     "a group above": ("0::/a/b", "/", "cgroup2 none rw", "a/memory.max"),
     "its own namespace": ("0::/", "/", "cgroup2 none rw", "memory.max"),
@@ -36,7 +36,7 @@ def container(request, tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "_PROCESS", tmp_path)
 
 
-@on_linux
+@needs_linux
 @pytest.mark.parametrize("memory", [None, "16MB", "8GB"])
 def test_a_containers_limit_bounds_the_budget_and_is_named(container, tmp_path, memory):
     assert streamcolor.color([(1, 2)], memory=memory).num_colors == 2
@@ -47,7 +47,7 @@ def test_a_containers_limit_bounds_the_budget_and_is_named(container, tmp_path, 
         streamcolor.color(file, memory=memory)
 
 
-@on_linux
+@needs_linux
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("limit", "vertices", "expected"),

@@ -1,6 +1,5 @@
 """Where a signal lands, and what comes of it."""
 
-import os
 import signal
 import subprocess
 import sys
@@ -16,8 +15,9 @@ from streamcolor._base import intrinsics, signals
 from streamcolor._base.compiling import internals
 from streamcolor._base.signals import plain_interruptions, uninterrupted
 from streamcolor._base.threads import each_on_a_thread
+from support import needs_posix
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends signals")
+pytestmark = needs_posix
 
 # The kernel waits until the signal has been sent, so that it is pending as the kernel returns.
 RETURNING = """

@@ -3,7 +3,6 @@
 import errno
 import json
 import os
-import pty
 import signal
 import subprocess
 import sys
@@ -15,9 +14,11 @@ from support import (
     COMMAND,
     CORPUS,
     needs_corpus,
+    needs_posix,
     random_graph,
     reset_signals,
     run_process,
+    signals_named,
     write_edges,
 )
 
@@ -154,9 +155,10 @@ def test_the_shell_completes_commands_flags_and_plugin_names(cli, monkeypatch):
         assert cli().out == f"plain,{expected}\n"
 
 
+@needs_posix
 def test_a_terminal_gets_progress_and_no_color_is_honored(graph):
     def on_a_terminal(**variables):
-        ours, theirs = pty.openpty()
+        ours, theirs = os.openpty()
         environment = {**os.environ, "TERM": "xterm-256color", "NO_COLOR": "", **variables}
         command = [*COMMAND, "color", graph]
         with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=theirs, env=environment):
@@ -186,7 +188,8 @@ def test_a_closed_pipe_ends_the_run_quietly(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("sent", signals_named("SIGINT", "SIGTERM", "SIGKILL"))
+@needs_posix
 def test_a_signal_leaves_no_scratch_file_and_no_output(tmp_path, sent):
     text = write_edges(tmp_path / "graph.txt", random_graph(5000, 1_000_000)).read_bytes()
     folder = tmp_path / "scratch"

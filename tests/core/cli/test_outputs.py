@@ -11,10 +11,9 @@ from packaging.requirements import Requirement
 from streamcolor._base.storage.files import write_whole
 from streamcolor._cli import options
 from streamcolor._cli.commands import cli as commands
-from support import COMMAND, ROOT, write_edges
+from support import COMMAND, ROOT, needs_linux, needs_posix, write_edges
 
 COLORS = "vertex\tcolor\n1\t0\n2\t1\n"
-needs_proc = pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="needs /proc")
 
 
 @pytest.fixture
@@ -29,7 +28,7 @@ def log(tmp_path):
     return path
 
 
-@needs_proc
+@needs_linux
 def test_standard_streams_by_name_add_to_a_log(graph, log):
     command = [*COMMAND, "color", graph, "-q", "-o", "/dev/stdout", "--report", "/dev/stderr"]
     with log.open("a") as stream:
@@ -40,7 +39,7 @@ def test_standard_streams_by_name_add_to_a_log(graph, log):
     assert text.endswith("}\nlater\n")
 
 
-@needs_proc
+@needs_linux
 @pytest.mark.parametrize("folder", ["/dev/fd", "/proc/self/fd", "/proc/thread-self/fd", "link"])
 def test_a_descriptor_goes_on_from_where_it_stands(folder, cli, graph, log, tmp_path):
     with log.open("r+b", buffering=0) as stream:
@@ -53,14 +52,14 @@ def test_a_descriptor_goes_on_from_where_it_stands(folder, cli, graph, log, tmp_
     assert log.read_text() == f"earlier\n{COLORS}later\n"
 
 
-@needs_proc
+@needs_linux
 def test_a_descriptor_of_another_process_is_added_to(cli, graph, log):
     with log.open("a") as out, subprocess.Popen("cat", stdin=subprocess.PIPE, stdout=out) as other:
         assert cli("color", graph, "-o", f"/proc/{other.pid}/fd/1").status == 0
     assert log.read_text() == f"earlier\n{COLORS}"
 
 
-@needs_proc
+@needs_linux
 def test_a_descriptor_that_cannot_serve_is_refused_before_any_work(cli, log):
     with log.open() as reading, log.open("a") as adding:
         for descriptor in (reading.fileno(), 987):
@@ -91,7 +90,7 @@ def test_a_replaced_file_keeps_its_owner(private, mode, log):
     assert log.read_text() == "new"
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs owners")
+@needs_posix
 def test_where_the_owner_cannot_be_kept_the_group_is_tried_and_the_file_written(log, monkeypatch):
     tried = []
 
@@ -102,6 +101,19 @@ def test_where_the_owner_cannot_be_kept_the_group_is_tried_and_the_file_written(
     monkeypatch.setattr(os, "fchown", refuse)
     write_whole({log: lambda stream: stream.write(b"new")})
     assert (tried[-1], log.read_text()) == ((-1, log.stat().st_gid), "new")
+
+
+@pytest.mark.skipif(os.name != "nt", reason="only Windows refuses to replace an open file")
+def test_a_file_that_is_open_elsewhere_is_refused_before_any_work(cli, log):
+    with log.open():
+        done = cli("color", "no such graph", "-o", log)
+    assert (done.status, "has it open" in done.err, log.read_text()) == (2, True, "earlier\n")
+
+
+def test_a_name_that_the_system_refuses_leaves_no_draft(cli, graph, tmp_path):
+    done = cli("color", graph, "-o", tmp_path / ("a?b.csv" if os.name == "nt" else "a" * 300))
+    assert (done.status, "cannot write it" in done.err) == (2, True)
+    assert os.listdir(tmp_path) == [graph.name]
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,6 @@
 import contextlib
 import json
 import os
-import pty
 import re
 import signal
 import subprocess
@@ -15,9 +14,17 @@ import numpy as np
 import pytest
 
 from streamcolor._plugins import registry
-from support import COMMAND, assert_proper, random_graph, reset_signals, write_edges
+from support import (
+    COMMAND,
+    assert_proper,
+    needs_linux,
+    random_graph,
+    reset_signals,
+    signals_named,
+    write_edges,
+)
 
-pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")]
+pytestmark = [pytest.mark.slow, needs_linux]
 
 VERTICES = 5000
 ENDLESS = ["--effort", "100000000"]
@@ -87,7 +94,7 @@ def improving(graph, folder, **settings):
     return running([sys.executable, "-c", MARKING, "color", graph[1], *ENDLESS], folder, **settings)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize("number", signals_named("SIGINT", "SIGTERM", "SIGHUP"))
 def test_a_signal_sent_twice_as_by_timeout_keeps_the_best_coloring(number, graph, tmp_path):
     with improving(graph, tmp_path) as process:
         wait_until((tmp_path / "mark").exists, process)
@@ -101,7 +108,7 @@ def test_a_signal_sent_twice_as_by_timeout_keeps_the_best_coloring(number, graph
 
 
 def test_a_terminal_that_is_gone_does_not_keep_the_coloring_from_its_file(graph, tmp_path):
-    window, terminal = pty.openpty()
+    window, terminal = os.openpty()
     os.set_blocking(window, False)
 
     def marked():

@@ -18,7 +18,7 @@ from streamcolor import UsageError
 from streamcolor._base.budget import parse_size
 from streamcolor._labels.sequences import ObjectLabels
 from streamcolor._labels.table import LabelTable
-from support import COMMAND, write_edges
+from support import COMMAND, needs_linux, write_edges
 
 
 def path_on(count, step=1):
@@ -229,7 +229,7 @@ def peak_of(*arguments):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(sys.platform != "linux", reason="resident memory is counted as Linux does")
+@needs_linux
 @pytest.mark.parametrize("case", ["many vertices", "long labels", "short labels", "lists"])
 def test_a_refusal_and_the_advised_run_keep_to_their_budgets(tmp_path, case):
     fixed = 135 << 20

@@ -17,7 +17,7 @@ from one_pass_support import SKETCHING, matchings
 from streamcolor import Session, StorageError, UsageError
 from streamcolor._session import journal, saved
 from streamcolor._session.lines import LineProtocol
-from support import COMMAND, ROOT, assert_proper, reset_signals
+from support import COMMAND, ROOT, assert_proper, needs_posix, reset_signals
 
 FIXTURES = ROOT / "tests" / "fixtures" / "sessions"
 
@@ -119,6 +119,7 @@ def test_no_answer_is_given_for_an_edge_that_could_not_be_kept(cli, state, monke
     assert Session.load(state).report["edges"] == 1
 
 
+@needs_posix
 def test_a_second_user_of_the_file_is_refused_under_any_name(cli, state, tmp_path):
     flags = ["live", "--vertices", 9, "--max-degree", 2, "--state"]
     cli(*flags, state, stdin="0 1\n")
@@ -155,6 +156,7 @@ def start(state, *flags):
 
 
 @pytest.mark.slow
+@needs_posix
 def test_live_holds_its_lock_and_saves_on_a_hangup(cli, state):
     with start(state, "--vertices", 9, "--max-degree", 2) as process:
         process.stdin.write(b"0 1\n?\n1 2\n")
@@ -168,6 +170,7 @@ def test_live_holds_its_lock_and_saves_on_a_hangup(cli, state):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", SKETCHING)
+@needs_posix
 def test_no_kill_loses_an_edge_that_came_before_an_answer(name, state):
     """Five kills of one session of each algorithm, at seeded moments in a flood of input."""
     random = np.random.default_rng(list(SKETCHING).index(name))

@@ -10,7 +10,7 @@ import pytest
 from one_pass_support import StoreAll, matchings
 from streamcolor import PluginError, Session, hookimpl
 from streamcolor._session.duel import duel
-from support import COMMAND, assert_proper, reset_signals
+from support import COMMAND, assert_proper, needs_posix, reset_signals
 
 SIZES = ["--vertices", 4, "--max-degree", 2]
 
@@ -116,6 +116,7 @@ def test_a_refused_query_ends_live_and_loses_no_edge_that_was_read(cli, tmp_path
 @pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize("questions", [1, 50], ids=["waiting-to-read", "waiting-to-write"])
+@needs_posix
 def test_live_flushes_each_answer_and_saves_on_a_signal(number, questions, tmp_path):
     state = tmp_path / "graph.session"
     command = [*COMMAND, "live", "--vertices", "9000", "--max-degree", "2", "--state", str(state)]

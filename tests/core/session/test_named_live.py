@@ -14,7 +14,7 @@ from dynamic_support import Recounting, assert_colored, random_edges
 from streamcolor import Session
 from streamcolor._session import journal
 from streamcolor._session.lines import LineProtocol
-from support import COMMAND, ROOT
+from support import COMMAND, ROOT, needs_posix
 
 
 @pytest.fixture
@@ -138,6 +138,7 @@ def test_the_second_format_of_a_journal_still_opens():
 
 
 @pytest.mark.slow
+@needs_posix
 def test_no_kill_loses_a_line_that_came_before_an_answer(state):
     told, edges, random = {}, set(), np.random.default_rng(0)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

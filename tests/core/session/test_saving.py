@@ -11,7 +11,7 @@ from one_pass_support import SKETCHING, ConstantHash, PlainHash, StoreAll, match
 from streamcolor import AlgorithmError, Session, StorageError, UsageError
 from streamcolor._base.storage.envelope import read_envelope, write_envelope
 from streamcolor_plugins.algorithms.robust import Robust
-from support import ROOT, assert_proper
+from support import ROOT, assert_proper, needs_posix
 
 FIXTURES = ROOT / "tests" / "fixtures" / "sessions"
 
@@ -77,6 +77,7 @@ def test_files_of_format_version_1_still_load(name):
     assert coloring.colors.tolist() == list(map(int, expected[name].split()))
 
 
+@needs_posix
 def test_only_the_owner_can_read_the_file_even_if_it_replaces_a_public_one(path):
     path.write_text("old")
     path.chmod(0o644)

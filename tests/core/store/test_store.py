@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import streamcolor
-from support import assert_proper, random_graph, write_edges
+from support import assert_proper, needs_posix, random_graph, write_edges
 
 
 def test_repeats_do_not_push_a_small_graph_to_disk():
@@ -19,6 +19,7 @@ def test_repeats_do_not_push_a_small_graph_to_disk():
     assert (report["edges"], report["repeated_edges"]) == (len(edges), 199 * len(edges))
 
 
+@needs_posix
 def test_edges_beyond_the_budget_go_to_a_scratch_file_that_leaves_no_trace(tmp_path):
     edges = random_graph(3000, 300_000)
     open_files = len(os.listdir("/dev/fd"))

@@ -13,7 +13,7 @@ from streamcolor._base.progress import Progress
 from streamcolor._jobs import color_job
 from streamcolor._runners.checkpoint import replay
 from streamcolor._store import opening
-from support import ROOT, degrees_of, random_graph, write_edges
+from support import ROOT, degrees_of, needs_linux, random_graph, write_edges
 
 EDGES = random_graph(300, 6000)
 FIXTURE = ROOT / "tests" / "fixtures" / "checkpoint-v1"
@@ -290,7 +290,7 @@ def test_a_full_disk_leaves_earlier_passes_whole(graph, folder, monkeypatch):
     assert contents(folder) == before
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no device that is full")
+@needs_linux
 def test_a_failed_output_keeps_the_checkpoint(graph, folder, cli):
     failed = cli("color", graph, "--checkpoint", folder, "-o", "/dev/full")
     assert (failed.status, "No space" in failed.err) == (2, True)

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import streamcolor
-from support import COMMAND, assert_proper, random_graph, write_edges
+from support import COMMAND, assert_proper, needs_posix, random_graph, write_edges
 
 EDGES = random_graph(200, 3000)
 
@@ -45,6 +45,7 @@ def test_two_processes_give_the_deterministic_coloring(halves, tmp_path, cli):
     assert f"the second party: {halves[1]}: dropped 2 self-loops" in done.err
 
 
+@needs_posix
 def test_a_remote_party_gets_its_file_name_as_text(halves, tmp_path, cli):
     script, there = tmp_path / "not ssh", tmp_path / "there"
     script.write_text(REMOTE)
@@ -72,7 +73,7 @@ def test_a_remote_party_gets_its_file_name_as_text(halves, tmp_path, cli):
     [
         ("bad.txt", "the second party: bad.txt, line 3"),
         ("missing.txt", "the second party: missing.txt: there is no such file"),
-        ("/dev/stdin", "carries the protocol"),
+        pytest.param("/dev/stdin", "carries the protocol", marks=needs_posix),
         ("-", "carries the protocol"),
     ],
 )
@@ -136,6 +137,7 @@ main()
 @pytest.mark.parametrize(
     ("signal", "expected"), [("SIGKILL", "killed by signal 9"), ("SIGSTOP", "no sign of life")]
 )
+@needs_posix
 def test_a_party_that_dies_or_stalls_midway_ends_the_run(halves, cli, signal, expected):
     remote = python(DIES_IN_PASS_THREE.format(signal))
     done = cli("two-party", *halves, "--remote", remote, "--timeout", 8)
