@@ -73,7 +73,7 @@ def test_the_notebook_runs_in_a_real_kernel(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["jacobian", "mesh", "window"])
+@pytest.mark.parametrize("name", ["jacobian", "mesh", "timetable", "window"])
 def test_a_picture_of_a_job_can_be_drawn_again(name, tmp_path):
     from matplotlib.image import imread
 
