@@ -97,6 +97,8 @@ class Backend:
         # NetworkX gives the nodes in the order of their coloring, and its own callers rely on it.
         nodes = None
         if order == "random":
+            import networkx
+
             order = nodes = networkx.coloring.strategy_random_sequential(G, {})
         elif order != "largest-first":
             options["memory"] = (256 << 20) + _BYTES_TO_HOLD * (len(G) + G.number_of_edges())
