@@ -66,7 +66,7 @@ def color(
     progress: bool = False,
     **options: Any,
 ) -> Coloring:
-    """Color a graph, and check the result against every edge.
+    """Color a graph, and verify the result.
 
     An option that is left out takes its default. One that the chosen algorithm or format cannot
     honor is refused.

@@ -31,7 +31,7 @@ Examples:
 def command(
     output: str | None, report: str | None, raw_labels: bool, quiet: bool, **flags: Any
 ) -> int:
-    """Color a graph, and check the result against every edge.
+    """Color a graph, and verify the result.
 
     Several inputs are shards of one graph, and - is standard input.
     """
