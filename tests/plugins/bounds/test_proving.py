@@ -35,6 +35,7 @@ from support import (
     needs_corpus,
     random_graph,
     reset_signals,
+    signals_named,
     write_edges,
 )
 
@@ -369,7 +370,7 @@ def is_running(pid):
 
 @pytest.mark.slow
 @pytest.mark.skipif(not Path("/proc/thread-self/children").exists(), reason="it reads /proc")
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("number", signals_named("SIGINT", "SIGTERM", "SIGKILL"))
 def test_the_solver_never_outlives_the_run(number, cli, tmp_path):
     graph = write_edges(tmp_path / "g.txt", mycielski(8))
     files = ["-o", tmp_path / "colors.tsv", "--report", tmp_path / "report.json"]
