@@ -106,7 +106,8 @@ def constraints(_folder: Path) -> None:
 def proofs(folder: Path) -> None:
     """Lower bounds and their certificates."""
     certificate = folder / "certificate"
-    for options in ({}, {"colors": range(9), "barred": {0: [0]}, "max_class_size": 12}):
+    limited: dict[str, Any] = {"colors": range(9), "barred": {0: [0]}, "max_class_size": 12}
+    for options in ({}, limited):
         for edges in (_edges(40, 300), _edges(2000, 5000)):
             with contextlib.suppress(streamcolor.AlgorithmError):
                 streamcolor.color(edges, prove=True, effort=30, certificate=certificate, **options)

@@ -71,9 +71,10 @@ def survey(runner: Runner, settings: Settings, spare: int) -> Survey:
     degrees = state["degrees"] if facts.degrees is None else facts.degrees
     lengths = short_lists = None
     if facts.has_lists:
-        problem = attrs.evolve(problem, has_list=frozen(state["list_sizes"] > 0))
+        has_list = frozen(state["list_sizes"] > 0)
+        problem = attrs.evolve(problem, has_list=has_list)
         lengths = (state.pop("list_sizes") - 1).clip(0)
-        short = problem.has_list & (lengths <= degrees) & (True if presets is None else presets < 0)
+        short = has_list & (lengths <= degrees) & (True if presets is None else presets < 0)
         if short.any():
             vertex, where = int(short.argmax()), source_name(settings.options.lists, facts.name)
             short_lists = (

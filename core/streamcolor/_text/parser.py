@@ -89,7 +89,7 @@ class Parser:
         self._load(block)
         if (count := self._read_short_pairs(block)) >= 0:
             return Parsed(Edges(self._codes[:count].reshape(-1, 2)), count // 2)
-        if self._may_be_pairs(block):
+        if self._shape is not None and self._may_be_pairs(block, prefix=self._shape[1]):
             count, num_lines = splitting.scan_pairs(
                 self._text, len(block), self._classes, self._shape, self._codes
             )
@@ -97,9 +97,9 @@ class Parser:
                 return Parsed(Edges(self._codes[:count].reshape(-1, 2)), num_lines)
         return self._split(block)
 
-    def _may_be_pairs(self, block: bytes) -> bool:
+    def _may_be_pairs(self, block: bytes, prefix: int) -> bool:
         """A file of names begins with a letter, and so never has `scan_pairs` compiled."""
-        if self._shape is None or (block[:1].isalpha() and block[0] != self._shape[1]):
+        if block[:1].isalpha() and block[0] != prefix:
             return False
         return not (self._quoting and b'"' in block)
 
