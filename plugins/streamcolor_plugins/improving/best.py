@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcolor import Array, flag
+from streamcolor import Array
 from streamcolor_plugins.events.greedy import FirstFitKept, RoundEnded
 from streamcolor_plugins.improving.numbering import Numbering, class_loads, class_sizes, distinct
 from streamcolor_plugins.improving.options import Options
@@ -15,7 +15,6 @@ from streamcolor_plugins.improving.workspace import Fitted, Workspace
 
 # Where only the clock ends the rounds, later ones are announced if they gain something.
 _ROUNDS_ANNOUNCED = 1000
-_NAMED = 100
 
 
 class Standing(NamedTuple):
@@ -31,18 +30,18 @@ class Standing(NamedTuple):
 class Best:
     """Candidates are compared as answers: they keep every constraint, as far as they are colored.
 
-    `on_change` is called whenever there is news, since Ctrl-C may come at any time.
+    `take_stock` is called whenever there is news, since Ctrl-C may come at any time.
     """
 
     def __init__(
-        self, work: Workspace, terms: Terms, options: Options, on_change: Callable[[], None]
+        self, workspace: Workspace, terms: Terms, options: Options, take_stock: Callable[[], None]
     ) -> None:
-        self._work, self._terms, self._options = work, terms, options
-        self.take_stock = on_change
-        self._problem = work.graph.problem
+        self._workspace, self._terms, self._options = workspace, terms, options
+        self.take_stock = take_stock
+        self._problem = workspace.graph.problem
         self.classes = np.empty(0, np.int64)
         """Each vertex's class, or -1."""
-        self.standing = Standing(work.graph.num_vertices + 1, 0, 0, math.inf)
+        self.standing = Standing(workspace.graph.num_vertices + 1, 0, 0, math.inf)
         self.answer: Array | None = None
         """The user's colors, once every vertex has one."""
         self.rounds = self.effort = 0
@@ -57,24 +56,20 @@ class Best:
         """Whether the solver has shown that no coloring is valid."""
         self._is_news = False
         self._hopeless_for = (-1, False)
+        """The size of the clique that `are_hopeless` was last asked about, and its answer."""
 
     @property
     def floor(self) -> int:
         """No valid coloring has fewer colors."""
-        work, terms = self._work, self._terms
-        return max(len(work.clique), self._proved, terms.num_preset_colors, terms.fewest_by_weight)
-
-    @property
-    def _proved(self) -> int:
-        refutation = self._work.refutation
-        return 0 if refutation is None or refutation.colors is None else refutation.colors + 1
+        terms, proved = self._terms, max(len(self._workspace.clique), self._workspace.proved_floor)
+        return max(proved, terms.num_preset_colors, terms.fewest_by_weight)
 
     @property
     def is_final(self) -> bool:
         """Whether a bound shows that no search can place more vertices or save a color."""
         if not self.standing.unplaced:
             return self._problem.objective is None and self.standing.colors <= self.floor
-        clique = self._work.clique
+        clique = self._workspace.clique
         if self._hopeless_for[0] != len(clique):
             self._hopeless_for = len(clique), self._terms.are_hopeless(clique)
         return self.is_impossible or self._hopeless_for[1]
@@ -111,7 +106,7 @@ class Best:
 
     def replace(self, fitted: Fitted, standing: Standing | None = None) -> None:
         """Make this the answer, also for a run that is interrupted."""
-        run, terms = self._work.run, self._terms
+        run, terms = self._workspace.run, self._terms
         self.classes, self.standing = fitted.colors, standing or self.judge(fitted.colors)
         self._is_news = True
         if not self.standing.unplaced:
@@ -129,53 +124,9 @@ class Best:
         self.take_stock()
 
     def end_round(self, name: str, colors: int, passes: int) -> None:
-        run = self._work.run
+        run = self._workspace.run
         if self._is_news or self.rounds < _ROUNDS_ANNOUNCED or self._options.effort is not None:
             run.announce(RoundEnded(self.rounds, name, colors, self.standing.colors, passes))
         self.rounds, self._is_news = self.rounds + 1, False
         run.report.update(rounds=self.rounds, effort=self.effort)
         self.take_stock()
-
-    def shortfall(self) -> str | None:
-        """Why this is not what the user asked for, or what to try if vertices are unplaced."""
-        goal, count = self._options.goal, self.standing.colors
-        if self.standing.unplaced:
-            return self._by_witness() or self._advice("may find one")
-        if goal is None or count <= goal:
-            return None
-        missed = f"{flag('max_colors', goal)} was missed: the best coloring has {count} colors."
-        if explanation := self._by_witness():
-            return f"{missed} {explanation}"
-        terms = self._terms
-        for floor, reason in (
-            (len(self._work.clique), f"since {len(self._work.clique)} vertices form a clique"),
-            (terms.num_preset_colors, f"since {flag('precolored')} uses that many"),
-            (terms.fewest_by_weight, f"with {flag('max_class_size', terms.cap)}".rstrip("=")),
-        ):
-            if floor > goal:
-                return f"{missed} None can have fewer than {floor}, {reason}."
-        return f"{missed} {self._advice('may find fewer')}"
-
-    def _by_witness(self) -> str | None:
-        """Under `--prove`, the vertices that rule the goal out."""
-        work, goal = self._work, self._options.goal
-        floor, witness = len(work.clique), work.clique
-        if work.refutation is not None and self._proved > floor:
-            floor, witness = self._proved, work.refutation.witness
-        if not self._options.prove or goal is None or floor <= goal:
-            return None
-        names = ", ".join(map(repr, work.graph.labels.take(np.sort(witness)[:_NAMED])))
-        more = f" and {len(witness) - _NAMED:,} more" * (len(witness) > _NAMED)
-        return (
-            f"It is impossible with {goal}: these {len(witness):,} vertices alone need "
-            f"{floor:,} colors: {names}{more}."
-        )
-
-    def _advice(self, hope: str) -> str:
-        work, options = self._work, self._options
-        if work.wanted_room is not None:
-            budget = work.run.budget_for(work.run.memory - work.whole_room + work.wanted_room)
-            return f"The search did not fit the budget. {flag('memory', budget)} would do."
-        if self.effort != options.effort and options.time_limit is not None:
-            return f"A longer {flag('time_limit')} {hope}."
-        return f"A higher {flag('effort')} {hope}."

@@ -16,22 +16,19 @@ import numpy as np
 from streamcolor import Array, Passes
 from streamcolor_plugins.events.greedy import SearchSucceeded
 from streamcolor_plugins.improving import held
-from streamcolor_plugins.improving.best import Best, Standing
+from streamcolor_plugins.improving.best import Standing
 from streamcolor_plugins.improving.clock import Clock
-from streamcolor_plugins.improving.drafts import Drafts
-from streamcolor_plugins.improving.neighborhoods import Neighborhoods, of_rows
+from streamcolor_plugins.improving.context import Context
+from streamcolor_plugins.improving.neighborhoods import Neighborhoods, of_rows, whole_graph
 from streamcolor_plugins.improving.numbering import class_loads
-from streamcolor_plugins.improving.options import Options
 from streamcolor_plugins.improving.orders import by_key
 from streamcolor_plugins.improving.placing import place
-from streamcolor_plugins.improving.search.lowering import work_for_a_round
 from streamcolor_plugins.improving.search.peeling import Peeling
 from streamcolor_plugins.improving.search.returning import make_trials
 from streamcolor_plugins.improving.search.steps import seeded
-from streamcolor_plugins.improving.search.vertex_weighting import VertexWeighting, whole_graph
-from streamcolor_plugins.improving.terms import Terms
-from streamcolor_plugins.improving.turns import Improver, Turn
-from streamcolor_plugins.improving.workspace import Workspace, not_first_fit
+from streamcolor_plugins.improving.search.vertex_weighting import VertexWeighting
+from streamcolor_plugins.improving.turns import Improver, Turn, work_for_a_round
+from streamcolor_plugins.improving.workspace import Region, not_first_fit
 
 _METHOD = "vertex weighting"
 _WORK_FOR_A_SLICE = 1 << 22
@@ -53,30 +50,23 @@ _BESIDE_A_CORE = 32
 class _Task(NamedTuple):
     search: VertexWeighting
     capacities: Array
-    vertices: Array | slice
-    layers: Array | None
-    """Those of `Peeling`, unless the whole graph is searched."""
+    core: Region | None
+    """What peeling has left, unless the whole graph is searched."""
     work: int
     """For a round."""
     patience: int
+    """The work after which this attempt has failed."""
 
 
 class Conforming(Improver):
-    def __init__(
-        self,
-        work: Workspace,
-        terms: Terms,
-        options: Options,
-        best: Best,
-        clock: Clock,
-        drafts: Drafts | None,
-    ) -> None:
-        super().__init__(work, terms, options, best, clock)
-        self._drafts, self._graph = drafts, work.graph
-        self._first = best.classes, best.standing
+    def __init__(self, context: Context, clock: Clock) -> None:
+        super().__init__(context, clock)
+        self._first = self._best.classes, self._best.standing
         self._go_on_from(*self._first)
         self._found_in_turn = self._first
-        self._tasks = self._idle_restarts = 0
+        self._tasks = self._idle_restarts = self._searched_vertices = 0
+        self._idle_trials: float = 0
+        """The trials since the last that gained anything."""
         self._overspent = 0
         """Work done beyond the share of the rounds so far, which the next round makes up for."""
         self._has_given_up = False
@@ -92,8 +82,8 @@ class Conforming(Improver):
         if not (drafts is None or drafts.is_over_cap or best.saves_changes):
             return False
         # A draft that is within the limit has usually changed far more than this search would.
-        holds_course = best.saves_changes and not self._failures
-        if best.rank(best.standing) < best.rank(self._standing) and not holds_course:
+        keeps_its_own = best.saves_changes and not self._failures
+        if best.rank(best.standing) < best.rank(self._standing) and not keeps_its_own:
             self._go_on_from(best.classes, best.standing)
         return self._has_task()
 
@@ -103,21 +93,21 @@ class Conforming(Improver):
         return not self._has_given_up and (best.falls_short(standing) or may_return)
 
     def take_turn(self) -> Passes[Turn | None]:
-        best, is_paid = self._best, False
+        best, has_allowance = self._best, False
         self._found_in_turn = best.classes, best.standing
-        while self._has_task() and (self._overspent < 0 or not is_paid):
+        while self._has_task() and (self._overspent < 0 or not has_allowance):
             self._clock.tick()
             if self._task is None:
                 yield from self._clock.in_time(self._begin())
             if (task := self._task) is None:
                 break
-            if not is_paid:
-                self._overspent, is_paid = self._overspent - task.work, True
+            if not has_allowance:
+                self._overspent, has_allowance = self._overspent - task.work, True
             yield from (self._place if best.falls_short(self._standing) else self._bring_home)(task)
         self._overspent = max(self._overspent, 0)
-        if not is_paid:
+        if not has_allowance:
             return None
-        if self._standing.unplaced and (task := self._task) is not None and task.layers is None:
+        if self._standing.unplaced and (task := self._task) is not None and task.core is None:
             # Should the search fail, the message names as few vertices as it can.
             yield from self._accept(task)
         classes, standing = self._found_in_turn
@@ -128,13 +118,13 @@ class Conforming(Improver):
                 standing.unplaced or had_fewer
             ):
                 facts = _METHOD, standing.colors, self._searched_vertices
-                self._work.run.announce(SearchSucceeded(best.rounds, *facts))
+                self._workspace.run.announce(SearchSucceeded(best.rounds, *facts))
 
         return Turn(_METHOD, standing.colors, 0, hand_in)
 
     def close(self) -> None:
         self._task = None
-        self._work.reserve(self, 0)
+        self._workspace.reserve(self, 0)
 
     def _place(self, task: _Task) -> Passes[None]:
         search, work = task.search, min(task.work, _WORK_FOR_A_SLICE)
@@ -177,34 +167,36 @@ class Conforming(Improver):
     def _found(self, task: _Task) -> Passes[Array]:
         """The search's coloring. Peeled vertices are placed in the reverse order of peeling."""
         found = task.search.colors.astype(np.int64)
+        found[found == len(task.capacities)] = -1
+        if (core := task.core) is None or core.layers is None:
+            return found
         classes = np.full(self._graph.num_vertices, -1)
-        classes[task.vertices] = np.where(found < len(task.capacities), found, -1)
-        if task.layers is None:
-            return classes
-        order, limits = by_key(~task.layers), self._terms.limits
+        classes[core.vertices] = found
+        order, limits = by_key(~core.layers), self._terms.limits
         return (
-            yield from place(self._work, limits, order, classes, task.capacities, self._classes)
+            yield from place(
+                self._workspace, limits, order, classes, task.capacities, self._classes
+            )
         )
 
     def _begin(self) -> Passes[None]:
         """Choose the classes that are open, and set a search on the vertices outside them."""
         terms, graph = self._terms, self._graph
-        self._work.reserve(self, 0)
-        self._work.core = None
+        self._workspace.reserve(self, 0)
+        self._workspace.core = None
         if (capacities := self._open_classes()) is None:
             self._has_given_up = True
             return
         if (region := (yield from self._region(capacities))) is None:
             self._has_given_up = True
             return
-        around, vertices, layers = region
-        classes, none = self._classes[vertices], len(capacities)
+        around, core = region
+        classes, fixed, limits = self._classes, self._workspace.is_preset(), terms.limits
+        if core is not None and (vertices := core.vertices) is not None:
+            classes, fixed, limits = classes[vertices], fixed[vertices], limits.among(vertices)
+        none = len(capacities)
         colors = np.where((classes >= 0) & (capacities[classes] >= 0), classes, none)
-        fixed = np.zeros(len(colors), np.bool_)
-        if terms.presets is not None:
-            fixed = terms.presets[vertices] >= 0
-        limits = terms.limits if isinstance(vertices, slice) else terms.limits.among(vertices)
-        self._idle_trials: float = 0
+        self._idle_trials = 0
         self._tasks, self._searched_vertices = self._tasks + 1, len(colors)
         random_state = seeded(self._options.seed, self._tasks)
         search = VertexWeighting(
@@ -212,31 +204,30 @@ class Conforming(Improver):
         )
         edges = min(graph.num_edges or 0, len(around.members) or graph.num_edges or 0)
         size = len(around.neighbors) // 2 + len(around.members) + len(colors)
-        work = work_for_a_round(edges + graph.num_vertices, layers is None, size)
+        work = work_for_a_round(edges + graph.num_vertices, core is None, size)
         patience = min(_PATIENCE_FOR_AN_EDGE * size, _PATIENCE_IN_ROUNDS * work)
         patience <<= self._failures // _ATTEMPTS_TO_DOUBLE
         self._overspent += 64 * (graph.num_vertices + none) + 16 * len(terms.limits.classes)
-        self._task = _Task(search, capacities, vertices, layers, work, patience)
+        self._task = _Task(search, capacities, core, work, patience)
 
-    def _region(
-        self, capacities: Array
-    ) -> Passes[tuple[Neighborhoods, Array | slice, Array | None] | None]:
-        work, graph = self._work, self._graph
-        if (around := (yield from whole_graph(work))) is not None:
-            return around, slice(None), None
-        wanted = held.bytes_for(graph.num_vertices, 0 if work.sets else graph.num_edges or 0)
+    def _region(self, capacities: Array) -> Passes[tuple[Neighborhoods, Region | None] | None]:
+        """The whole graph, or else the core that peeling leaves. None if neither fits."""
+        workspace, graph = self._workspace, self._graph
+        if (around := (yield from whole_graph(workspace))) is not None:
+            return around, None
+        wanted = held.bytes_for(graph.num_vertices, 0 if workspace.sets else graph.num_edges or 0)
         # Under capacities a peeled vertex might find every class full, so none is peeled.
-        if not self._terms.has_capacities and work.sets is None:
+        if not self._terms.has_capacities and workspace.sets is None:
             peeling, beside = Peeling(graph), _BESIDE_A_CORE * graph.num_vertices
-            room = min(work.room // 2, work.room - beside)
+            room = min(workspace.room // 2, workspace.room - beside)
             if (yield from peeling.by_choices(self._terms.choices(capacities), room)):
-                vertices, rows = yield from peeling.hold(work)
-                work.reserve(self, peeling.bytes_to_hold)
-                return of_rows(rows), vertices, peeling.layers
+                core = yield from peeling.hold(workspace)
+                workspace.reserve(self, peeling.bytes_to_hold)
+                return of_rows(core.rows), core
             wanted = min(wanted, peeling.bytes_to_hold + max(peeling.bytes_to_hold, beside))
-        work.wanted_room = wanted
+        workspace.wanted_room = wanted
         if not self._standing.unplaced:
-            work.run.notice("a search that keeps the constraints does not fit the budget.")
+            workspace.run.notice("a search that keeps the constraints does not fit the budget.")
         return None
 
     def _open_classes(self) -> Array | None:
@@ -269,7 +260,7 @@ class Conforming(Improver):
             self._clock.tick()
             left = np.where(sizes > 0, capacities, -1)
             left[closed] = -1
-            has_room = left.clip(0).sum(dtype=np.float64) >= terms.total
+            has_room = left.clip(0).sum(dtype=np.float64) >= terms.total_weight
             if has_room and terms.choices(left).all():
                 return left
         return None

@@ -7,8 +7,7 @@ import numpy as np
 
 from streamcolor import Array, Passes
 from streamcolor_plugins.improving import held, orders
-from streamcolor_plugins.improving.best import Best
-from streamcolor_plugins.improving.drafts import Drafts
+from streamcolor_plugins.improving.context import Context
 from streamcolor_plugins.improving.options import Options
 from streamcolor_plugins.improving.terms import Terms
 from streamcolor_plugins.improving.workspace import Workspace, not_first_fit
@@ -17,15 +16,15 @@ Completion = Callable[[Array], Passes[Array]]
 """Colors the vertices that a bound on passes has left without a color."""
 
 
-def construct_drafts(
-    work: Workspace, terms: Terms, options: Options, best: Best, drafts: Drafts, rest: Completion
-) -> Passes[None]:
+def construct_drafts(context: Context, rest: Completion) -> Passes[None]:
     """Where colors are interchangeable."""
-    fixed = yield from _fixed_classes(work, terms)
-    for name, order, is_made in _starting_orders(work, terms, options):
+    workspace, terms, options, best, drafts = context
+    assert drafts is not None
+    fixed = yield from _fixed_classes(workspace, terms)
+    for name, order, is_made in _starting_orders(workspace, terms, options):
         if not is_made:
-            order = yield from _make(order, work, options)
-        fitted = yield from work.first_fit(order, fixed, seek_clique=not is_made)
+            order = yield from _make(order, workspace, options)
+        fitted = yield from workspace.first_fit(order, fixed, seek_clique=not is_made)
         del order
         if not fitted.is_whole:
             if best.rounds:
@@ -36,27 +35,28 @@ def construct_drafts(
         best.end_round(name, standing.colors, fitted.passes)
         del fitted
         enough = max(drafts.floor, 0 if best.standing.unplaced else options.goal or 0)
-        if work.graph.problem.objective is None and drafts.standing.colors <= enough:
+        if workspace.graph.problem.objective is None and drafts.standing.colors <= enough:
             return
 
 
-def construct_within(work: Workspace, terms: Terms, options: Options, best: Best) -> Passes[None]:
+def construct_within(context: Context) -> Passes[None]:
     """Under constraints that tell colors apart. Some vertices may find no place."""
     from streamcolor_plugins.improving.bounding import seek_bound
     from streamcolor_plugins.improving.placing import place, within_capacity
 
-    yield from seek_bound(work)
-    yield from work.hold_unless_sets_serve()
+    workspace, terms, options, best, _ = context
+    yield from seek_bound(workspace)
+    yield from workspace.hold_unless_sets_serve()
     capacities = terms.capacities(terms.usable or 0)
-    fixed = yield from _fixed_classes(work, terms)
+    fixed = yield from _fixed_classes(workspace, terms)
     if fixed is None:
-        fixed = np.full(work.graph.num_vertices, -1)
+        fixed = np.full(workspace.graph.num_vertices, -1)
     elif terms.homes is not None and terms.has_capacities:
-        fixed = within_capacity(work.graph, fixed, terms.weights, capacities)
-    for name, order, is_made in _starting_orders(work, terms, options):
+        fixed = within_capacity(workspace.graph, fixed, terms.weights, capacities)
+    for name, order, is_made in _starting_orders(workspace, terms, options):
         if not is_made:
-            order = yield from _make(order, work, options)
-        classes = yield from place(work, terms.limits, order, fixed, capacities, terms.homes)
+            order = yield from _make(order, workspace, options)
+        classes = yield from place(workspace, terms.limits, order, fixed, capacities, terms.homes)
         standing = best.judge(classes)
         best.offer(not_first_fit(classes), standing)
         best.end_round(name, standing.colors, 0)
@@ -64,33 +64,35 @@ def construct_within(work: Workspace, terms: Terms, options: Options, best: Best
             return
 
 
-def _fixed_classes(work: Workspace, terms: Terms) -> Passes[Array | None]:
+def _fixed_classes(workspace: Workspace, terms: Terms) -> Passes[Array | None]:
     """The presets, and as much of an earlier coloring as can stay."""
     if terms.homes is None:
         return terms.presets
     from streamcolor_plugins.improving.repair import classes_that_stay
 
     return (
-        yield from classes_that_stay(work, np.where(terms.allows(terms.homes), terms.homes, -1))
+        yield from classes_that_stay(
+            workspace, np.where(terms.allows(terms.homes), terms.homes, -1)
+        )
     )
 
 
 def _starting_orders(
-    work: Workspace, terms: Terms, options: Options
+    workspace: Workspace, terms: Terms, options: Options
 ) -> Iterator[tuple[str, Any, bool]]:
     """Each with its name, and whether it is an array of vertices already."""
-    graph = work.graph
+    graph = workspace.graph
     if terms.start is not None:
         yield "repaired", options.first_orders(graph)[0], False
         return
     for order in options.first_orders(graph):
         yield orders.name_of(order), order, False
-    if options.order is None and graph.structure is not None and not work.bounds_passes:
+    if options.order is None and graph.structure is not None and not workspace.bounds_passes:
         for name, order in graph.structure.orders(graph.problem.objective):
             yield name, order, True
 
 
-def _make(order: Any, work: Workspace, options: Options) -> Passes[Array]:
+def _make(order: Any, workspace: Workspace, options: Options) -> Passes[Array]:
     if orders.name_of(order) in orders.NEED_THE_GRAPH:
-        return held.starting_order(order, (yield from work.hold()))
-    return orders.make_order(order, work.graph, work.run, options.seed)
+        return held.starting_order(order, (yield from workspace.hold()))
+    return orders.make_order(order, workspace.graph, workspace.run, options.seed)

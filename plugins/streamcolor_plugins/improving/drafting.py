@@ -12,34 +12,25 @@ import numpy as np
 from streamcolor import Array, Passes
 from streamcolor_plugins.events.greedy import SearchSucceeded
 from streamcolor_plugins.improving import held, orders
-from streamcolor_plugins.improving.best import Best
 from streamcolor_plugins.improving.clock import Clock
+from streamcolor_plugins.improving.context import Context
 from streamcolor_plugins.improving.drafts import Drafts
 from streamcolor_plugins.improving.numbering import Numbering, distinct
-from streamcolor_plugins.improving.options import Options
-from streamcolor_plugins.improving.terms import Terms
 from streamcolor_plugins.improving.turns import Improver, Turn
-from streamcolor_plugins.improving.workspace import Workspace
 
 if TYPE_CHECKING:
-    from streamcolor_plugins.improving.search.lowering import Search
+    from streamcolor_plugins.improving.search.lowering import Lowering
 
 
 class Drafting(Improver):
-    def __init__(
-        self,
-        work: Workspace,
-        terms: Terms,
-        options: Options,
-        best: Best,
-        clock: Clock,
-        drafts: Drafts,
-    ) -> None:
-        super().__init__(work, terms, options, best, clock)
-        self._drafts, self._problem = drafts, work.graph.problem
-        played = [] if terms.start is not None else options.first_orders(work.graph)
+    _drafts: Drafts
+
+    def __init__(self, context: Context, clock: Clock) -> None:
+        super().__init__(context, clock)
+        options = self._options
+        tried = [] if self._terms.start is not None else options.first_orders(self._graph)
         names = ("largest-first", *orders.NEED_THE_GRAPH)
-        self._untried = [name for name in names if name not in map(orders.name_of, played)]
+        self._untried = [name for name in names if name not in map(orders.name_of, tried)]
         structure = self._problem.structure
         self._offered = iter(
             structure.further_orders(options.seed, clock.tick) if structure else ()
@@ -47,9 +38,8 @@ class Drafting(Improver):
         self._turns = self._regroupings = 0
         self._last = np.empty(0, np.int64)
         """The latest coloring of iterated greedy."""
-        self._search: Search | None = None
-        self._searched = math.inf
-        """The fewest colors that the search has found."""
+        self._search: Lowering | None = None
+        self._fewest_by_search = math.inf
         self._ran_out_of_passes = False
 
     def has_work(self) -> bool:
@@ -65,15 +55,15 @@ class Drafting(Improver):
         return fewest > min(best.enough, self._terms.usable or math.inf)
 
     def take_turn(self) -> Passes[Turn | None]:
-        work, drafts, in_time = self._work, self._drafts, self._clock.in_time
+        workspace, drafts, in_time = self._workspace, self._drafts, self._clock.in_time
         if not self._turns and self._problem.objective is None:
-            yield from in_time(work.hold_if_it_fits())
+            yield from in_time(workspace.hold_if_it_fits())
             self._search = self._new_search()
         if self._search is not None:
             yield from in_time(self._search.prepare(drafts.standing.colors))
         name, order = self._next_order()
         self._turns += 1
-        fitted = yield from in_time(work.first_fit(order, work.graph.precolored))
+        fitted = yield from in_time(workspace.first_fit(order, self._graph.precolored))
         del order
         if not fitted.is_whole:
             self._ran_out_of_passes = True
@@ -87,33 +77,35 @@ class Drafting(Improver):
             found = yield from self._search.advance(leader, fewest)
         if found is not None:
             of_search = self._best.judge(found.fitted.colors)
-            self._searched = of_search.colors
+            self._fewest_by_search = of_search.colors
 
         def hand_in() -> None:
             (drafts.offer if self._regroupings else drafts.offer_first)(fitted, standing)
             if found is not None:
                 drafts.offer(found.fitted, of_search)
                 facts = found.method, of_search.colors, found.core_vertices
-                work.run.announce(SearchSucceeded(self._best.rounds, *facts))
+                workspace.run.announce(SearchSucceeded(self._best.rounds, *facts))
 
-        return Turn(name, int(min(standing.colors, self._searched)), fitted.passes, hand_in)
+        return Turn(name, int(min(standing.colors, self._fewest_by_search)), fitted.passes, hand_in)
 
     def close(self) -> None:
         if self._search is not None:
             self._search.close()
 
-    def _new_search(self) -> "Search | None":
-        work = self._work
+    def _new_search(self) -> "Lowering | None":
+        workspace = self._workspace
         # Peeling would take passes, and room from first-fit, which the user's bound does not allow.
-        if self._problem.rule is not None or (work.bounds_passes and work.neighbors is None):
+        if self._problem.rule is not None or (
+            workspace.bounds_passes and workspace.neighbors is None
+        ):
             return None
-        from streamcolor_plugins.improving.search.lowering import Search
+        from streamcolor_plugins.improving.search.lowering import Lowering
 
-        return Search(work, self._options.seed, self._clock.tick)
+        return Lowering(workspace, self._options.seed, self._clock.tick)
 
     def _next_order(self) -> tuple[str, Array]:
-        work, drafts, seed = self._work, self._drafts, self._options.seed
-        graph, structure = work.graph, self._problem.structure
+        workspace, drafts, seed = self._workspace, self._drafts, self._options.seed
+        graph, structure = self._graph, self._problem.structure
         if self._problem.objective is not None and structure is not None:
             return "reweighted", structure.next_order(drafts.classes, self._turns, seed)
         if (offered := next(self._offered, None)) is not None:
@@ -121,9 +113,9 @@ class Drafting(Improver):
         while self._untried:
             name = self._untried.pop(0)
             if name not in orders.NEED_THE_GRAPH:
-                return name, orders.make_order(name, graph, work.run, 0)
-            if work.neighbors is not None:
-                return name, held.starting_order(name, work.neighbors, self._clock.tick)
+                return name, orders.make_order(name, graph, workspace.run, 0)
+            if workspace.neighbors is not None:
+                return name, held.starting_order(name, workspace.neighbors, self._clock.tick)
         if drafts.best_first_fit is not None:
             self._last, drafts.best_first_fit = drafts.best_first_fit, None
             if self._terms.start is not None:

@@ -17,8 +17,8 @@ from streamcolor_plugins.improving.workspace import Fitted, Workspace, not_first
 
 
 class Drafts:
-    def __init__(self, work: Workspace, terms: Terms, best: Best) -> None:
-        self._work, self._terms, self._best = work, terms, best
+    def __init__(self, workspace: Workspace, terms: Terms, best: Best) -> None:
+        self._workspace, self._terms, self._best = workspace, terms, best
         self.classes = np.empty(0, np.int64)
         """The best draft."""
         self.standing = Standing(0, 0, 0, math.inf)
@@ -30,7 +30,7 @@ class Drafts:
     @property
     def floor(self) -> int:
         """No draft has fewer colors."""
-        return max(len(self._work.clique), self._terms.num_preset_colors)
+        return max(len(self._workspace.clique), self._terms.num_preset_colors)
 
     def offer_first(self, fitted: Fitted, standing: Standing) -> None:
         """Offer the coloring of a starting order."""
@@ -52,9 +52,9 @@ class Drafts:
             self.is_over_cap = bool(class_sizes(fitted.colors).max(initial=0) > terms.cap)
         classes = fitted.colors
         if self.is_over_cap:
-            from streamcolor_plugins.improving.sizes import Classes
+            from streamcolor_plugins.improving.sizes import Resizer
 
-            classes = Classes(self._work, terms, classes).cut().colors()
+            classes = Resizer(self._workspace, terms, classes).cut().colors()
         if (classes := self.usable_part(classes)) is fitted.colors:
             self._best.offer(fitted, standing)
         else:

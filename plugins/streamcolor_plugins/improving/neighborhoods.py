@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcolor import Array, Rows, frozen, kernel
+from streamcolor import Array, Passes, Rows, frozen, kernel
+from streamcolor_plugins.improving import held
+from streamcolor_plugins.improving.workspace import Workspace
 
 MOST_REFUSALS = 64
 """A vertex gives up its usual choice of a class once large sets have refused this many."""
@@ -28,6 +30,7 @@ class Neighborhoods(NamedTuple):
     members: Array = frozen(_NO_VALUES)
     is_gathered: Array = np.empty(0, np.bool_)
     largest_walked: int = 0
+    """A set with more members than this is large."""
     tables: Array = _NO_VALUES
     """A few slots for each member of a large set. A slot has a member plus one, or 0."""
 
@@ -37,7 +40,7 @@ def of_rows(rows: Rows) -> Neighborhoods:
 
 
 def of_sets(sets: tuple[Rows, Rows], walks_all: bool = False) -> Neighborhoods:
-    """Unless it `walks_all`, the classes in large sets must then be noted."""
+    """Unless it `walks_all`, large sets get tables, which the caller fills by `note_classes`."""
     (set_starts, members), (vertex_starts, vertex_sets) = sets
     count, sizes = len(vertex_starts) - 1, np.diff(set_starts)
     largest_walked, slots = count, 0
@@ -46,10 +49,29 @@ def of_sets(sets: tuple[Rows, Rows], walks_all: bool = False) -> Neighborhoods:
         most = max(_CHEAP_WALK, _WALK_FOR_A_MEMBERSHIP * len(members))
         largest_walked = int(costs.cumsum().searchsorted(most, side="right")) - 1
         slots = _SLOTS_FOR_A_MEMBER * len(members) * (largest_walked < len(costs) - 1)
-    inputs = map(frozen, (vertex_starts, vertex_sets, set_starts, members))
-    buffer, is_gathered = np.empty(count, np.uint32), np.zeros(count, np.bool_)
-    tables = np.zeros(slots, np.uint32)
-    return Neighborhoods(_NO_OFFSETS, buffer, *inputs, is_gathered, largest_walked, tables)  # type: ignore[call-arg,arg-type]
+    return Neighborhoods(
+        _NO_OFFSETS,
+        np.empty(count, np.uint32),
+        frozen(vertex_starts),
+        frozen(vertex_sets),
+        frozen(set_starts),
+        frozen(members),
+        np.zeros(count, np.bool_),
+        largest_walked,
+        np.zeros(slots, np.uint32),
+    )
+
+
+def whole_graph(workspace: Workspace) -> Passes[Neighborhoods | None]:
+    """All of the graph for a search, if there is room for that."""
+    yield from workspace.hold_unless_sets_serve(searches=True)
+    if workspace.neighbors is not None:
+        return of_rows(workspace.neighbors)
+    if (sets := workspace.sets) is not None and held.bytes_for(
+        sets[1].num_rows, 0
+    ) <= workspace.room:
+        return of_sets(sets, walks_all=True)
+    return None
 
 
 @kernel

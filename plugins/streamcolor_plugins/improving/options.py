@@ -86,9 +86,8 @@ class Options:
         names = [name for name, value in given.items() if value is not None]
         flags = [flag(name, True if name == "balance" else None) for name in names]
         if problem.objective is not None:
-            aims = [flag("max_colors")] * (self.goal is not None) + [
-                flag("prove", True)
-            ] * self.prove
+            aims = [flag("max_colors")] * (self.goal is not None)
+            aims += [flag("prove", True)] * self.prove
             for other in flags + aims:
                 raise UsageError(
                     f"{flag('minimize', problem.objective)} cannot be combined with {other}."

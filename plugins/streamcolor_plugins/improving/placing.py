@@ -40,7 +40,7 @@ def within_capacity(
 
 
 def place(
-    work: Workspace,
+    workspace: Workspace,
     limits: Limits,
     order: Array,
     fixed: Array,
@@ -58,7 +58,7 @@ def place(
     is_used = np.append(class_loads(classes, None, len(capacities)) > 0, False)
     wishes = np.empty(0, np.int32) if preferred is None else preferred.astype(np.int32)
     barred_for = np.full(len(keys), -1, np.int64)
-    sets = work.sets
+    sets = workspace.sets
     after = np.zeros(0 if sets is None else sets[0].num_rows, np.int32)
     del loads
 
@@ -70,7 +70,7 @@ def place(
         has_room: Array = keys[:-1] <= (0 if len(limits.weights) else -1)
         return is_used[:-1] & has_room
 
-    yield from visit(work, order[classes[order] < 0], classes, asked_about, step)
+    yield from visit(workspace, order[classes[order] < 0], classes, asked_about, step)
     return classes.astype(np.int64)
 
 

@@ -16,17 +16,13 @@ from streamcolor_plugins.bounds.question import Question, bytes_for_slots
 from streamcolor_plugins.bounds.solver import SolverFailed
 from streamcolor_plugins.events.greedy import SearchSucceeded
 from streamcolor_plugins.improving import held
-from streamcolor_plugins.improving.best import Best
 from streamcolor_plugins.improving.clock import Clock
-from streamcolor_plugins.improving.drafts import Drafts
+from streamcolor_plugins.improving.context import Context
 from streamcolor_plugins.improving.numbering import class_loads, least_unused
-from streamcolor_plugins.improving.options import Options
 from streamcolor_plugins.improving.orders import by_key
 from streamcolor_plugins.improving.placing import place
-from streamcolor_plugins.improving.search.lowering import work_for_a_round
-from streamcolor_plugins.improving.terms import Terms
-from streamcolor_plugins.improving.turns import Improver, Turn
-from streamcolor_plugins.improving.workspace import Region, Workspace, not_first_fit
+from streamcolor_plugins.improving.turns import Improver, Turn, work_for_a_round
+from streamcolor_plugins.improving.workspace import Region, not_first_fit
 from streamcolor_plugins.kit.peeling import to_core
 from streamcolor_plugins.kit.rows import rows_among
 
@@ -38,35 +34,28 @@ _LEAST_ROOM = 1 << 24
 
 
 class Proving(Improver):
-    def __init__(
-        self,
-        work: Workspace,
-        terms: Terms,
-        options: Options,
-        best: Best,
-        clock: Clock,
-        drafts: Drafts | None,
-    ) -> None:
-        super().__init__(work, terms, options, best, clock)
-        self._drafts, self._problem = drafts, work.graph.problem
+    def __init__(self, context: Context, clock: Clock) -> None:
+        super().__init__(context, clock)
         self._prover: Prover | None = None
         self._asked: tuple[int | None, int] | None = None
         """The colors and the size of the region in the latest question."""
         self._is_shrinking = False
         self._overspent = 0
+        """Conflicts beyond the share of the rounds so far, which the next round makes up for."""
         self._obstacle: str | None = None
         """Why the latest question was left, if no other has been asked since."""
         # The solver has half of what the whole graph leaves. If that is too little, it has a
         # quarter of all the room, and the graph is peeled by passes.
-        left = work.room - held.bytes_to_hold(work.graph)
-        if left < 2 * min(_LEAST_ROOM, work.room // 4) and work.neighbors is None:
-            left = work.room // 2
+        workspace = self._workspace
+        left = workspace.room - held.bytes_to_hold(self._graph)
+        if left < 2 * min(_LEAST_ROOM, workspace.room // 4) and workspace.neighbors is None:
+            left = workspace.room // 2
         self._room = max(0, left // 2)
-        work.reserve(self, self._room)
+        workspace.reserve(self, self._room)
 
-    def _question(self) -> tuple[int | None, int] | None:
+    def _to_ask(self) -> tuple[int | None, int] | None:
         """What is to be asked now, in the form of `_asked`."""
-        best, goal, region = self._best, self._options.goal, self._work.region
+        best, goal, region = self._best, self._options.goal, self._workspace.region
         size = 0 if region is None else region.rows.num_rows
         if best.is_final or (goal is not None and best.floor > goal):
             return None
@@ -79,22 +68,22 @@ class Proving(Improver):
     def has_work(self) -> bool:
         if self._is_shrinking:
             return True
-        if (question := self._question()) != self._asked:
+        if (to_ask := self._to_ask()) != self._asked:
             self._stop()
-        return question is not None and (question != self._asked or self._prover is not None)
+        return to_ask is not None and (to_ask != self._asked or self._prover is not None)
 
     def take_turn(self) -> Passes[Turn | None]:
-        work = self._work
+        workspace = self._workspace
         try:
             if self._prover is None:
-                yield from self._clock.in_time(work.hold_if_it_fits())
-                self._asked, self._obstacle = self._question(), None
+                yield from self._clock.in_time(workspace.hold_if_it_fits())
+                self._asked, self._obstacle = self._to_ask(), None
                 self._begin()
             assert self._prover is not None
             prover = self._prover
             found = self._advance(prover)
             if isinstance(found, Refutation):
-                work.run.check_refutation(found, self._reserve_beside(found), self._clock.tick)
+                workspace.run.check_refutation(found, self._reserve_beside(found), self._clock.tick)
         except (OutOfRoom, SolverFailed) as error:
             self._stop()
             is_full = isinstance(error, OutOfRoom)
@@ -110,18 +99,20 @@ class Proving(Improver):
 
     def close(self) -> None:
         self._stop()
-        self._work.reserve(self, 0)
-        if self._obstacle is not None and self._question() is not None:
-            self._work.run.notice(f"{flag('prove', True)} could go no further: {self._obstacle}")
+        self._workspace.reserve(self, 0)
+        if self._obstacle is not None and self._to_ask() is not None:
+            self._workspace.run.notice(
+                f"{flag('prove', True)} could go no further: {self._obstacle}"
+            )
 
     def _advice(self, needed: int) -> str:
         """A proof grows as the solver works, so the advice leaves it room to double."""
-        work = self._work
-        whole = held.bytes_to_hold(work.graph)
+        workspace = self._workspace
+        whole = held.bytes_to_hold(self._graph)
         room = whole + max(4 * needed, whole // 2 + _LEAST_ROOM)
-        if work.region is not None and work.neighbors is None:
+        if workspace.region is not None and workspace.neighbors is None:
             room = min(room, 8 * needed)
-        budget = work.run.budget_for(work.run.memory - work.whole_room + room)
+        budget = workspace.budget_for_room(room)
         return f"the solver does not fit the budget. Try {flag('memory', budget)}."
 
     def _stop(self) -> None:
@@ -131,14 +122,14 @@ class Proving(Improver):
 
     def _begin(self) -> None:
         assert self._asked is not None
-        colors, work = self._asked[0], self._work
-        if (region := work.region) is None:
+        colors, workspace = self._asked[0], self._workspace
+        if (region := workspace.region) is None:
             raise OutOfRoom(0)
         core, set_aside = self._peel(region, colors)
         # The region is paid for already, and its core is a copy unless that is all of it.
         ends = int(np.diff(region.rows.offsets)[core].sum()) if len(set_aside) else 0
         taken = 4 * ends + 16 * len(core) + 4 * len(set_aside)
-        taken += 0 if work.refutation is None else work.refutation.proof.nbytes
+        taken += 0 if workspace.refutation is None else workspace.refutation.proof.nbytes
         if taken > self._room:
             raise OutOfRoom(taken)
         rows, self._core = rows_among(region.rows, core), region.in_graph(core)
@@ -149,11 +140,11 @@ class Proving(Improver):
         question = Question.of(self._problem, self._core, rows, colors)
         if not len(question.named):
             question = question._replace(colors=question.usable)
-        self._prover = Prover(question, self._room - taken, self._clock.tick, work.run.scratch)
+        self._prover = Prover(question, self._room - taken, self._clock.tick, workspace.run.scratch)
 
     def _peel(self, region: Region, colors: int | None) -> tuple[Array, Array]:
         """As `to_core`, for the vertices that may take every color."""
-        problem, count = self._problem, self._work.graph.num_vertices
+        problem, count = self._problem, self._graph.num_vertices
         stays = np.zeros(count, np.bool_) if problem.has_list is None else problem.has_list.copy()
         if problem.precolored is not None:
             stays |= problem.precolored >= 0
@@ -161,20 +152,18 @@ class Proving(Improver):
             stays |= np.diff(problem.barred.offsets) > 0
         least = count if colors is None else colors
         least = least if problem.colors is None else min(least, len(problem.colors))
-        return to_core(
-            region.rows, stays if region.vertices is None else stays[region.vertices], least
-        )
+        return to_core(region.rows, region.part_of(stays), least)
 
     def _advance(self, prover: Prover) -> Array | Refutation | None:
         """Do about as much work as the local search does in a round."""
-        edges = self._work.graph.num_edges or 0
+        edges = self._graph.num_edges or 0
         steps = work_for_a_round(edges, self._layers is None, self._region_edges)
         self._overspent -= max(_LEAST_CONFLICTS, steps // _STEPS_FOR_A_CONFLICT)
         before = prover.conflicts
         found = prover.advance(2**62 if self._is_shrinking else -self._overspent)
         self._overspent = max(0, self._overspent + prover.conflicts - before)
         if isinstance(found, Refutation):
-            self._in_core = found
+            self._refutation_in_core = found
             return attrs.evolve(found, witness=self._core[found.witness])
         return found
 
@@ -187,7 +176,7 @@ class Proving(Improver):
         return reserve
 
     def _refuted(self, prover: Prover, refutation: Refutation) -> Turn:
-        work, best = self._work, self._best
+        workspace, best = self._workspace, self._best
         assert self._asked is not None
         # Fewer colors than were asked about are refuted only where there are no more.
         asked = self._asked[0]
@@ -196,18 +185,18 @@ class Proving(Improver):
         explains = best.standing.unplaced or self._options.goal is not None
         is_cheap = prover.conflicts <= _CHEAP and len(refutation.proof)
         if explains and is_cheap and not self._is_shrinking:
-            prover.shrink(self._in_core)
+            prover.shrink(self._refutation_in_core)
             self._is_shrinking = True
         else:
             self._stop()
-        del self._in_core
+        del self._refutation_in_core
 
         def hand_in() -> None:
             is_clique = refutation.pinned == len(refutation.witness)
             if is_clique and refutation.colors is not None:
-                work.clique = refutation.witness
+                workspace.clique = refutation.witness
             else:
-                work.refutation = refutation
+                workspace.refutation = refutation
             best.is_impossible |= rules_out_all
             best.take_stock()
 
@@ -215,15 +204,15 @@ class Proving(Improver):
 
     def _colored(self, question: Question, slots: Array) -> Passes[Turn]:
         """Make a coloring of the graph from one of the core, which knows of no capacity."""
-        work, terms, best, drafts = self._work, self._terms, self._best, self._drafts
-        # These are told only if the coloring turns out not to settle the question.
+        workspace, terms, best, drafts = self._workspace, self._terms, self._best, self._drafts
+        # The obstacle is reported only if the coloring turns out not to settle the question.
         if self._problem.rule is not None:
             self._obstacle = "its bound is for proper colorings only, and one of those meets it."
             return Turn(_METHOD, best.standing.colors, 0, lambda: None)
         self._obstacle = self._advice(self._room)
         if terms.has_capacities:
             self._obstacle = "the solver leaves the capacities out, and its coloring breaks them."
-        classes = np.full(work.graph.num_vertices, -1, np.int64)
+        classes = np.full(self._graph.num_vertices, -1, np.int64)
         classes[self._core] = self._classes(question, slots)
         order = np.concatenate([self._core.astype(np.uint32), self._set_aside])
         if self._layers is not None:
@@ -241,9 +230,9 @@ class Proving(Improver):
             limits = limits._replace(
                 ceilings=frozen(np.full_like(limits.ceilings, len(capacities)))
             )
-            classes = yield from place(work, limits, order, fixed, capacities, classes)
+            classes = yield from place(workspace, limits, order, fixed, capacities, classes)
         else:
-            classes = (yield from work.first_fit(order, classes)).colors
+            classes = (yield from workspace.first_fit(order, classes)).colors
         standing = best.judge(classes)
 
         def hand_in() -> None:
@@ -251,7 +240,7 @@ class Proving(Improver):
             (best if drafts is None else drafts).offer(not_first_fit(classes), standing)
             if best.standing is not before and not best.standing.unplaced:
                 facts = _METHOD, best.standing.colors, len(slots)
-                work.run.announce(SearchSucceeded(best.rounds, *facts))
+                workspace.run.announce(SearchSucceeded(best.rounds, *facts))
 
         return Turn(_METHOD, standing.colors, 0, hand_in)
 

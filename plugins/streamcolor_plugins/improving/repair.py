@@ -53,11 +53,11 @@ def read_start(given: object, run: Run) -> Array:
     return colors
 
 
-def classes_that_stay(work: Workspace, homes: Array) -> Passes[Array]:
+def classes_that_stay(workspace: Workspace, homes: Array) -> Passes[Array]:
     """A proper partial coloring, of the presets and of as much of `homes` as can stay."""
-    graph, presets = work.graph, work.graph.precolored
+    graph, presets = workspace.graph, workspace.graph.precolored
     classes = homes if presets is None else np.where(presets >= 0, presets, homes)
-    if (sets := work.sets) is None:
+    if (sets := workspace.sets) is None:
         clashes = (yield CountClashes(classes))["clashes"]
     else:
         clashes = _clashes_in_sets(of_sets(sets), classes)
@@ -75,7 +75,7 @@ def classes_that_stay(work: Workspace, homes: Array) -> Passes[Array]:
         _take_back(window, Limits(), wanted, barred_for, holding)
         return True
 
-    yield from visit(work, vertices, holding, lambda: has_clash, step)
+    yield from visit(workspace, vertices, holding, lambda: has_clash, step)
     classes[holding != wanted] = -1
     return classes
 

@@ -7,34 +7,30 @@ therefore hands in nothing during its turn, and returns a function that does.
 import contextlib
 
 from streamcolor import Passes, flag
-from streamcolor_plugins.improving.best import Best
 from streamcolor_plugins.improving.bounding import Cliques, seek_bound
 from streamcolor_plugins.improving.clock import Clock, OutOfTime
-from streamcolor_plugins.improving.drafts import Drafts
-from streamcolor_plugins.improving.options import EFFORT_FOR_A_GOAL, Options
-from streamcolor_plugins.improving.terms import Terms
+from streamcolor_plugins.improving.context import Context
+from streamcolor_plugins.improving.options import EFFORT_FOR_A_GOAL
 from streamcolor_plugins.improving.turns import Improver
-from streamcolor_plugins.improving.workspace import Workspace
 
 
-def improve(
-    work: Workspace, terms: Terms, options: Options, best: Best, drafts: Drafts | None
-) -> Passes[None]:
-    clock = Clock(work.run.working_since, options.time_limit)
-    clock.on_tick = lambda: work.run.status(*_progress(work, options, best, clock))
+def improve(context: Context) -> Passes[None]:
+    workspace, terms, options, best, drafts = context
+    clock = Clock(workspace.run.working_since, options.time_limit)
+    clock.on_tick = lambda: workspace.run.status(*_progress(context, clock))
     improvers: list[Improver] = []
     if drafts is not None:
         from streamcolor_plugins.improving.drafting import Drafting
 
-        improvers.append(Drafting(work, terms, options, best, clock, drafts))
+        improvers.append(Drafting(context, clock))
     if drafts is None or terms.cap is not None or best.saves_changes:
         from streamcolor_plugins.improving.conforming import Conforming
 
-        improvers.append(Conforming(work, terms, options, best, clock, drafts))
+        improvers.append(Conforming(context, clock))
     if options.prove:
         from streamcolor_plugins.improving.proving import Proving
 
-        improvers.append(Proving(work, terms, options, best, clock, drafts))
+        improvers.append(Proving(context, clock))
     with contextlib.ExitStack() as stack:
         for improver in improvers:
             stack.callback(improver.close)
@@ -43,22 +39,23 @@ def improve(
         try:
             clock.tick()
             if drafts is not None and terms.start is not None:
-                yield from clock.in_time(seek_bound(work))
-            cliques = Cliques(work, best, clock, options.prove)
+                yield from clock.in_time(seek_bound(workspace))
+            cliques = Cliques(context, clock)
             yield from clock.in_time(cliques.hold_graph(may_use_sets=drafts is None))
-            yield from _rounds(improvers, cliques, options, best, clock)
+            yield from _rounds(context, improvers, cliques, clock)
         except OutOfTime:
             if not best.effort:
-                work.run.notice(
+                workspace.run.notice(
                     f"{flag('time_limit', options.time_limit)} ran out before a round of search "
                     "was finished, so this is the first coloring."
                 )
-    work.run.status(f"{best.effort:,} rounds: {best.standing.colors:,} colors", 1.0)
+    workspace.run.status(f"{best.effort:,} rounds: {best.standing.colors:,} colors", 1.0)
 
 
 def _rounds(
-    improvers: list[Improver], cliques: Cliques, options: Options, best: Best, clock: Clock
+    context: Context, improvers: list[Improver], cliques: Cliques, clock: Clock
 ) -> Passes[None]:
+    options, best = context.options, context.best
     cliques.search_if_due()
     while best.effort != options.effort and (busy := [one for one in improvers if one.has_work()]):
         # Once a proof can do no more, the search alone gets only what a goal would give it.
@@ -81,14 +78,14 @@ def _rounds(
         cliques.search_if_due()
 
 
-def _progress(work: Workspace, options: Options, best: Best, clock: Clock) -> tuple[str, float]:
-    standing = best.standing
+def _progress(context: Context, clock: Clock) -> tuple[str, float]:
+    options, best, standing = context.options, context.best, context.best.standing
     text = f"Round {best.effort + 1:,}: {standing.colors:,} colors"
     if standing.unplaced:
         text += f", {standing.unplaced:,} without a place"
     elif best.saves_changes:
         text += f", {standing.changed:,} changed"
-    elif best.floor and work.graph.problem.objective is None:
+    elif best.floor and context.workspace.graph.problem.objective is None:
         text += f", at least {best.floor:,}"
     fraction = best.effort / options.effort if options.effort else 0.0
     if options.time_limit:

@@ -11,7 +11,7 @@ vertex weighs 1.
 import numpy as np
 
 from streamcolor import Array, Passes, kernel
-from streamcolor_plugins.improving.neighborhoods import MOST_REFUSALS, note_class
+from streamcolor_plugins.improving.neighborhoods import MOST_REFUSALS, note_class, whole_graph
 from streamcolor_plugins.improving.numbering import Numbering, class_loads, distinct
 from streamcolor_plugins.improving.placing import loads_up_to
 from streamcolor_plugins.improving.terms import UNLIMITED, Limits, Terms
@@ -23,11 +23,11 @@ _MOST_SWEEPS = 8
 _SEARCH_SLICES, _WORK_FOR_A_SLICE = 8, 1 << 24
 
 
-class Classes:
+class Resizer:
     """A whole coloring whose vertices can be moved."""
 
-    def __init__(self, work: Workspace, terms: Terms, colors: Array) -> None:
-        self._work, self._graph, self._cap = work, work.graph, terms.cap or UNLIMITED
+    def __init__(self, workspace: Workspace, terms: Terms, colors: Array) -> None:
+        self._workspace, self._graph, self._cap = workspace, workspace.graph, terms.cap or UNLIMITED
         # Moving vertices is no repair, so their homes play no part.
         self._limits = terms.limits._replace(homes=Limits().homes)
         self._weights = terms.weights if not terms.cap or not terms.are_interchangeable else None
@@ -42,14 +42,12 @@ class Classes:
             is_used = np.bincount(colors, minlength=terms.usable or 0) > 0
             self._capacities = np.where(is_used, terms.capacities(len(is_used)), -1)
         self._count_loads(len(self._numbering.first))
-        self._fixed = np.zeros(len(colors), np.bool_)
-        if terms.presets is not None:
-            self._fixed = terms.presets >= 0
+        self._fixed = workspace.is_preset()
 
     def colors(self) -> Array:
         return self._numbering.colors(self._classes)
 
-    def cut(self) -> "Classes":
+    def cut(self) -> "Resizer":
         """Meet the cap with no look at an edge, by cutting each class into pieces."""
         self._split_off((self._loads - 1).clip(0) // self._cap)
         return self
@@ -158,9 +156,9 @@ class Classes:
             largest = loads.max()
             return bool(largest > above and keys[tree[1]] < min(below, largest - gap))
 
-        yield from self._work.hold_unless_sets_serve()
+        yield from self._workspace.hold_unless_sets_serve()
         vertices = np.flatnonzero((loads > above)[self._classes] & ~self._fixed).astype(np.uint32)
-        yield from visit(self._work, vertices, self._classes, lambda: is_target, step)
+        yield from visit(self._workspace, vertices, self._classes, lambda: is_target, step)
 
     def _split_off(self, counts: Array) -> None:
         """Make this many new classes from each class: full ones, or one of what is left."""
@@ -177,12 +175,9 @@ class Classes:
     def _search(self, cap: int, seed: int) -> Passes[bool]:
         """Try to meet a cap with the classes there are. A failure changes nothing."""
         from streamcolor_plugins.improving.search.steps import seeded
-        from streamcolor_plugins.improving.search.vertex_weighting import (
-            VertexWeighting,
-            whole_graph,
-        )
+        from streamcolor_plugins.improving.search.vertex_weighting import VertexWeighting
 
-        if (around := (yield from whole_graph(self._work))) is None:
+        if (around := (yield from whole_graph(self._workspace))) is None:
             return False
         count, capacities = len(self._loads), self._capacities_up_to(cap)
         fits = loads_up_to(self._graph, self._classes, self._weights) <= capacities[self._classes]
@@ -193,7 +188,9 @@ class Classes:
         size = max(len(around.neighbors), len(around.members)) + 64 * len(partial)
         slices = _SEARCH_SLICES + 4 * size // _WORK_FOR_A_SLICE
         for done in range(slices):
-            self._work.run.status(f"Fitting {count:,} classes of at most {cap:,}", done / slices)
+            self._workspace.run.status(
+                f"Fitting {count:,} classes of at most {cap:,}", done / slices
+            )
             search.run(min(_WORK_FOR_A_SLICE, 1024 * size))
             if search.solved:
                 self._classes = partial.astype(np.int32)

@@ -5,16 +5,16 @@ that is interrupted is never worse than one without a search.
 """
 
 from streamcolor import Graph, Passes
-from streamcolor_plugins.improving.best import Best
 from streamcolor_plugins.improving.constructing import (
     Completion,
     construct_drafts,
     construct_within,
 )
+from streamcolor_plugins.improving.context import Context
 from streamcolor_plugins.improving.drafts import Drafts
 from streamcolor_plugins.improving.options import Options
-from streamcolor_plugins.improving.terms import Terms, are_interchangeable
-from streamcolor_plugins.improving.workspace import Workspace, not_first_fit
+from streamcolor_plugins.improving.terms import are_interchangeable
+from streamcolor_plugins.improving.workspace import not_first_fit
 
 # Bytes a vertex: its rank, its place and its color in a window; then the best and the last round;
 # and each further coloring that repairing, renaming or resizing keeps.
@@ -39,45 +39,41 @@ def bytes_kept(graph: Graph, options: Options) -> int:
     return count * each + _FOR_AN_ENTRY * entries + _FOR_A_CLASS * classes
 
 
-def run_stages(
-    work: Workspace, terms: Terms, options: Options, best: Best, rest: Completion
-) -> Passes[None]:
-    drafts = None
-    if terms.are_interchangeable:
-        drafts = Drafts(work, terms, best)
-        yield from construct_drafts(work, terms, options, best, drafts, rest)
+def run_stages(context: Context, rest: Completion) -> Passes[None]:
+    if context.terms.are_interchangeable:
+        drafts = Drafts(context.workspace, context.terms, context.best)
+        context = context._replace(drafts=drafts)
+        yield from construct_drafts(context, rest)
     else:
-        yield from construct_within(work, terms, options, best)
-    yield from finish(work, terms, options, best, drafts)
+        yield from construct_within(context)
+    yield from finish(context)
 
 
-def finish(
-    work: Workspace, terms: Terms, options: Options, best: Best, drafts: Drafts | None
-) -> Passes[None]:
+def finish(context: Context) -> Passes[None]:
     """All that follows a first coloring, wherever that came from."""
-    yield from _cap(work, terms, options, best, drafts)
-    if options.has_rounds(work.graph.problem):
+    workspace, terms, options, best, drafts = context
+    yield from _cap(context)
+    if options.has_rounds(workspace.graph.problem):
         from streamcolor_plugins.improving.rounds import improve
 
         first = None if drafts is None else drafts.standing
-        yield from improve(work, terms, options, best, drafts)
-        if drafts is not None and drafts.standing is not first and not best.is_final:
-            yield from _cap(work, terms, options, best, drafts)
+        yield from improve(context)
+        if drafts is not None and drafts.standing is not first:
+            yield from _cap(context)
     if options.balance and not best.standing.unplaced:
-        from streamcolor_plugins.improving.sizes import Classes
+        from streamcolor_plugins.improving.sizes import Resizer
 
-        classes = Classes(work, terms, best.classes)
-        yield from classes.balance(options.seed)
-        best.replace(not_first_fit(classes.colors()))
+        resizer = Resizer(workspace, terms, best.classes)
+        yield from resizer.balance(options.seed)
+        best.replace(not_first_fit(resizer.colors()))
 
 
-def _cap(
-    work: Workspace, terms: Terms, options: Options, best: Best, drafts: Drafts | None
-) -> Passes[None]:
+def _cap(context: Context) -> Passes[None]:
     """Fit the best draft to the cap, with as few further classes as can be found."""
+    workspace, terms, options, best, drafts = context
     if drafts is not None and drafts.is_over_cap and not best.is_final:
-        from streamcolor_plugins.improving.sizes import Classes
+        from streamcolor_plugins.improving.sizes import Resizer
 
-        classes = Classes(work, terms, drafts.classes)
-        yield from classes.cap(options.seed)
-        best.offer(not_first_fit(drafts.usable_part(classes.colors())))
+        resizer = Resizer(workspace, terms, drafts.classes)
+        yield from resizer.cap(options.seed)
+        best.offer(not_first_fit(drafts.usable_part(resizer.colors())))

@@ -5,7 +5,7 @@ others, rising. So first-fit prefers colors in use, and emptying the highest cla
 that is wanted least. A vertex's home is its class in the earlier coloring.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,13 +38,14 @@ class Limits(NamedTuple):
 
     def among(self, vertices: Array) -> "Limits":
         """The limits of some rising vertices, which are numbered anew."""
-        names = ("is_listed", "ceilings", "weights", "homes")
-        given = {name: array for name in names if len(array := getattr(self, name))}
-        parts = {name: array[vertices] for name, array in given.items()}
+        parts: dict[str, Any] = {}
+        for name in ("is_listed", "ceilings", "weights", "homes"):
+            if len(array := getattr(self, name)):
+                parts[name] = frozen(array[vertices])
         if len(self.starts):
-            parts["starts"] = np.append(0, np.diff(self.starts)[vertices].cumsum())
-            parts["classes"] = self.classes[np.isin(self.owners(), vertices)]
-        return self._replace(**{name: frozen(part) for name, part in parts.items()})  # type: ignore[arg-type]
+            parts["starts"] = frozen(np.append(0, np.diff(self.starts)[vertices].cumsum()))
+            parts["classes"] = frozen(self.classes[np.isin(self.owners(), vertices)])
+        return self._replace(**parts)
 
 
 def are_interchangeable(problem: Problem) -> bool:
@@ -58,7 +59,7 @@ class Terms:
     def __init__(self, graph: Graph, start: Array | None) -> None:
         problem, presets = graph.problem, graph.precolored
         self._graph, self.start, self.weights = graph, start, problem.weights
-        self.total = graph.num_vertices if self.weights is None else int(self.weights.sum())
+        self.total_weight = graph.num_vertices if self.weights is None else int(self.weights.sum())
         self.cap = problem.max_class_size and min(problem.max_class_size, UNLIMITED)
         self.has_capacities = self.cap is not None or problem.capacities is not None
         self.are_interchangeable = are_interchangeable(problem)
@@ -112,7 +113,7 @@ class Terms:
         enough = graph.max_degree + 1 + refused
         if self.cap is not None and not self.are_interchangeable:
             # A class that is at most half full was refused for a neighbor or a barred color.
-            enough += min(graph.num_vertices, 2 * self.total // self.cap + 1) + refused
+            enough += min(graph.num_vertices, 2 * self.total_weight // self.cap + 1) + refused
         return enough
 
     def _limits(self) -> Limits:
@@ -137,8 +138,12 @@ class Terms:
         if problem.lists is not None and only_lists:
             # As under the list algorithm, a vertex with no list needs no color above its degree.
             ceilings = names.searchsorted(self._graph.degrees + np.diff(starts), "right")
-        parts = starts, keys.astype(np.int32), is_listed, ceilings.astype(np.int32)
-        return Limits(*map(frozen, parts), *limits[len(parts) :])  # type: ignore[arg-type]
+        return limits._replace(
+            starts=frozen(starts),
+            classes=frozen(keys.astype(np.int32)),
+            is_listed=frozen(is_listed),
+            ceilings=frozen(ceilings.astype(np.int32)),
+        )
 
     def _keys(self, rows: Rows | None) -> Array:
         """`vertex << 32 | class` for each entry that is a class."""
@@ -165,10 +170,10 @@ class Terms:
     def _fewest_by_weight(self) -> int:
         """The fewest classes with room for all the weight: more than there are, if none will do."""
         if self._graph.problem.capacities is None:
-            return 0 if self.cap is None else -(-self.total // self.cap)
+            return 0 if self.cap is None else -(-self.total_weight // self.cap)
         largest_first = -np.sort(-self.capacities(self.usable or 0))
         rooms = np.cumsum(largest_first.astype(object))
-        return int(np.count_nonzero(rooms < self.total)) + (self.total > 0)
+        return int(np.count_nonzero(rooms < self.total_weight)) + (self.total_weight > 0)
 
     def choices(self, capacities: Array) -> Array:
         """How many classes each vertex could take by itself. A closed class has capacity -1."""

@@ -80,7 +80,7 @@ def _mark(edges: Array, numbers: Array, taken: Array) -> None:
 
 
 def visit(
-    work: Workspace,
+    workspace: Workspace,
     vertices: Array,
     classes: Array,
     asked_about: Callable[[], Array],
@@ -91,12 +91,12 @@ def visit(
     `classes` (int32) has -1 for a vertex that has none. `asked_about` says, for each class, whether
     the next step needs to know that a neighbor has it.
     """
-    if work.neighbors is not None:
-        around = of_rows(work.neighbors)
-    elif (sets := work.sets) is not None:
+    if workspace.neighbors is not None:
+        around = of_rows(workspace.neighbors)
+    elif (sets := workspace.sets) is not None:
         around = of_sets(sets)
     else:
-        yield from _visit_by_passes(work, vertices, classes, asked_about, step)
+        yield from _visit_by_passes(workspace, vertices, classes, asked_about, step)
         return
     if len(around.tables):
         note_classes(around, classes)
@@ -107,15 +107,15 @@ def visit(
 
 
 def _visit_by_passes(
-    work: Workspace,
+    workspace: Workspace,
     vertices: Array,
     classes: Array,
     asked_about: Callable[[], Array],
     step: Callable[[Window], bool],
 ) -> Passes[None]:
-    graph = work.graph
+    graph = workspace.graph
     assert graph.degrees is not None
-    room = max(work.room - _FOR_ANY_VERTEX * graph.num_vertices, work.room // 4)
+    room = max(workspace.room - _FOR_ANY_VERTEX * graph.num_vertices, workspace.room // 4)
     most = min(room // 2 // _FOR_AN_EDGE, graph.num_edges or 0) + 1
     # The sum of degrees at which a window of random vertices would be two thirds full.
     reach = math.isqrt(most * (graph.num_edges or 0) * 8 // 3) + 2 * most
@@ -128,10 +128,10 @@ def _visit_by_passes(
         some = vertices[: max(1, int(ends.searchsorted(reach, side="right")))]
         numbers = (-2 - columns)[classes]
         numbers[some] = np.arange(len(some), dtype=np.int32)
-        state = yield Surroundings(numbers, most, (len(some), width), work.room)
+        state = yield Surroundings(numbers, most, (len(some), width), workspace.room)
         del numbers
         kept = len(state["edges"])
-        work.stored_edges = max(work.stored_edges, kept)
+        workspace.stored_edges = max(workspace.stored_edges, kept)
         if kept >= most:
             reach = int(ends[len(some) - 1]) // 2
         else:

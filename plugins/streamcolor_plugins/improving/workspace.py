@@ -13,11 +13,14 @@ _FEW_EDGES, _EDGES_FOR_A_MEMBERSHIP = 1 << 23, 8
 
 
 class Fitted(NamedTuple):
+    """A coloring, and how first-fit came to it."""
+
     colors: Array
     order: Array
     """The vertices that were given their least free color, in turn."""
     passes: int = 0
     is_whole: bool = True
+    """False if a bound on passes stopped it."""
 
 
 def not_first_fit(colors: Array) -> Fitted:
@@ -29,8 +32,13 @@ class Region(NamedTuple):
 
     rows: Rows
     vertices: Array | None = None
+    """Those of the graph that it has, rising, unless it has all."""
     layers: Array | None = None
     """For each vertex of the graph, the pass in which it was peeled, or 0."""
+
+    def part_of(self, values: Array) -> Array:
+        """The values for its own vertices, out of those for all of the graph's."""
+        return values if self.vertices is None else values[self.vertices]
 
     def in_graph(self, places: Array) -> Array:
         """The vertices (int64) at some places of the region."""
@@ -66,6 +74,20 @@ class Workspace:
     @property
     def region(self) -> Region | None:
         return self.core if self.neighbors is None else Region(self.neighbors)
+
+    @property
+    def proved_floor(self) -> int:
+        """The refutation, if there is one, shows that no valid coloring has fewer colors."""
+        refutation = self.refutation
+        return 0 if refutation is None or refutation.colors is None else refutation.colors + 1
+
+    def is_preset(self) -> Array:
+        presets = self.graph.precolored
+        return np.zeros(self.graph.num_vertices, np.bool_) if presets is None else presets >= 0
+
+    def budget_for_room(self, room: int) -> str:
+        """The budget under which the stages would have this room, as a user would write it."""
+        return self.run.budget_for(self.run.memory - self.whole_room + room)
 
     def reserve(self, owner: object, size: int) -> None:
         """Set aside bytes that a stage keeps between its turns, in place of any that it had."""

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import streamcolor
-from streamcolor_plugins.improving import orders
-from streamcolor_plugins.improving.search import lowering
+from streamcolor_plugins.improving import orders, turns
 from support import (
     CORPUS,
     assert_proper,
@@ -70,7 +69,7 @@ def test_max_colors_stops_at_its_goal():
 
 
 def test_a_missed_goal_gives_the_best_count_and_writes_nothing(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(lowering, "_WORK_FOR_A_ROUND", 1)
+    monkeypatch.setattr(turns, "_WORK_FOR_A_ROUND", 1)
     path = write_edges(tmp_path / "graph.txt", EDGES)
     best = streamcolor.color(EDGES, effort=100).num_colors
     result = cli("color", path, "--max-colors", best - 1, "-o", tmp_path / "out.tsv")

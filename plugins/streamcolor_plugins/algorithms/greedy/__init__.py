@@ -18,7 +18,9 @@ from streamcolor import Array, FoldAlgorithm, Graph, Passes, Run, checked_option
 from streamcolor_plugins.algorithms.greedy.fitting import Fitter
 from streamcolor_plugins.improving import held, orders
 from streamcolor_plugins.improving.best import Best
+from streamcolor_plugins.improving.context import Context
 from streamcolor_plugins.improving.options import Options
+from streamcolor_plugins.improving.shortfall import shortfall
 from streamcolor_plugins.improving.stages import bytes_kept, run_stages
 from streamcolor_plugins.improving.terms import Terms, are_interchangeable
 
@@ -96,26 +98,23 @@ class Greedy(FoldAlgorithm):
         terms = Terms(graph, start)
         room = run.memory - bytes_kept(graph, options)
         in_classes = attrs.evolve(graph, precolored=terms.presets)
-        work = Fitter(in_classes, room, run, self._most_kept_edges, self._most_passes)
+        workspace = Fitter(in_classes, room, run, self._most_kept_edges, self._most_passes)
         self.stored_edges = 0
         self.best_so_far = self.missed_goal = self.unplaced = self.refutation = None
 
         def take_stock() -> None:
-            self.stored_edges = max(self.stored_edges or 0, work.stored_edges)
-            self.clique, self.best_so_far = work.clique, best.answer
-            self.refutation, self.missed_goal = work.refutation, best.shortfall()
+            self.stored_edges = max(self.stored_edges or 0, workspace.stored_edges)
+            self.clique, self.best_so_far = workspace.clique, best.answer
+            self.refutation, self.missed_goal = workspace.refutation, shortfall(context)
 
-        best = Best(work, terms, options, take_stock)
+        best = Best(workspace, terms, options, take_stock)
+        context = Context(workspace, terms, options, best)
         yield from run_stages(
-            work,
-            terms,
-            options,
-            best,
-            lambda partial: self._finish_another_way(partial, graph, run),
+            context, lambda partial: self._finish_another_way(partial, graph, run)
         )
         take_stock()
-        # The two refer to each other, and would keep the held graph until the collector comes.
-        work.neighbors = work.core = None
+        # `best` and `take_stock` refer to each other, so the held graph would outlive this call.
+        workspace.neighbors = workspace.core = None
         if best.answer is None:
             self.unplaced = np.flatnonzero(best.classes < 0)
         return best.classes if best.answer is None else best.answer

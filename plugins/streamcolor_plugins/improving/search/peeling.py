@@ -7,7 +7,7 @@ them while layers are thin. Peeling can crawl, as on a path, so its passes are b
 
 import numpy as np
 
-from streamcolor import Array, Fold, Graph, Passes, Rows, State, frozen, kernel
+from streamcolor import Array, Fold, Graph, Passes, State, frozen, kernel
 from streamcolor_plugins.improving.held import bytes_for, hold_among
 from streamcolor_plugins.improving.workspace import Region, Workspace
 
@@ -93,12 +93,12 @@ class Peeling:
             yield from self.remove(leaving)
         return True
 
-    def hold(self, work: Workspace) -> Passes[tuple[Array, Rows]]:
-        """The vertices that are left, and the graph among them."""
+    def hold(self, workspace: Workspace) -> Passes[Region]:
+        """The graph among the vertices that are left."""
         vertices = np.flatnonzero(self.layers == 0).astype(np.uint32)
         numbers = np.full(len(self.layers), -1, np.int32)
         numbers[vertices] = np.arange(len(vertices), dtype=np.int32)
         rows = yield from hold_among(numbers, self.num_vertices, self.num_edges)
-        work.stored_edges = max(work.stored_edges, self.num_edges)
-        work.core = Region(rows, vertices, self.layers)
-        return vertices, rows
+        workspace.stored_edges = max(workspace.stored_edges, self.num_edges)
+        workspace.core = Region(rows, vertices, self.layers)
+        return workspace.core

@@ -14,14 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcolor import Array, Passes, lean
-from streamcolor_plugins.improving import held
-from streamcolor_plugins.improving.neighborhoods import Neighborhoods, gather, of_rows, of_sets
+from streamcolor import Array, lean
+from streamcolor_plugins.improving.neighborhoods import Neighborhoods, gather
 from streamcolor_plugins.improving.numbering import class_loads
 from streamcolor_plugins.improving.search.steps import draw
 from streamcolor_plugins.improving.terms import Limits
-from streamcolor_plugins.improving.workspace import Workspace
 
+# The entries of `counts`: where the queue begins, its length, one past the highest open class, the
+# vertex that may take only its home or else -1, and how many vertices a trial has moved.
 FIRST, WAITING, OPEN_BELOW, SENT_HOME, MOVED = range(5)
 FIXED = 1 << 30
 """The priority of a preset. A cost that has reached it rules the color out."""
@@ -56,16 +56,6 @@ class SearchState(NamedTuple):
     earlier: Array
     """In a trial that may be undone, the color that each moved vertex had. For others, -1."""
     moved: Array
-
-
-def whole_graph(work: Workspace) -> Passes[Neighborhoods | None]:
-    """All of the graph for a search, if there is room for that."""
-    yield from work.hold_unless_sets_serve(searches=True)
-    if work.neighbors is not None:
-        return of_rows(work.neighbors)
-    if (sets := work.sets) is not None and held.bytes_for(sets[1].num_rows, 0) <= work.room:
-        return of_sets(sets, walks_all=True)
-    return None
 
 
 class VertexWeighting:
