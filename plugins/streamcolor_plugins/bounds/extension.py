@@ -39,9 +39,9 @@ def extend(
     keys[given] = -_COLORED
     tree, taken = np.empty(2 * count, np.int64), np.empty(count, np.int64)
     tree[count:] = np.arange(count)
-    gain, done = _A_SLOT * (order is None), 0
+    slot_cost, done = _A_SLOT * (order is None), 0
     for start, stop in slices(rows, pause):
-        done = _take(*rows, free, keys, tree, colors, taken, gain, start, stop)
+        done = _take(*rows, free, keys, tree, colors, taken, slot_cost, start, stop)
         if colors[taken[done - 1]] < 0:
             break
     return taken[np.count_nonzero(given) : done]
@@ -56,7 +56,7 @@ def _take(
     tree: Array,
     colors: Array,
     taken: Array,
-    gain: int,
+    slot_cost: int,
     start: int,
     stop: int,
 ) -> int:
@@ -80,7 +80,7 @@ def _take(
             other = neighbors[index]
             if colors[other] < 0 and free[other, color >> 6] & bit(color):
                 free[other, color >> 6] ^= bit(color)
-                keys[other] -= gain
+                keys[other] -= slot_cost
                 node = (count + other) >> 1
                 while node and keys[other] <= keys[tree[node]]:
                     tree[node] = other

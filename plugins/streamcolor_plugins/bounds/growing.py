@@ -26,7 +26,7 @@ from streamcolor_plugins.bounds.reductions import reduce
 from streamcolor_plugins.bounds.solver import FOR_A_CLAUSE, FOR_A_VARIABLE, Solver
 
 _Result = TypeVar("_Result")
-Work: TypeAlias = Generator[int, None, _Result]
+Working: TypeAlias = Generator[int, None, _Result]
 
 CONFLICTS_AT_A_TIME = 2000
 # These take about as long as one conflict.
@@ -63,7 +63,7 @@ def bytes_to_reduce(question: Question) -> int:
     return copies + _FOR_A_VERTEX * rows.num_rows + bytes_to_search(rows)
 
 
-def answer(question: Question, tools: Tools, at_once: bool = False) -> Work[Array | Refutation]:
+def answer(question: Question, tools: Tools, at_once: bool = False) -> Working[Array | Refutation]:
     """A slot for each vertex, or a refutation. `at_once` gives the solver the whole core."""
     tools.held = question.allowed.nbytes
     tools.require(bytes_to_reduce(question))
@@ -80,7 +80,7 @@ def answer(question: Question, tools: Tools, at_once: bool = False) -> Work[Arra
     return colors
 
 
-def _grow(core: Question, tools: Tools, at_once: bool) -> Work[Array | Refutation]:
+def _grow(core: Question, tools: Tools, at_once: bool) -> Working[Array | Refutation]:
     if not core.rows.num_rows:
         return np.empty(0, np.int64)
     search = CliqueSearch(core.rows, 0, tools.pause)
@@ -159,7 +159,7 @@ def _slots_to_use(question: Question, colors: Array) -> Array:
     return np.argsort(np.argsort(-merit, kind="stable")) < question.usable
 
 
-def shrink(question: Question, refutation: Refutation, tools: Tools) -> Work[Refutation]:
+def shrink(question: Question, refutation: Refutation, tools: Tools) -> Working[Refutation]:
     """Leave out vertices of the witness, ever fewer at a time, for a bounded amount of work."""
     vertices = np.sort(refutation.witness)
     question = question.among(vertices)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from streamcolor import Array, Refutation
 from streamcolor_plugins.bounds import growing
-from streamcolor_plugins.bounds.growing import Tools, Work
+from streamcolor_plugins.bounds.growing import Tools, Working
 from streamcolor_plugins.bounds.question import Question
 from streamcolor_plugins.bounds.solver import Solver
 
@@ -24,7 +24,7 @@ class Prover:
         self.question, self._room, self._pause = question, room, pause
         self._solvers = Solver(scratch), Solver(scratch)
         self._answered = question
-        self._work = self._decide()
+        self._working = self._decide()
         self.conflicts = 0
         """The work so far, of which that outside the solver is counted as conflicts too."""
 
@@ -37,7 +37,7 @@ class Prover:
         limit = self.conflicts + conflicts
         try:
             while self.conflicts < limit:
-                self.conflicts += next(self._work)
+                self.conflicts += next(self._working)
         except StopIteration as end:
             self.close()
             found: Array | Refutation = end.value
@@ -47,13 +47,13 @@ class Prover:
     def shrink(self, refutation: Refutation) -> None:
         """Set about finding a smaller witness than that of the refutation that was returned."""
         tools = Tools(self._solvers[0], self._room - refutation.proof.nbytes, self._pause)
-        self._work = growing.shrink(self._answered, refutation, tools)
+        self._working = growing.shrink(self._answered, refutation, tools)
 
     def close(self) -> None:
         for solver in self._solvers:
             solver.close()
 
-    def _decide(self) -> Work[Array | Refutation]:
+    def _decide(self) -> Working[Array | Refutation]:
         question, (solver, second) = self.question, self._solvers
         tools = Tools(solver, self._room, self._pause)
         exact = growing.answer(question, tools)

@@ -11,6 +11,7 @@ import numpy as np
 
 from streamcolor import Array, kernel
 from streamcolor_plugins.bounds.question import Question
+from streamcolor_plugins.kit.integers import place_among, wide
 from streamcolor_plugins.kit.peeling import to_core
 from streamcolor_plugins.kit.slices import slices
 
@@ -82,15 +83,10 @@ def _drop_dominated(
                 covers &= not allowed[rival, word] & ~allowed[vertex, word]
             index, low, end = offsets[vertex], offsets[rival], offsets[rival + 1]
             while covers and index < offsets[vertex + 1]:
-                other, high = neighbors[index], end
+                other = wide(neighbors[index])
                 index += 1
                 if not is_gone[other]:
-                    while low < high:
-                        middle = (low + high) >> 1
-                        if neighbors[middle] < other:
-                            low = middle + 1
-                        else:
-                            high = middle
+                    low = place_among(neighbors, low, end, other)
                     covers = low < end and neighbors[low] == other
             if covers:
                 is_gone[vertex] = True

@@ -25,10 +25,10 @@ from streamcolor_plugins.improving.orders import by_key
 from streamcolor_plugins.improving.placing import place
 from streamcolor_plugins.improving.search.peeling import Peeling
 from streamcolor_plugins.improving.search.returning import make_trials
-from streamcolor_plugins.improving.search.steps import seeded
 from streamcolor_plugins.improving.search.vertex_weighting import VertexWeighting
 from streamcolor_plugins.improving.turns import Improver, Turn, work_for_a_round
 from streamcolor_plugins.improving.workspace import Region, not_first_fit
+from streamcolor_plugins.kit.randomness import seeded
 
 _METHOD = "vertex weighting"
 _WORK_FOR_A_SLICE = 1 << 22

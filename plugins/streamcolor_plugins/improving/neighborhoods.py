@@ -11,6 +11,7 @@ import numpy as np
 from streamcolor import Array, Passes, Rows, frozen, kernel
 from streamcolor_plugins.improving import held
 from streamcolor_plugins.improving.workspace import Workspace
+from streamcolor_plugins.kit.randomness import hash_below
 
 MOST_REFUSALS = 64
 """A vertex gives up its usual choice of a class once large sets have refused this many."""
@@ -107,7 +108,7 @@ def _slot(around: Neighborhoods, which: int, classes: Array, wanted: int) -> int
     """
     first = _SLOTS_FOR_A_MEMBER * around.set_starts[which]
     size = _SLOTS_FOR_A_MEMBER * around.set_starts[which + 1] - first
-    at = (wanted * 0x9E3779B1 & 0xFFFFFFFF) * size >> 32
+    at = hash_below(wanted, size)
     while around.tables[first + at] and classes[around.tables[first + at] - 1] != wanted:
         at = at + 1 if at + 1 < size else 0
     return int(first + at)

@@ -10,6 +10,7 @@ import numpy as np
 
 from streamcolor import Array, Graph, InputError, Run, UsageError, flag
 from streamcolor.formats import open_file
+from streamcolor_plugins.kit.randomness import noise
 
 NEED_THE_GRAPH = ("smallest-last", "dsatur")
 NAMED = ("largest-first", *NEED_THE_GRAPH, "natural", "random")
@@ -23,18 +24,6 @@ def by_key(keys: Array) -> Array:
     packed |= np.arange(len(keys), dtype=np.uint32)
     packed.sort()
     return packed.astype(np.uint32)
-
-
-def noise(count: int, seed: int) -> Array:
-    """Keys from SplitMix64, which unlike NumPy's generators is the same in every version."""
-    mixed = np.arange(1, count + 1, dtype=np.uint64)
-    mixed *= np.uint64(0x9E3779B97F4A7C15)
-    mixed += np.uint64(seed * 0xD1342543DE82EF95 % 2**64)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        mixed ^= mixed >> np.uint64(shift)
-        mixed *= np.uint64(factor)
-    mixed >>= np.uint64(32)
-    return mixed.astype(np.uint32)
 
 
 def check_order(order: Any) -> None:

@@ -174,8 +174,8 @@ class Resizer:
 
     def _search(self, cap: int, seed: int) -> Passes[bool]:
         """Try to meet a cap with the classes there are. A failure changes nothing."""
-        from streamcolor_plugins.improving.search.steps import seeded
         from streamcolor_plugins.improving.search.vertex_weighting import VertexWeighting
+        from streamcolor_plugins.kit.randomness import seeded
 
         if (around := (yield from whole_graph(self._workspace))) is None:
             return False

@@ -12,8 +12,8 @@ from streamcolor_plugins.adjacency import adjacency
 from streamcolor_plugins.improving.neighborhoods import of_rows
 from streamcolor_plugins.improving.search import core, crossing, tabu
 from streamcolor_plugins.improving.search.edge_weighting import EdgeWeighting
-from streamcolor_plugins.improving.search.steps import seeded
 from streamcolor_plugins.improving.search.vertex_weighting import VertexWeighting
+from streamcolor_plugins.kit.randomness import seeded
 from support import assert_proper, random_graph
 
 

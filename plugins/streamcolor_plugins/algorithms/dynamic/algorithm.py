@@ -72,10 +72,6 @@ class Dynamic(Algorithm):
         # Python reads single items several times faster through a memoryview.
         self._counters = tables.counters.data
 
-    @property
-    def stored_edges(self) -> int:  # type: ignore[override]
-        return self._counters[MOST_STORED]
-
     def memory_needed(self, graph: Graph) -> int:
         """With room for hardly any edges, each vertex may come to have a class of its own."""
         rows = _with_spare(graph.num_vertices)
@@ -179,6 +175,7 @@ class Dynamic(Algorithm):
 
     def _report(self) -> None:
         counters, report = self._counters, self._run.report
+        self.stored_edges = counters[MOST_STORED]
         report["blocks"], report["recolored"] = counters[NUM_BLOCKS], counters[RECOLORED]
         report["holds_all_edges"] = counters[NUM_BLOCKS] == 1
         if self._counts_edges:

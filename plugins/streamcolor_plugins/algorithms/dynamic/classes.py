@@ -23,8 +23,8 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     NUM_VERTICES,
     PREVIOUS,
     Tables,
-    wide,
 )
+from streamcolor_plugins.kit.integers import wide
 
 
 @lean

@@ -29,9 +29,9 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     UNTIL_RECOUNT,
     VISITS,
     Tables,
-    wide,
 )
 from streamcolor_plugins.algorithms.dynamic.target import largest_first, meet_target
+from streamcolor_plugins.kit.integers import wide
 
 VISITS_AN_UPDATE = 50
 # A change of color is charged as this many visits, which bounds the changes that an update buys.

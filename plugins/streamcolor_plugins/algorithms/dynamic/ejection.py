@@ -37,8 +37,9 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     VISITS,
     WEIGHT,
     Tables,
-    wide,
 )
+from streamcolor_plugins.kit.integers import wide
+from streamcolor_plugins.kit.randomness import hash_below
 
 DEEPEST = 5
 _MOST_VISITS = 200_000
@@ -55,14 +56,14 @@ def _free_class(tables: Tables, vertex: int, first: int, barred: int) -> int:
     for at in range(start, start + size):
         classes[class_of[slots[at]], SEEN] = stamp
     # Under first-fit most vertices would have one of a few colors, and new edges would often
-    # clash. So the search passes over some free classes, though only in the first half.
+    # clash. So the search skips some free classes, though only in the first half.
     early = tables.blocks[classes[first, BLOCK], CLASSES] // 2
-    passes = (stamp * 0x9E3779B1 & 0xFFFFFFFF) * early >> 32
+    skips = hash_below(stamp, wide(early))
     found, each = NO_CLASS, first
-    while each != NO_CLASS and (found == NO_CLASS or passes >= 0):
+    while each != NO_CLASS and (found == NO_CLASS or skips >= 0):
         if classes[each, SEEN] != stamp and each != barred:
             found = each
-        each, passes = classes[each, LATER], passes - 1
+        each, skips = classes[each, LATER], skips - 1
     return found
 
 

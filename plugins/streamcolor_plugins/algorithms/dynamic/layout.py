@@ -4,15 +4,11 @@ A class is the set of vertices of one color, and a block is a set of classes. An
 only if its ends are in one block, since ends in two blocks cannot share a color.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from streamcolor import Array
-
-wide = cast(Callable[[Any], int], np.int64)
-"""Gives a kernel's argument its one type. A constant or an int32 would compile it once more."""
 
 NOBODY = -1
 """An empty slot, and the end of a list of vertices."""

@@ -14,8 +14,9 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     SIZE,
     SLOTS_USED,
     START,
-    wide,
 )
+from streamcolor_plugins.kit.integers import wide
+from streamcolor_plugins.kit.randomness import hash_below
 
 
 @kernel
@@ -31,14 +32,9 @@ def is_full(degree: int, size: int) -> bool:
 
 
 @kernel
-def _home(neighbor: int, size: int) -> int:
-    return (neighbor * 0x9E3779B1 & 0xFFFFFFFF) * size >> 32
-
-
-@kernel
 def slot_of(slots: Array, start: int, size: int, neighbor: int) -> int:
     """Where a table of some size has a neighbor, or else the empty slot where it belongs."""
-    at = start + _home(neighbor, size)
+    at = start + hash_below(neighbor, size)
     while slots[at] != neighbor and slots[at] != NOBODY:
         at = at + 1 if at + 1 < start + size else start
     return at
@@ -70,8 +66,8 @@ def unlink(slots: Array, vertices: Array, counters: Array, vertex: int, neighbor
         later = wide(slots[start + at])
         if later == NOBODY:
             break
-        home = _home(later, size)
-        if (at - home + size * (at < home)) >= (at - hole + size * (at < hole)):
+        first = hash_below(later, size)
+        if (at - first + size * (at < first)) >= (at - hole + size * (at < hole)):
             slots[start + hole], hole = later, at
     slots[start + hole] = NOBODY
     vertices[vertex, DEGREE] -= 1

@@ -36,9 +36,9 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     STORED,
     TARGET,
     Tables,
-    wide,
 )
 from streamcolor_plugins.algorithms.dynamic.neighbors import are_joined
+from streamcolor_plugins.kit.integers import wide
 
 
 def require_sound(tables: Tables, count: int) -> None:

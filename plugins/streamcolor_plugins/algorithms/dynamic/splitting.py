@@ -25,9 +25,9 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     STORED,
     TARGET,
     Tables,
-    wide,
 )
 from streamcolor_plugins.algorithms.dynamic.neighbors import rebuild, size_for
+from streamcolor_plugins.kit.integers import wide
 
 _SWEEPS = 4
 

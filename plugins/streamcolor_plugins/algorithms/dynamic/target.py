@@ -25,8 +25,8 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     VISITS,
     WEIGHT,
     Tables,
-    wide,
 )
+from streamcolor_plugins.kit.integers import wide
 
 
 @kernel

@@ -29,7 +29,6 @@ from streamcolor_plugins.algorithms.dynamic.layout import (
     UNTIL_RECOUNT,
     VISITS,
     Tables,
-    wide,
 )
 from streamcolor_plugins.algorithms.dynamic.neighbors import (
     are_joined,
@@ -39,6 +38,7 @@ from streamcolor_plugins.algorithms.dynamic.neighbors import (
     size_for,
     unlink,
 )
+from streamcolor_plugins.kit.integers import wide
 
 # A kernel sees no signal, so it returns after this much work.
 _VISITS_A_CALL = 20_000_000

@@ -8,9 +8,9 @@ cells and the sets are nodes, but both orders serve as well the other way round.
 import numpy as np
 
 from streamcolor import Array, count_bits, kernel
-from streamcolor_plugins.conflicts.components import join
 from streamcolor_plugins.conflicts.sets.family import Family
 from streamcolor_plugins.kit.bitsets import bit
+from streamcolor_plugins.kit.components import join
 
 _WORK_A_CALL = 1 << 23
 # Looking for faces takes the square of a set's size, so it keeps within the limits of a grid.

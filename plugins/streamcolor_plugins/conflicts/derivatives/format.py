@@ -26,7 +26,7 @@ class Conflicts(GeneratedFormat):
     def generate(self, inputs: Inputs) -> Source:
         side = inputs.options.conflicts
         if side is None and self.detect_object(inputs.source):
-            advice = 'To color the columns of a Jacobian, pass conflicts="columns".'
+            advice = f"To color the columns of a Jacobian, pass {flag('conflicts', 'columns')}."
             if inputs.options.two_kinds:
                 advice = "To color its entries as edges, pass np.column_stack(matrix.nonzero())."
             raise InputError(
@@ -55,7 +55,12 @@ class _Pattern:
         from streamcolor_plugins.conflicts.sets.memberships import Memberships
 
         self._is_hessian, self._axis = side == "hessian", int(side != "rows")
-        self._memberships = Memberships(inputs, "the matrix's entries", 0, self._is_hessian)
+        kind = Memberships
+        if self._is_hessian:
+            from streamcolor_plugins.conflicts.derivatives.hessian import HessianMemberships
+
+            kind = HessianMemberships
+        self._memberships = kind(inputs, "the matrix's entries")
         self._shape: tuple[int, int] | None = None
         self._mirrored = False
         self.count = 0
@@ -94,10 +99,7 @@ class _Pattern:
             self._memberships.add(items, sets)
 
     def graph(self, labels: range | None, format: str) -> Source:
-        if not self._is_hessian:
-            return self._memberships.graph(self.count, labels, format)
-        self._memberships.add_diagonal(self.count)
-        return self._memberships.hessian(self.count, labels, format)
+        return self._memberships.graph(self.count, labels, format)
 
 
 def _read_files(inputs: Inputs, pattern: _Pattern) -> str:

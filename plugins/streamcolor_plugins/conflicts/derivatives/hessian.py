@@ -13,18 +13,47 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from streamcolor import Array, Rows, Source, Structure, kernel
+from streamcolor.formats import SourceSize
 from streamcolor_plugins.conflicts.derivatives import star
 from streamcolor_plugins.conflicts.sets.degrees import count_degrees
 from streamcolor_plugins.conflicts.sets.family import Family, family_of
 from streamcolor_plugins.conflicts.sets.first_fit import first_fit
+from streamcolor_plugins.conflicts.sets.memberships import Memberships
+from streamcolor_plugins.conflicts.sets.sizes import bytes_for_family, bytes_to_gather
 from streamcolor_plugins.conflicts.sets.structure import small_colors
 from streamcolor_plugins.kit.bitsets import bit
 from streamcolor_plugins.kit.cliques import clique_among_busiest
+from streamcolor_plugins.kit.integers import HALF
 from streamcolor_plugins.kit.peeling import by_least_degree
 
 _BATCH = 1 << 15
 _ENTRIES_A_PART = 1 << 20
-_HALF = np.uint64(32)
+
+
+class HessianMemberships(Memberships):
+    """The entries of both triangles, with the rows as the sets. `graph` adds the diagonal."""
+
+    _on_diagonal = 0
+
+    def _tally(self, sets: Array, items: Array) -> None:
+        self._on_diagonal += int(np.count_nonzero(sets == items))
+
+    def size(self, items: int, more: int = 0) -> SourceSize:
+        """It follows `HessianGraph`."""
+        memberships = self._size + more
+        entries = max(0, memberships - max(self._on_diagonal, items))
+        kept = bytes_for_family(entries + items, items, min(items, entries))
+        kept += (4 + star.BYTES_AN_ENTRY) * entries + (8 + star.BYTES_A_VERTEX) * items
+        return SourceSize(items, bytes_to_gather(memberships, items), kept, entries // 2)
+
+    def graph(self, count: int, labels: Sequence[Any] | None, format: str | None) -> Source:
+        on_diagonal = self._on_diagonal + count
+        self.add_diagonal(count)
+        # Past a given budget the diagonal is only counted, and is not tallied.
+        self._on_diagonal = on_diagonal
+        graph = HessianGraph(self.keys(count, labels), count, labels, self._inputs.workers)
+        graph.format = format
+        return graph
 
 
 class HessianGraph(Source):
@@ -41,7 +70,7 @@ class HessianGraph(Source):
         self._offsets, self._neighbors = offsets, neighbors
         self.structure = _Recoverable(offsets, neighbors, columns, workers)
         self.num_parts = max(1, -(-len(neighbors) // _ENTRIES_A_PART))
-        fill = functools.partial(_fill_rows, offsets, neighbors)
+        fill = functools.partial(_set_neighbor_bits, offsets, neighbors)
         self.clique = clique_among_busiest(self.degrees(), fill)
         held = columns.nbytes + offsets.nbytes + neighbors.nbytes
         self.nbytes = held + star.BYTES_AN_ENTRY * len(neighbors) + star.BYTES_A_VERTEX * count
@@ -121,7 +150,7 @@ def _better(best: _Counted | None, colors: Array) -> _Counted:
 def _off_diagonal(keys: Array, sizes: Array, neighbors: Array) -> None:
     size = 0
     for index in range(len(keys)):
-        row, column = np.uint32(keys[index] >> _HALF), np.uint32(keys[index])
+        row, column = np.uint32(keys[index] >> HALF), np.uint32(keys[index])
         if row != column and (index == 0 or keys[index] != keys[index - 1]):
             neighbors[size] = column
             sizes[row + 1] += 1
@@ -129,7 +158,7 @@ def _off_diagonal(keys: Array, sizes: Array, neighbors: Array) -> None:
 
 
 @kernel
-def _fill_rows(
+def _set_neighbor_bits(
     offsets: Array, neighbors: Array, vertices: Array, places: Array, rows: Array
 ) -> int:
     for place, vertex in enumerate(vertices):

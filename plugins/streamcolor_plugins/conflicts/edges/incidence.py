@@ -15,6 +15,8 @@ import numpy as np
 
 from streamcolor import Array, lean
 from streamcolor_plugins.kit.bitsets import FULL, ONE, bit, lowest_bit
+from streamcolor_plugins.kit.integers import wide
+from streamcolor_plugins.kit.randomness import hash_below
 
 NONE = -1
 _FIRST_WORD, _FULL_WORDS = range(2)
@@ -35,10 +37,8 @@ class Incidence(NamedTuple):
 
     @classmethod
     def empty(cls, degrees: Array, most_colors: int) -> "Incidence":
-        tables, bitsets = (
-            np.zeros(len(degrees) + 1, np.int64),
-            np.zeros((len(degrees) + 1, 2), np.int64),
-        )
+        tables = np.zeros(len(degrees) + 1, np.int64)
+        bitsets = np.zeros((len(degrees) + 1, 2), np.int64)
         sizes = np.minimum(2 * degrees, most_colors)
         np.cumsum(2 * sizes, out=tables[1:])
         tables[:-1] += sizes < most_colors
@@ -49,18 +49,13 @@ class Incidence(NamedTuple):
 
 
 @lean
-def _home(color: int, size: int) -> int:
-    return (color * 0x9E3779B1 & 0xFFFFFFFF) * size >> 32
-
-
-@lean
 def _slot(at: Incidence, vertex: int, color: int) -> int:
     """The slot that has a color of a vertex, or else the empty one in which it belongs."""
     first: int = at.tables[vertex] >> 1
     if not at.tables[vertex] & 1:
         return first + color
     stop = at.tables[vertex + 1] >> 1
-    slot = first + _home(color, stop - first)
+    slot = first + hash_below(color, stop - first)
     while at.neighbors[slot] != NONE and at.colors[slot] != color:
         slot = slot + 1 if slot + 1 < stop else first
     return slot
@@ -69,7 +64,7 @@ def _slot(at: Incidence, vertex: int, color: int) -> int:
 @lean
 def neighbor_by(at: Incidence, vertex: int, color: int) -> int:
     """Where the vertex's edge of this color leads, or NONE."""
-    return int(np.int64(at.neighbors[_slot(at, vertex, color)]))
+    return wide(at.neighbors[_slot(at, vertex, color)])
 
 
 @lean
@@ -96,8 +91,8 @@ def detach(at: Incidence, vertex: int, color: int) -> None:
         slot, size = slot + 1 if slot + 1 < stop else first, stop - first
         if at.neighbors[slot] == NONE:
             break
-        home = first + _home(int(np.int64(at.colors[slot])), size)
-        if (slot - home) % size >= (slot - gap) % size:
+        hashed = first + hash_below(wide(at.colors[slot]), size)
+        if (slot - hashed) % size >= (slot - gap) % size:
             at.neighbors[gap], at.colors[gap], gap = at.neighbors[slot], at.colors[slot], slot
     at.neighbors[gap] = NONE
     word = at.bitsets[vertex, _FIRST_WORD] + (color >> 6)

@@ -17,12 +17,10 @@ Whether Δ colors are enough is NP-complete, but where they are, a few changes u
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from streamcolor import Array, lean
-from streamcolor_plugins.conflicts.components import join, root
 from streamcolor_plugins.conflicts.edges.incidence import (
     NONE,
     Incidence,
@@ -33,14 +31,14 @@ from streamcolor_plugins.conflicts.edges.incidence import (
     read_colors,
     swap_path,
 )
+from streamcolor_plugins.kit.components import join, root
+from streamcolor_plugins.kit.integers import wide
 
 _WORK_A_CALL = 1 << 16
 # The steps that random changes may take in a quick run: so many an edge, up to a limit.
 _STEPS_AN_EDGE, _MOST_STEPS = 1000, 1 << 21
 _QUICK_PATH_STEPS, _LONG_FAN = 1 << 18, 1 << 10
 _EDGE, _ONE_END, _OTHER_END, _PALETTE, _ALLOWANCE, _SPENT, _RANDOM = range(7)
-# Numba would compile a kernel once more for a literal 0.
-_ZERO: Any = np.int64(0)
 
 
 def color_edges(
@@ -106,7 +104,7 @@ def _color_some(
         if state[_ONE_END] == NONE:
             state[_ONE_END], state[_OTHER_END] = ends[state[_EDGE], 0], ends[state[_EDGE], 1]
         one, other, palette = state[_ONE_END], state[_OTHER_END], state[_PALETTE]
-        color, steps = free_color(at, one, other, _ZERO, palette), 1
+        color, steps = free_color(at, one, other, wide(0), palette), 1
         if color == NONE:
             color, steps = _free_by_swapping(at, one, other, palette)
             path_steps += steps * (color != NONE)
@@ -142,8 +140,8 @@ def _free_by_swapping(at: Incidence, one: int, other: int, palette: int) -> tupl
 
     The paths from both are followed side by side, and the one that ends first is swapped.
     """
-    one_lacks = free_color(at, one, one, _ZERO, palette)
-    other_lacks = free_color(at, other, other, _ZERO, palette)
+    one_lacks = free_color(at, one, one, wide(0), palette)
+    other_lacks = free_color(at, other, other, wide(0), palette)
     here, there, color_here, color_there, steps = one, other, other_lacks, one_lacks, 0
     while here != other:
         here, there = neighbor_by(at, here, color_here), neighbor_by(at, there, color_there)
@@ -188,7 +186,7 @@ def _rotate_fan(
         by_vertex[fan[row, 0]], by_color[fan[row, 1]] = 0, NONE
     if earlier != NONE:
         # Two neighbors lack one color. A swap frees it at the center, and spoils at most one.
-        free = free_color(at, center, center, _ZERO, palette)
+        free = free_color(at, center, center, wide(0), palette)
         far_end, steps = swap_path(at, center, color, free)
         if far_end == fan[earlier, 0]:
             fan[earlier, 1] = free
@@ -218,7 +216,7 @@ def _change_at_random(at: Incidence, state: Array) -> int:
     one, other = state[_ONE_END + side], state[_OTHER_END - side]
     free = free_color(at, one, one, _random_below(state, palette), palette)
     if free == NONE:
-        free = free_color(at, one, one, _ZERO, palette)
+        free = free_color(at, one, one, wide(0), palette)
     if _random_below(state, 2):
         color = _random_below(state, palette)
         if neighbor_by(at, one, color) == NONE:

@@ -69,9 +69,9 @@ class Pauli(GeneratedFormat):
         from streamcolor_plugins.conflicts.paulis.files import read_terms
         from streamcolor_plugins.conflicts.paulis.graph import PauliGraph
         from streamcolor_plugins.conflicts.paulis.operators import operator_of
-        from streamcolor_plugins.conflicts.paulis.terms import Terms
+        from streamcolor_plugins.conflicts.paulis.terms import PauliTerms
 
-        terms = Terms(inputs)
+        terms = PauliTerms(inputs)
         if holds_strings:
             operator = operator_of(inputs.source)
             for index, (string, coefficient) in enumerate(operator.terms):

@@ -46,19 +46,23 @@ def operator_of(source: Any) -> Operator:
         return Operator(
             source.items(), lambda places: {keys[at]: source[keys[at]] for at in places}
         )
-    if not isinstance(source, Iterable):
-        raise InputError(
-            f"expected Pauli strings, found {type(source).__name__}. Pass a file, a list of "
-            "strings, a dict from string to coefficient, or an operator of Qiskit, PennyLane, "
-            "OpenFermion or Cirq."
-        )
+    if isinstance(source, Iterable):
+        return _listed(source)
+    raise InputError(
+        f"expected Pauli strings, found {type(source).__name__}. Pass a file, a list of "
+        "strings, a dict from string to coefficient, or an operator of Qiskit, PennyLane, "
+        "OpenFermion or Cirq."
+    )
+
+
+def _listed(source: Any) -> Operator:
     kind = tuple if isinstance(source, tuple) else list
     items = iter(source)
     first = list(itertools.islice(items, 1))
     items = itertools.chain(first, items)
     are_operators = first and library_of(first[0])
     terms = _numbered(list(map(_single_term, items))) if are_operators else map(term_of, items)
-    return Operator(terms, lambda places: kind(source[at] for at in places))  # type: ignore[index]
+    return Operator(terms, lambda places: kind(source[at] for at in places))
 
 
 def _qiskit_terms(source: Any) -> Iterator[_Term]:

@@ -85,7 +85,7 @@ def _parse(text: str) -> complex:
     return sign * complex(re.sub(r"i$", "j", re.sub(r"^[-+]?\(+|\)+$", "", text)))
 
 
-class Terms:
+class PauliTerms:
     """The distinct strings so far, in the order of their first coming, with their coefficients."""
 
     def __init__(self, inputs: Inputs) -> None:

@@ -14,11 +14,11 @@ import numpy as np
 
 from streamcolor import Array, count_bits, each_on_a_thread, kernel
 from streamcolor_plugins.conflicts.sets.family import Family
+from streamcolor_plugins.kit.integers import HALF
 
 _LARGE = 256
 _WORK_A_CALL = 1 << 25
 _MEMBERS_A_THREAD = 1 << 17
-_HALF = np.uint64(32)
 
 
 def _threads(family: Family, workers: int) -> int:
@@ -80,7 +80,7 @@ def _pack(members: Array, set_starts: Array, blocks: Array, block_starts: Array)
         for item in members[set_starts[which] : set_starts[which + 1]]:
             word = np.uint64(item >> 5)
             size += word != last
-            block = (block if word == last else word << _HALF) | np.uint64(1 << (item & 31))
+            block = (block if word == last else word << HALF) | np.uint64(1 << (item & 31))
             blocks[np.uint64(size - 1)], last = block, word
         block_starts[which + 1] = size
 
@@ -115,17 +115,17 @@ def _count(
         while kept < depth and entry < last and stack[kept + 1, 0] == item_sets[entry]:
             kept, entry = kept + 1, entry + 1
         for place in range(stack[depth, 1] - 1, stack[kept, 1] - 1, -1):
-            shared[log[place] >> _HALF] = np.uint32(log[place])
+            shared[log[place] >> HALF] = np.uint32(log[place])
         depth, logged, size = kept, stack[kept, 1], stack[kept, 2]
         while entry < last:
             which = item_sets[entry]
             if set_starts[which + 1] - set_starts[which] < _LARGE:
                 break
             for block in blocks[block_starts[which] : block_starts[which + 1]]:
-                word = block >> _HALF
+                word = block >> HALF
                 fresh = np.uint32(block) & ~shared[word]
                 if fresh:
-                    log[logged] = word << _HALF | np.uint64(shared[word])
+                    log[logged] = word << HALF | np.uint64(shared[word])
                     logged += 1
                     shared[word] |= fresh
                     size += count_bits(np.uint64(fresh))
@@ -138,9 +138,9 @@ def _count(
             which = item_sets[np.uint64(index)]
             for at in range(block_starts[which], block_starts[which + np.uint64(1)]):
                 block = blocks[np.uint64(at)]
-                before = own[block >> _HALF]
-                own[block >> _HALF] = before | np.uint32(block)
-                touched[words] = block >> _HALF
+                before = own[block >> HALF]
+                own[block >> HALF] = before | np.uint32(block)
+                touched[words] = block >> HALF
                 words += np.uint64(before == 0)
         for place in range(np.int64(words)):
             home = touched[np.uint64(place)]

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from streamcolor import Array, kernel
+from streamcolor_plugins.kit.integers import HALF, wide
 
 SORTED_FROM = 32
 """An item's sets of this size or more come first, and by falling size."""
-_HALF = np.uint64(32)
 
 
 class Family(NamedTuple):
@@ -41,7 +41,7 @@ class Family(NamedTuple):
 
 def keys_of(sets: Array, items: Array) -> Array:
     """`set << 32 | item` for each membership."""
-    keys: Array = sets.astype(np.uint64) << _HALF | items.astype(np.uint64)
+    keys: Array = sets.astype(np.uint64) << HALF | items.astype(np.uint64)
     return keys
 
 
@@ -86,22 +86,22 @@ def _survey(keys: Array) -> tuple[int, int, int]:
         key_falls += keys[index + 1] < keys[index]
         item_falls += int(np.uint32(keys[index + 1]) < np.uint32(keys[index]))
         highest = max(highest, keys[index + 1])
-    return key_falls, item_falls, int(np.int64(highest >> _HALF))
+    return key_falls, item_falls, wide(highest >> HALF)
 
 
 @kernel
 def _group_by_set(keys: Array, ends: Array, items: Array) -> None:
     """A counting sort, which keeps each set's items in their order."""
     for key in keys:
-        ends[(key >> _HALF) + np.uint64(1)] += 1
+        ends[(key >> HALF) + np.uint64(1)] += 1
     for which in range(len(ends) - 1):
         ends[which + 1] += ends[which]
     for key in keys:
-        items[np.uint64(ends[key >> _HALF])] = np.uint32(key)
-        ends[key >> _HALF] += 1
+        items[np.uint64(ends[key >> HALF])] = np.uint32(key)
+        ends[key >> HALF] += 1
     for which in range(len(ends) - 1):
         for place in range(ends[which - 1] if which else 0, ends[which]):
-            keys[np.uint64(place)] = np.uint64(which) << _HALF | np.uint64(items[np.uint64(place)])
+            keys[np.uint64(place)] = np.uint64(which) << HALF | np.uint64(items[np.uint64(place)])
 
 
 @kernel
@@ -113,7 +113,7 @@ def _split(keys: Array, members: Array, starts: Array, alone: Array) -> int:
         if is_last or keys[index] != keys[index + 1]:
             members[size] = np.uint32(keys[index])
             size += 1
-        if is_last or keys[index] >> _HALF != keys[index + 1] >> _HALF:
+        if is_last or keys[index] >> HALF != keys[index + 1] >> HALF:
             if size - starts[sets] > 1:
                 sets += 1
                 starts[sets] = size

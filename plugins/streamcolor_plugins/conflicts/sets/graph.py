@@ -22,6 +22,7 @@ from streamcolor_plugins.conflicts.sets.first_fit import bytes_for_first_fit
 from streamcolor_plugins.conflicts.sets.structure import SetStructure
 from streamcolor_plugins.kit.bitsets import bit
 from streamcolor_plugins.kit.cliques import BUSIEST, clique_among_busiest
+from streamcolor_plugins.kit.integers import HALF, place_among, wide
 
 BYTES_AN_ITEM_A_THREAD = 9
 """The most that a further thread takes, to count degrees or to generate edges."""
@@ -32,7 +33,6 @@ _PAIRS_A_PART = 1 << 21
 _MAX_PARTS = 256
 _DWARFS = SORTED_FROM
 _STEPS_FOR_A_CLIQUE = 1 << 23
-_HALF = np.uint64(32)
 
 
 class SetGraph(Source):
@@ -81,7 +81,7 @@ class SetGraph(Source):
             largest = family.members_of(int(np.diff(family.set_starts).argmax())).astype(np.int64)
         if len(largest) >= self._clique_limit():
             return largest
-        fill = functools.partial(_fill_rows, *family)
+        fill = functools.partial(_set_neighbor_bits, *family)
         return max(largest, clique_among_busiest(self._degrees, fill), key=len)
 
     @functools.cached_property
@@ -107,7 +107,7 @@ class SetGraph(Source):
 
 
 @kernel
-def _fill_rows(
+def _set_neighbor_bits(
     members: Array,
     set_starts: Array,
     item_sets: Array,
@@ -163,23 +163,14 @@ def _dwarfing(members: Array, set_starts: Array, sets: Array, item: int) -> tupl
     start, stop = set_starts[sets[0]], set_starts[sets[0] + 1]
     if stop - start < _DWARFS * rest:
         return 0, 0
-    return _place(members, start, stop, item) + 1, stop
-
-
-@kernel
-def _place(members: Array, low: int, high: int, item: int) -> int:
-    """Where an item is, or would be, in the rising `members[low:high]`."""
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if members[middle] < item else (low, middle)
-    return low
+    return place_among(members, start, stop, item) + 1, stop
 
 
 @kernel
 def _stamp_shared(members: Array, end: int, low: int, high: int, item: int, stamps: Array) -> None:
     """Stamp an item's later neighbors in a set, from `end` down, that `low:high` has too."""
     while members[end] != item:
-        place = _place(members, low, high, int(np.int64(members[end])))
+        place = place_among(members, low, high, wide(members[end]))
         if place < high and members[place] == members[end]:
             stamps[members[end]] = item + 1
         end -= 1
@@ -210,11 +201,11 @@ def _generate(
             low, high = _dwarfing(members, set_starts, item_sets[first:last], item)
         if high and entry == first:
             position = high if position < 0 else position
-            size = min(position - low, len(edges) - int(np.int64(count)))
+            size = min(position - low, len(edges) - wide(count))
             position -= size
             for step in range(size):
                 other = members[np.uint64(position + step)]
-                edges[count + np.uint64(step)] = np.uint64(item) | (np.uint64(other) << _HALF)
+                edges[count + np.uint64(step)] = np.uint64(item) | (np.uint64(other) << HALF)
             count += np.uint64(size)
             if position > low:
                 return len(edges), item, entry, position
@@ -232,9 +223,9 @@ def _generate(
                     return len(edges), item, entry, position
                 if stamps[other] != stamp:
                     stamps[other] = stamp
-                    edges[count] = np.uint64(item) | (np.uint64(other) << _HALF)
+                    edges[count] = np.uint64(item) | (np.uint64(other) << HALF)
                     count += np.uint64(1)
                 position -= 1
             entry, position = entry + 1, -1
         item += 1
-    return int(np.int64(count)), item, entry, position
+    return wide(count), item, entry, position

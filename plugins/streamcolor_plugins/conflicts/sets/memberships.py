@@ -17,18 +17,16 @@ _BATCH = 1 << 16
 class Memberships:
     """`what` is the word for them in messages. `held` bytes are in use while they are gathered."""
 
-    def __init__(self, inputs: Inputs, what: str, held: int = 0, is_hessian: bool = False) -> None:
+    def __init__(self, inputs: Inputs, what: str, held: int = 0) -> None:
         self._inputs, self._budget, self._what = inputs, inputs.budget, what
-        self._held, self._is_hessian = held, is_hessian
+        self._held = held
         # A row for each membership: its item, and then its set.
         self._rows = np.empty((0, 2), "<u4")
-        self._size = self._sets = self._on_diagonal = 0
+        self._size = self._sets = 0
         self._set_sizes = sizes.SizeSketch()
 
     def size(self, items: int, more: int = 0) -> SourceSize:
         """What the graph will take, with the memberships so far and `more` of them."""
-        if self._is_hessian:
-            return sizes.size_of_hessian(self._size + more, self._on_diagonal, items)
         largest, pairs = self._set_sizes.largest_set, self._set_sizes.pairs
         return sizes.size_of_sets(self._size + more, items, self._sets, largest, pairs)
 
@@ -67,10 +65,7 @@ class Memberships:
     def add(self, sets: Array, items: Array) -> None:
         start, self._size = self._size, self._size + len(items)
         self._check_limits(0, int(sets.max(initial=0)) + 1)
-        if self._is_hessian:
-            self._on_diagonal += int(np.count_nonzero(sets == items))
-        elif self._budget.given:
-            self._set_sizes.add(sets)
+        self._tally(sets, items)
         if self._only_counts(0):
             self._rows = self._rows[:0].copy()
             return
@@ -79,11 +74,15 @@ class Memberships:
             self._rows.resize((self._size * 5 // 4, 2), refcheck=False)
         self._rows[start : self._size, 0], self._rows[start : self._size, 1] = items, sets
 
+    def _tally(self, sets: Array, items: Array) -> None:
+        """Note what `size` needs to know of these."""
+        if self._budget.given:
+            self._set_sizes.add(sets)
+
     def add_diagonal(self, count: int) -> None:
         """Put each item in the set of its own number."""
         if self._only_counts(count):
             self._size, self._rows = self._size + count, self._rows[:0].copy()
-            self._on_diagonal += count
             return
         for start in range(0, count, _BATCH):
             items = np.arange(start, min(count, start + _BATCH))
@@ -129,14 +128,6 @@ class Memberships:
             count, label_bytes, least=SetGraph.bytes_to_build(family, workers) + label_bytes
         )
         graph = SetGraph(family, labels, workers, most_parts, alone)
-        graph.format = format
-        return graph
-
-    def hessian(self, count: int, labels: Sequence[Any] | None, format: str) -> Source:
-        """The graph of a symmetric pattern, whose rows are the sets."""
-        from streamcolor_plugins.conflicts.derivatives.hessian import HessianGraph
-
-        graph = HessianGraph(self.keys(count, labels), count, labels, self._inputs.workers)
         graph.format = format
         return graph
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from streamcolor import Array
 from streamcolor.formats import SourceSize
-from streamcolor_plugins.conflicts.derivatives import star
 
 BYTES_A_MEMBERSHIP = BYTES_AN_ITEM = 24
 """The most that it takes to gather the memberships, and to make a `Family` of them."""
@@ -52,7 +51,7 @@ def bytes_to_gather(memberships: int, items: int) -> int:
     return BYTES_A_MEMBERSHIP * memberships + BYTES_AN_ITEM * items
 
 
-def _family_bytes(memberships: int, items: int, sets: int) -> int:
+def bytes_for_family(memberships: int, items: int, sets: int) -> int:
     return 8 * (memberships + sets + items) + _FOR_ANY_GRAPH
 
 
@@ -64,7 +63,7 @@ def size_of_sets(
     `pairs` counts the pairs within each set, if that is known.
     """
     sets = min(sets, memberships // 2)
-    held = _family_bytes(memberships, items, sets) + 8 * items
+    held = bytes_for_family(memberships, items, sets) + 8 * items
     for_degrees = 8 * (memberships + sets) + 17 * items + 8 * min(items, memberships)
     for_first_fit = memberships + 12 * sets + 13 * items
     # There are no fewer pairs than if the sets had one size. Each pair is taken for an edge.
@@ -77,12 +76,3 @@ def size_of_sets(
         min(pairs, items * (items - 1) // 2),
         clique=min(largest_set, items),
     )
-
-
-def size_of_hessian(memberships: int, on_diagonal: int, items: int) -> SourceSize:
-    """It follows `HessianGraph`. The memberships include both triangles and the diagonal."""
-    entries = max(0, memberships - max(on_diagonal, items))
-    kept = _family_bytes(entries + items, items, min(items, entries))
-    kept += (4 + star.BYTES_AN_ENTRY) * entries + (8 + star.BYTES_A_VERTEX) * items
-    building = bytes_to_gather(memberships, items)
-    return SourceSize(items, building, kept, entries // 2)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from streamcolor import Array, Rows, kernel
-from streamcolor_plugins.improving.search.steps import draw
+from streamcolor_plugins.kit.randomness import draw
 
 
 class Core(NamedTuple):

@@ -10,8 +10,8 @@ import numpy as np
 
 from streamcolor import Array, kernel
 from streamcolor_plugins.improving.search.core import Core, completed
-from streamcolor_plugins.improving.search.steps import draw
 from streamcolor_plugins.improving.search.tabu import Tabu, adjacency_matrix
+from streamcolor_plugins.kit.randomness import draw
 
 _MOVES_FOR_A_VERTEX = 12
 _FOR_A_MOVE = 250

@@ -9,7 +9,7 @@ import numpy as np
 
 from streamcolor import Array, kernel
 from streamcolor_plugins.improving.search.core import Core
-from streamcolor_plugins.improving.search.steps import draw
+from streamcolor_plugins.kit.randomness import draw
 
 _CLASHES, _CLASHING, _GAINED = range(3)
 # Weights are halved long before a sum of them could overflow.

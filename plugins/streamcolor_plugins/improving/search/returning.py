@@ -10,7 +10,6 @@ import numpy as np
 
 from streamcolor import Array, lean
 from streamcolor_plugins.improving.neighborhoods import Neighborhoods, gather
-from streamcolor_plugins.improving.search.steps import draw
 from streamcolor_plugins.improving.search.vertex_weighting import (
     AT_HOME,
     FIRST,
@@ -25,6 +24,7 @@ from streamcolor_plugins.improving.search.vertex_weighting import (
     unlink,
 )
 from streamcolor_plugins.improving.terms import Limits
+from streamcolor_plugins.kit.randomness import draw
 
 # Each trial draws how many vertices it uncolors, its further moves and its noise, up to these.
 _MOST_UNCOLORED, _MOST_MOVES, _MOST_NOISE = 12, 96, 1000

@@ -13,7 +13,8 @@ import numpy as np
 
 from streamcolor import Array, kernel
 from streamcolor_plugins.improving.search.core import Core
-from streamcolor_plugins.improving.search.steps import BLOCK, draw, take_least
+from streamcolor_plugins.improving.search.minima import BLOCK, take_least
+from streamcolor_plugins.kit.randomness import draw
 
 BARRED = 1 << 15
 """The mark in the table. Every vertex must have fewer than half this many neighbors."""

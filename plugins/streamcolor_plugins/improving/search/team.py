@@ -13,9 +13,9 @@ from streamcolor_plugins.improving.neighborhoods import of_rows
 from streamcolor_plugins.improving.search.core import Core, completed
 from streamcolor_plugins.improving.search.crossing import Crossing
 from streamcolor_plugins.improving.search.edge_weighting import EdgeWeighting
-from streamcolor_plugins.improving.search.steps import seeded
 from streamcolor_plugins.improving.search.tabu import BARRED, Tabu, matrix_width
 from streamcolor_plugins.improving.search.vertex_weighting import VertexWeighting
+from streamcolor_plugins.kit.randomness import seeded
 
 TABU, EDGES, VERTICES = METHODS = ("tabu", "edge weighting", "vertex weighting")
 # Percent of the work for each search of a method, by the method that has been winning. Tabu

@@ -17,8 +17,8 @@ import numpy as np
 from streamcolor import Array, lean
 from streamcolor_plugins.improving.neighborhoods import Neighborhoods, gather
 from streamcolor_plugins.improving.numbering import class_loads
-from streamcolor_plugins.improving.search.steps import draw
 from streamcolor_plugins.improving.terms import Limits
+from streamcolor_plugins.kit.randomness import draw
 
 # The entries of `counts`: where the queue begins, its length, one past the highest open class, the
 # vertex that may take only its home or else -1, and how many vertices a trial has moved.

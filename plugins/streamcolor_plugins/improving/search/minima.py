@@ -1,34 +1,17 @@
-"""The small steps that the searches' kernels share."""
+"""The least entries of many short columns at once, by vector instructions, for tabu search."""
 
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from streamcolor import Array, kernel
+from streamcolor import Array
 
 BLOCK = 32
 """The entries that `take_least` handles at once."""
-
-
-def seeded(*numbers: int) -> Array:
-    """A state for `draw`, in an array so that a kernel can leave it for its next call."""
-    state = 0
-    for number in (*numbers, 0):
-        state = (state + number + 1) * 0x9E3779B97F4A7C15 % 2**64
-        state ^= state >> 29
-    return np.array([state], np.uint64)
-
-
-@kernel
-def draw(state: Any, count: int) -> tuple[Any, int]:
-    """The next state of Knuth's linear congruential generator, and a number below `count`."""
-    state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return state, np.int64((state >> np.uint64(32)) * np.uint64(count) >> np.uint64(32))  # type: ignore[return-value]
 
 
 def _take_least(_typing: Any, blocks: Any, _block: Any, lows: Any) -> Any:
