@@ -18,6 +18,7 @@ Writer: TypeAlias = Callable[[IO[bytes]], object]
 _DESCRIPTOR = re.compile(r"(?:/dev|/proc/(\d+)(?:/task/\d+)?)/fd/(\d+)")
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 _MOST_LINKS = 40
+_SHARING_VIOLATION = 32
 
 
 def write_whole(
@@ -105,6 +106,27 @@ def _open_stream(path: Path) -> IO[bytes]:
     return os.fdopen(os.dup(int(named[2])), "wb")
 
 
+def _replaceable(path: Path) -> os.stat_result | None:
+    """The status of the file that has this name, if one does. Raises if it cannot be replaced."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return None
+    if stat.S_ISDIR(status.st_mode):
+        raise IsADirectoryError(0, "it is a folder")
+    if not os.access(path, os.W_OK):
+        raise PermissionError(0, "it is read-only")
+    if sys.platform == "win32":
+        # Windows neither replaces nor renames a file that is open, as in a spreadsheet.
+        try:
+            os.rename(path, path)
+        except PermissionError as error:
+            if error.winerror == _SHARING_VIOLATION:
+                raise PermissionError(0, "another process has it open. Close it there") from error
+            raise
+    return status
+
+
 def _inherit(descriptor: int, replaced: os.stat_result, private: bool) -> None:
     """Give a new file the owner, group and permissions of an old one, as far as we may."""
     for owner in (replaced.st_uid, -1):
@@ -130,10 +152,7 @@ class _Draft:
             self.stream: IO[bytes] = _open_stream(path)
             return
         self._path = Path(os.path.realpath(path))
-        if self._path.is_dir():
-            raise IsADirectoryError(0, "it is a folder")
-        if self._path.exists() and not os.access(self._path, os.W_OK):
-            raise PermissionError(0, "it is read-only")
+        replaced = _replaceable(self._path)
         self._temporary = self._path.with_name(
             name or f".streamcolor-{os.urandom(8).hex()}.partial"
         )
@@ -148,8 +167,8 @@ class _Draft:
             descriptor = os.open(self._temporary, flags, mode)
             self._named = True
         self.stream = os.fdopen(descriptor, "wb")
-        with contextlib.suppress(FileNotFoundError):
-            _inherit(descriptor, self._path.stat(), private)
+        if replaced is not None:
+            _inherit(descriptor, replaced, private)
 
     def flush(self, durable: bool) -> None:
         self.stream.flush()
