@@ -11,7 +11,7 @@ import attrs
 from streamcolor._base.errors import AlgorithmError, UsageError
 from streamcolor._base.progress import Progress
 from streamcolor._base.signals import plain_interruptions
-from streamcolor._base.storage.files import StrPath, check_writable, write_whole
+from streamcolor._base.storage.files import StrPath, write_whole
 from streamcolor._base.wording import flag
 from streamcolor._colorfiles.read import read_coloring
 from streamcolor._engine import ledger
@@ -30,9 +30,8 @@ from streamcolor._interface.problem import Problem
 from streamcolor._interface.source import SourceSize
 from streamcolor._labels.sequences import quote
 from streamcolor._store.derived import find_deriver
-
-# A longer list is one of edges, and not of files.
-_SHARDS = 1 << 16
+from streamcolor._text.overwriting import INPUT_FILE_OPTIONS, check_outputs
+from streamcolor._text.raw import files_in
 
 
 @plain_interruptions()
@@ -47,7 +46,7 @@ def color_job(
     """`deliver` writes the result while a checkpoint still stands to make up for a failure."""
     settings, plugins, algorithm_options = set_up(algorithm, options, contracts, progress)
     if settings.certificate is not None:
-        _check_certificate_path(settings.certificate, [source, *options.values()])
+        _check_output(settings.certificate, [source], options)
     if settings.on_cluster(source):
         from streamcolor._runners.dask.opening import refuse_plain_hooks
 
@@ -90,13 +89,13 @@ def color_job(
     return coloring
 
 
-def _check_certificate_path(path: StrPath, given: list[Any]) -> None:
-    """Refuse, before any work, a file that is unwritable, or that is named twice."""
-    check_writable(path)
-    names = [part for one in given for part in (one if isinstance(one, list) else [one])[:_SHARDS]]
-    paths = [os.path.realpath(name) for name in names if isinstance(name, str | os.PathLike)]
-    if os.path.isfile(path) and paths.count(os.path.realpath(path)) > 1:
-        raise UsageError(f"{os.fspath(path)}: this is also an input. Choose another name.")
+def _check_output(path: StrPath, inputs: list[Any], options: Mapping[str, Any]) -> None:
+    """Refuse, before any work, a file that is unwritable or that the job reads."""
+    inputs = [*inputs, *map(options.get, INPUT_FILE_OPTIONS)]
+    files = (file for given in inputs for file in files_in(given) or ())
+    # Text that names no file may be the data itself, such as Pauli strings.
+    paths = (os.fsdecode(file) for file in files if isinstance(file, str | os.PathLike))
+    check_outputs([os.fsdecode(path)], filter(os.path.exists, paths))
 
 
 @plain_interruptions()
@@ -108,6 +107,8 @@ def verify_job(
     if coloring is None and (settings.certificate is None or violations is not None):
         wanted = f"a coloring, or {flag('certificate')}" if violations is None else "a coloring"
         raise UsageError(f"there is nothing to check. Give {wanted}.")
+    if violations is not None:
+        _check_output(violations, [source, coloring, settings.certificate], options)
     # A certificate rests on the lists that `color` read, and those include the input's own.
     embedded_lists = settings.certificate is not None and settings.options.lists is not None
     with _open_runner(source, settings, embedded_lists) as runner:

@@ -5,6 +5,7 @@ import logging
 import sys
 import types
 
+import numpy as np
 import pytest
 
 import streamcolor
@@ -170,3 +171,39 @@ def test_a_near_miss_in_a_declarations_name_is_pointed_out(name, value, meant, c
 def test_a_plain_function_as_a_backend_is_told_which_class_to_write(option, base):
     with pytest.raises(UsageError, match=rf"class My\w+\(streamcolor\.{base}\)"):
         streamcolor.color(PATH, "deterministic", **{option: lambda values: values})
+
+
+def test_an_attribute_that_is_named_like_a_later_declaration_is_the_plugins_own():
+    class Earlier(streamcolor.FoldAlgorithm):
+        unplaced = np.array([0])
+
+        def keeps_constraints(self):
+            return False
+
+        def passes(self, graph, run):
+            yield from ()
+            return np.arange(graph.num_vertices)
+
+    assert streamcolor.color([(0, 1)], Earlier).num_colors == 2
+    with pytest.raises(UsageError, match="does not take the option 'precolored'"):
+        streamcolor.color([(0, 1)], Earlier, precolored={0: 1})
+
+
+def test_no_file_that_a_call_writes_may_be_one_that_it_reads(tmp_path):
+    (parts := tmp_path / "parts").mkdir()
+    graph, colors = parts / "part-0.txt", tmp_path / "colors.tsv"
+    graph.write_text("0 1\n")
+    colors.write_text("0\t0\n1\t1\n")
+    calls = [
+        lambda: streamcolor.color((graph,), certificate=graph),
+        lambda: streamcolor.color(parts, certificate=graph),
+        lambda: streamcolor.color(graph, precolored=colors, certificate=colors),
+        lambda: streamcolor.verify(graph, colors, violations=graph),
+        lambda: streamcolor.verify(graph, colors, violations=colors),
+    ]
+    for call in calls:
+        with pytest.raises(UsageError, match="this is also an input"):
+            call()
+    assert (graph.read_text(), colors.read_text()) == ("0 1\n", "0\t0\n1\t1\n")
+    with pytest.raises(UsageError, match="violations= takes the name of a file"):
+        streamcolor.verify(graph, colors, violations=True)

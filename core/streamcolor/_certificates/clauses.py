@@ -79,7 +79,9 @@ class Formula:
         self._require_cliques()
 
     def _require_enough_spares(self) -> None:
-        refutation, (named, any_other, needed) = self._refutation, self._choices
+        refutation, choices = self._refutation, self._choices
+        named, any_other, needed = choices.named, choices.any_other, choices.num_others
+        # If some vertex may take no color at all, more spare colors would change nothing.
         if not (named.any(axis=1) | any_other).all():
             return
         if refutation.colors is not None:

@@ -20,8 +20,8 @@ from streamcolor._labels.sequences import Labels, quote
 
 _KIND, _VERSION = "certificate", 1
 _ARRAYS = ["edges", "full_cliques", "named", "proof"]
-# Python's objects for a byte of JSON.
-_FOR_A_HEADERS_BYTE = 32
+# The bytes of the Python objects that one byte of the header's JSON may turn into.
+_FOR_A_HEADER_BYTE = 32
 
 
 def certificate_writer(certificate: Certificate, labels: Labels) -> Writer:
@@ -44,7 +44,7 @@ def _as_written(label: Any) -> Any:
     return int(label) if isinstance(label, int | np.integer) else str(label)
 
 
-class Stored(NamedTuple):
+class CertificateFile(NamedTuple):
     """A certificate's file, whose labels are yet to be matched with a graph."""
 
     fields: dict[str, Any]
@@ -73,7 +73,7 @@ class Stored(NamedTuple):
         return Certificate(bound, fields["evidence"], witness, refutation)
 
 
-def read_certificate(path: StrPath, reserve: Callable[[int], object]) -> Stored:
+def read_certificate(path: StrPath, reserve: Callable[[int], object]) -> CertificateFile:
     """`reserve` is told of the bytes needed before they are taken, and may raise."""
     name = os.fspath(path)
     try:
@@ -84,7 +84,7 @@ def read_certificate(path: StrPath, reserve: Callable[[int], object]) -> Stored:
             nbytes, prefix = size, stream.peek()[: len(MAGIC) + 4]
             if prefix.startswith(MAGIC):
                 header = int.from_bytes(prefix.removeprefix(MAGIC), "little")
-                nbytes += _FOR_A_HEADERS_BYTE * min(size, header)
+                nbytes += _FOR_A_HEADER_BYTE * min(size, header)
                 reserve(nbytes)
             fields, arrays = read_envelope(stream, _KIND, _VERSION, name, size)
             is_whole = not stream.read(1)
@@ -92,7 +92,7 @@ def read_certificate(path: StrPath, reserve: Callable[[int], object]) -> Stored:
         raise InputError(f"{name}: cannot read the certificate: {error.strerror}.") from error
     if not is_whole or not _has_its_parts(fields, arrays):
         raise StorageError(f"{name}: this certificate is damaged.")
-    return Stored(fields, arrays, nbytes)
+    return CertificateFile(fields, arrays, nbytes)
 
 
 def _has_its_parts(fields: dict[str, Any], arrays: dict[str, Array]) -> bool:

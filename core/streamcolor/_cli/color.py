@@ -10,6 +10,7 @@ from streamcolor._base.progress import showing_progress
 from streamcolor._cli import inputs, options, results
 from streamcolor._cli.console import say, showing_notices
 from streamcolor._interface.coloring import Coloring, Interrupted
+from streamcolor._text.overwriting import check_outputs
 
 _EXAMPLES = """\b
 Examples:
@@ -38,8 +39,8 @@ def command(
     paths = flags.pop("inputs")
     given = options.given(flags)
     certificate = given.get("certificate")
-    options.check_outputs([report, certificate], inputs.files_read(paths, given))
-    options.check_outputs([certificate, output or "-"] if certificate else [], [])
+    check_outputs([report, certificate], inputs.files_read(paths, given))
+    check_outputs([certificate, output or "-"] if certificate else [], [])
     # The start is read whole before anything is written, so the output may replace it.
     results.check(output, report, inputs.files_read(paths, {**given, "start": None}))
     algorithm, contracts = given.pop("algorithm", "auto"), given.pop("contracts", False)

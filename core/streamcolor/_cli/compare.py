@@ -17,6 +17,7 @@ from streamcolor._base.storage.files import write_whole
 from streamcolor._cli import inputs, options
 from streamcolor._cli.console import print_table, printable, say, showing_notices
 from streamcolor._cli.options import FILE, option
+from streamcolor._text.overwriting import check_outputs
 
 _EXAMPLES = """\b
 Examples:
@@ -57,7 +58,7 @@ def command(algorithms: str, output: str | None, quiet: bool, **flags: Any) -> i
     given, format = options.given(flags), Path(output or "").suffix.lower()
     if output is not None and format not in (".csv", ".json"):
         raise UsageError(f"{output}: the name of a table ends in .csv or .json.")
-    options.check_outputs([output], inputs.files_read(paths, given))
+    check_outputs([output], inputs.files_read(paths, given))
     chosen = [_parsed(text) for text in algorithms.split(",") if text.strip()]
     if not chosen:
         raise UsageError("--algorithms names no algorithm. `streamcolor plugins` lists them.")

@@ -10,6 +10,7 @@ from streamcolor._base.storage.files import write_whole
 from streamcolor._cli import options
 from streamcolor._cli.console import count, print_contracts, printable, say, showing_notices
 from streamcolor._cli.live import session_flags
+from streamcolor._text.overwriting import check_outputs
 
 _EXAMPLES = """\b
 Examples:
@@ -52,7 +53,7 @@ def command(report: str | None, quiet: bool, auto_beta: bool, **flags: Any) -> i
     true graph. The exit status is 1 if the adversary wins. Here --beta is 0 by default,
     since at 1 nothing is sketched.
     """
-    options.check_outputs([report], [])
+    check_outputs([report], [])
     of_adversary = options.given({"plugin_options": flags.pop("adversary_options")})
     given: dict[str, Any] = options.given(flags) | {"adversary_options": of_adversary}
     if auto_beta and given.setdefault("beta", None) is not None:

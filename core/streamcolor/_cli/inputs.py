@@ -5,9 +5,8 @@ from typing import Any
 
 import click
 
-from streamcolor._base.options.kinds import Path, WholeOrPath
-from streamcolor._base.options.table import OPTIONS
 from streamcolor._cli.options import FILE
+from streamcolor._text.overwriting import INPUT_FILE_OPTIONS
 
 argument = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=FILE)
 
@@ -18,12 +17,7 @@ def source(inputs: Sequence[str]) -> str | list[str]:
 
 def files_read(inputs: Sequence[str], flags: Mapping[str, Any]) -> list[str]:
     """Every file that a command reads. Only one of them can be standard input."""
-    read = [
-        name
-        for name, takes, _ in OPTIONS.values()
-        if isinstance(takes, WholeOrPath) or (isinstance(takes, Path) and takes.is_read)
-    ]
-    named = [flags.get(name) for name in (*read, "coloring")]
+    named = [flags.get(name) for name in (*INPUT_FILE_OPTIONS, "coloring")]
     files = [*inputs, *(name for name in named if isinstance(name, str))]
     if files.count("-") > 1:
         raise click.UsageError("standard input (-) can be read only once.")

@@ -13,6 +13,7 @@ from streamcolor._base.wording import give_notice
 from streamcolor._cli import options
 from streamcolor._cli.console import count, print_contracts, say, showing_notices
 from streamcolor._cli.options import FILE, Decorator, option, together
+from streamcolor._text.overwriting import check_outputs
 
 if TYPE_CHECKING:
     from streamcolor._session import Session
@@ -75,14 +76,14 @@ def command(state: str | None, quiet: bool, **flags: Any) -> int:
         raise UsageError(f"{state}: --state must name a regular file.")
     if flags["start"] == "-":
         raise UsageError("--start must name a file, since the updates come on standard input.")
-    options.check_outputs([state, "-"], ["-", flags["start"]])
+    check_outputs([state, "-"], ["-", flags["start"]])
     with showing_notices(quiet), contextlib.ExitStack() as stack:
-        from streamcolor._session import saved
+        from streamcolor._session import session_file
         from streamcolor._session.journal import Journal
         from streamcolor._session.lines import LineProtocol
 
         if state is not None:
-            stack.enter_context(saved.locked(state))
+            stack.enter_context(session_file.locked(state))
         session, journal = _open(state, options.given(flags)), None
         if state is not None:
             journal = stack.enter_context(contextlib.closing(Journal(state, session)))
@@ -102,7 +103,8 @@ def command(state: str | None, quiet: bool, **flags: Any) -> int:
 
 
 def _open(state: str | None, given: dict[str, Any]) -> "Session":
-    from streamcolor._session import Session, saving
+    from streamcolor._session import Session
+    from streamcolor._session.state import require_savable
 
     sizes = {"--vertices": given.pop("num_vertices", None)}
     sizes["--max-degree"] = given.pop("max_degree", None)
@@ -126,5 +128,5 @@ def _open(state: str | None, given: dict[str, Any]) -> "Session":
             raise UsageError(f"a new session needs {flag}.")
     session = Session(*sizes.values(), **given)
     if state is not None:
-        saving.require_savable(session)
+        require_savable(session)
     return session

@@ -3,17 +3,16 @@
 import glob
 import json
 import os
-import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import IO, Any, TypeVar
 
 import click
 from click.shell_completion import CompletionItem
 
-from streamcolor._base.errors import InputError, UsageError
+from streamcolor._base.errors import UsageError
 from streamcolor._base.options import kinds
 from streamcolor._base.options.table import GROUPS, OPTIONS, names_in
-from streamcolor._base.storage.files import Writer, check_writable, is_stream
+from streamcolor._base.storage.files import Writer
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 Decorator = Callable[[_Function], _Function]
@@ -168,44 +167,6 @@ def given(flags: Mapping[str, Any]) -> dict[str, Any]:
         except ValueError:
             options[name] = value
     return options
-
-
-def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
-    """Refuse, before any work, outputs that are unwritable or would replace another file."""
-    paths = [path for path in outputs if path is not None]
-    sources = [sys.stdin if path == "-" else path for path in inputs if path is not None]
-    sources += [part for source in sources for part in _parts_of(source)]
-    for index, path in enumerate(paths):
-        if path == "-":
-            continue
-        check_writable(path)
-        if any(_same_file(path, source) for source in sources):
-            raise UsageError(f"{path}: this is also an input. Choose another name.")
-        for other in paths[:index] + paths[index + 1 :]:
-            # Streams may share a file, since each adds to it and neither replaces it.
-            both_add = is_stream(path) and (other == "-" or is_stream(other))
-            if not both_add and _same_file(path, sys.stdout if other == "-" else other):
-                raise UsageError(f"{path}: this is also another output. Choose another name.")
-
-
-def _parts_of(source: object) -> list[str]:
-    """The files that would be read from an input that is a folder."""
-    if not (isinstance(source, str) and os.path.isdir(source)):
-        return []
-    from streamcolor._text.folders import parts_of
-
-    try:
-        return [part.location for part in parts_of(source)]
-    except InputError:
-        return []  # Reading reports it, and Dask's workers may see other files there.
-
-
-def _same_file(path: str, other: str | IO[str]) -> bool:
-    try:
-        status = os.stat(other) if isinstance(other, str) else os.fstat(other.fileno())
-        return os.path.isfile(path) and os.path.samestat(os.stat(path), status)
-    except (OSError, ValueError, AttributeError):
-        return isinstance(other, str) and os.path.realpath(path) == os.path.realpath(other)
 
 
 def report_writer(contents: Mapping[str, Any]) -> Writer:

@@ -13,6 +13,7 @@ from streamcolor._base.wording import give_notice
 from streamcolor._cli import inputs, options
 from streamcolor._cli.console import showing_notices
 from streamcolor._cli.options import FILE, option
+from streamcolor._text.overwriting import check_outputs
 
 _EXAMPLES = """\b
 Examples:
@@ -58,7 +59,7 @@ def command(
         raise UsageError(
             "plot takes one report, or a graph with --coloring FILE or --certificate FILE."
         )
-    options.check_outputs([output], [*inputs.files_read(paths, given), given.get("certificate")])
+    check_outputs([output], [*inputs.files_read(paths, given), given.get("certificate")])
     import_extra("matplotlib", "plot", "plotting")
     from streamcolor._plot.canvas import picture_writer
 

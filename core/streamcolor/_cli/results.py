@@ -13,6 +13,7 @@ from streamcolor._cli import options
 from streamcolor._cli.console import count, print_contracts, say
 from streamcolor._cli.options import FILE, option, together
 from streamcolor._interface.coloring import Coloring
+from streamcolor._text.overwriting import check_outputs
 
 flags = together(
     option(
@@ -42,7 +43,7 @@ def check(output: str | None, report: str | None, files_read: list[str]) -> None
         raise UsageError("the report and the coloring cannot both go to standard output.")
     if output not in (None, "-"):
         check_format(output)
-    options.check_outputs([output or "-", report], files_read)
+    check_outputs([output or "-", report], files_read)
 
 
 def write(coloring: Coloring, output: str | None, report: str | None, raw_labels: bool) -> None:

@@ -10,6 +10,7 @@ from streamcolor._base.progress import showing_progress
 from streamcolor._cli import inputs, options
 from streamcolor._cli.console import count, say, showing_notices
 from streamcolor._cli.options import FILE, option
+from streamcolor._text.overwriting import check_outputs
 
 _EXAMPLES = """\b
 Examples:
@@ -45,7 +46,7 @@ def command(quiet: bool, **flags: Any) -> None:
         other = " or '--certificate'" * ("violations" not in given)
         raise click.UsageError(f"Missing option '--coloring'{other}.")
     read = [*inputs.files_read(paths, given), given.get("certificate")]
-    options.check_outputs([given.get("violations")], read)
+    check_outputs([given.get("violations")], read)
     with showing_notices(quiet), showing_progress(sys.stderr.isatty() and not quiet) as progress:
         from streamcolor._jobs import verify_job
 

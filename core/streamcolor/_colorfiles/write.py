@@ -123,7 +123,7 @@ def label_columns(labels: Labels) -> tuple[str, ...]:
     return ("source", "target") if isinstance(labels, EdgeLabels) else ("vertex",)
 
 
-def _named(labels: Labels, start: int, stop: int) -> tuple[Labels, Sequence[Array]]:
+def _label_places(labels: Labels, start: int, stop: int) -> tuple[Labels, Sequence[Array]]:
     """The labels that some rows are written with, and for each column its places among them."""
     rows = np.arange(start, min(stop, len(labels)))
     if isinstance(labels, EdgeLabels):
@@ -132,13 +132,13 @@ def _named(labels: Labels, start: int, stop: int) -> tuple[Labels, Sequence[Arra
 
 
 def _writes_integers(coloring: Coloring) -> bool:
-    return is_integral(_named(coloring.labels, 0, 0)[0])
+    return is_integral(_label_places(coloring.labels, 0, 0)[0])
 
 
 def _integer_chunks(coloring: Coloring, size: int) -> Iterator[tuple[list[Array], Array]]:
     """The columns of labels, and the colors, of so many rows at a time."""
     for start in range(0, len(coloring.labels), size):
-        labels, columns = _named(coloring.labels, start, start + size)
+        labels, columns = _label_places(coloring.labels, start, start + size)
         if isinstance(labels, IntegerLabels):
             numbers = [labels.values[places].astype(np.int64, copy=False) for places in columns]
         else:
@@ -150,7 +150,7 @@ def _text_chunks(coloring: Coloring) -> Iterator[tuple[list[list[str]], Array]]:
     """Chunks that hold fewer labels where labels are long."""
     start, size = 0, 16
     while start < len(coloring.labels):
-        labels, columns = _named(coloring.labels, start, start + size)
+        labels, columns = _label_places(coloring.labels, start, start + size)
         texts = [list(map(str, labels.take(places))) for places in columns]
         yield texts, coloring.colors[start : start + size]
         start += size

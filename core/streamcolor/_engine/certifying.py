@@ -33,6 +33,7 @@ def verify_certificate(
 
     def reserve(needed: int) -> int:
         """A default budget does not grow either, since a certificate may ask for any amount."""
+        # A runner gives up its memory in two steps.
         for _ in range(2):
             if not budget.leaves_room(runner.nbytes + held + needed):
                 runner.release()

@@ -57,6 +57,10 @@ class Engine:
     def _algorithm(self) -> Any:
         return self._plugins.algorithm
 
+    @property
+    def _keeps_constraints(self) -> bool:
+        return bool(declared(self._algorithm, "keeps_constraints"))
+
     def run(self) -> Coloring:
         self._lap("reading")
         share = self._prepare()
@@ -92,7 +96,7 @@ class Engine:
                     self._run_passes()
                 finally:
                     abandon(self._algorithm)
-                if declared(self._algorithm, "unplaced") is not None:
+                if self._keeps_constraints and declared(self._algorithm, "unplaced") is not None:
                     raise self._failure()
                 colors = self._plugins.query(self._passes)
                 self._lap("passes")
@@ -144,12 +148,12 @@ class Engine:
     def _prepare(self) -> int:
         """Settle the graph, the problem and the algorithm. Returns that one's share of memory."""
         self._graph, list_sizes, short_lists = self._survey()
-        if short_lists and not declared(self._algorithm, "keeps_constraints"):
+        if short_lists and not self._keeps_constraints:
             if self._settings.for_short_lists is None:
                 raise InputError(f"{short_lists} The default algorithm takes short lists.")
             self._plugins = self._settings.for_short_lists()
             self._runner.follow(self._algorithm)
-        if list_sizes is None or not declared(self._algorithm, "keeps_constraints"):
+        if list_sizes is None or not self._keeps_constraints:
             return self._share_budget()
         fold = CollectLists(list_sizes)
         self._set_lists(fold.outline())

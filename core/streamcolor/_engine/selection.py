@@ -1,4 +1,4 @@
-"""Dealing the user's options out to the engine, the format and the algorithm."""
+"""Splitting the user's options among the engine, the format and the algorithm."""
 
 import functools
 import numbers
@@ -35,13 +35,17 @@ def set_up(
     What cannot be honored is refused here, before anything is read.
     """
     algorithm, for_short_lists = _choose(algorithm, options)
-    own, constraints, others = _deal(algorithm, options)
+    own, constraints, others = _split(algorithm, options)
     settings = make_settings(others, progress)
     if "certificate" in own and "certificate" not in registry.options_of("algorithms", algorithm):
-        settings = attrs.evolve(settings, certificate=_checked_file(own.pop("certificate")))
+        settings = attrs.evolve(
+            settings, certificate=_checked_file("certificate", own.pop("certificate"))
+        )
     if notice is not None:
         settings = attrs.evolve(settings, notice=notice)
-    known = [*OPTION_NAMES, "certificate", *CONSTRAINT_NAMES * _keeps_constraints(algorithm)]
+    known = [*OPTION_NAMES, "certificate"]
+    if _keeps_constraints(algorithm):
+        known += CONSTRAINT_NAMES
     if set(own) - set(registry.options_of("algorithms", algorithm)):
         known += format_options(options.get("format"))
     observers = list(settings.observers)
@@ -52,7 +56,7 @@ def set_up(
     plugins = build(algorithm)
     for option in ("lists", "precolored"):
         declarations = ("keeps_constraints", f"takes_{option}")
-        is_taken = any(getattr(plugins.algorithm, name, False) for name in declarations)
+        is_taken = any(declared(plugins.algorithm, name) for name in declarations)
         if options.get(option) is not None and not is_taken:
             raise UsageError(
                 f"the algorithm {plugins.name} does not take the option {option_named(option)}."
@@ -76,22 +80,24 @@ def set_up_verifying(options: Mapping[str, Any], progress: Progress | None) -> t
     own = {name: value for name, value in options.items() if name not in known}
     settings = make_settings({k: v for k, v in options.items() if k in known}, progress)
     known += [*(name for name in CONSTRAINT_NAMES if name != "minimize"), "violations"]
-    settings = attrs.evolve(settings, certificate=_checked_file(own.pop("certificate", None)))
+    certificate = _checked_file("certificate", own.pop("certificate", None))
     for name in own:
         if name not in known:
             raise UsageError(f"verify does not take the option {name!r}. {suggest(name, known)}")
-    violations = own.pop("violations", None)
-    return attrs.evolve(settings, constraints=Constraints(**own)), violations
+    if (violations := own.pop("violations", None)) != "-":
+        _checked_file("violations", violations)
+    settings = attrs.evolve(settings, certificate=certificate, constraints=Constraints(**own))
+    return settings, violations
 
 
-def _checked_file(path: Any) -> Any:
+def _checked_file(option: str, path: Any) -> Any:
     if path is not None and (not isinstance(path, str | os.PathLike) or path == "-"):
-        raise UsageError(f"{flag('certificate')} takes the name of a file, not {path!r}.")
+        raise UsageError(f"{flag(option)} takes the name of a file, not {path!r}.")
     return path
 
 
 def _keeps_constraints(algorithm: Any) -> bool:
-    return declared(registry.resolve("algorithms", algorithm), "keeps_constraints") is True
+    return bool(declared(registry.resolve("algorithms", algorithm), "keeps_constraints"))
 
 
 def _choose(algorithm: Any, options: Mapping[str, Any]) -> tuple[Any, Any]:
@@ -100,26 +106,26 @@ def _choose(algorithm: Any, options: Mapping[str, Any]) -> tuple[Any, Any]:
     Under lists, an algorithm gives way to the one that it names in `with_lists`. One that keeps
     constraints itself does so only where the other takes all the options.
     """
-    lister = None
+    for_lists = None
     if options.get("lists") is not None:
-        lister = declared(registry.resolve("algorithms", algorithm), "with_lists")
-    if not lister or not _keeps_constraints(algorithm):
-        return lister or algorithm, None
+        for_lists = declared(registry.resolve("algorithms", algorithm), "with_lists")
+    if not for_lists or not _keeps_constraints(algorithm):
+        return for_lists or algorithm, None
     if not _takes_all(algorithm, options):
-        return lister, None
-    return (lister, algorithm) if _takes_all(lister, options) else (algorithm, None)
+        return for_lists, None
+    return (for_lists, algorithm) if _takes_all(for_lists, options) else (algorithm, None)
 
 
 def _takes_all(algorithm: Any, options: Mapping[str, Any]) -> bool:
     named = registry.options_of("algorithms", algorithm)
-    return set(_deal(algorithm, options)[0]) <= {*named, "certificate"}
+    return set(_split(algorithm, options)[0]) <= {*named, "certificate"}
 
 
-def _deal(algorithm: Any, options: Mapping[str, Any]) -> list[dict[str, Any]]:
+def _split(algorithm: Any, options: Mapping[str, Any]) -> list[dict[str, Any]]:
     """The algorithm's options, the constraints, and those of the engine and the format.
 
     An option that is not the engine's goes to the algorithm if that names it, and else to a
-    format that declares it. So a plugin keeps an option of its own that a constraint is named like.
+    format that declares it. So a plugin keeps its own option, even if a constraint has that name.
     """
     named = registry.options_of("algorithms", algorithm)
     # Algorithms could take `member` before the engine did.

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from streamcolor._base.errors import InputError, UsageError
+from streamcolor._base.wording import flag
 from streamcolor._input.detection import Chosen, format_of_object, named_format, selected_format
 from streamcolor._input.file_reader import FileReader
 from streamcolor._input.inputs import Inputs
@@ -74,7 +75,7 @@ def _counted(source: Source, options: InputOptions) -> Source:
     count = getattr(source, "num_vertices", None)
     if options.num_vertices not in (None, count):
         raise UsageError(
-            f"the input has {count} vertices, not num_vertices={options.num_vertices}."
+            f"the input has {count} vertices, not {flag('num_vertices', options.num_vertices)}."
         )
     return source
 
@@ -82,15 +83,15 @@ def _counted(source: Source, options: InputOptions) -> Source:
 def _refuse(options: InputOptions, names: list[str], what: str) -> None:
     for name in names:
         if getattr(options, name) is not None:
-            raise UsageError(f"{name}= is for files, and this is {what}.")
+            raise UsageError(f"{flag(name)} is for files, and this is {what}.")
 
 
 def check_options(options: InputOptions) -> None:
     for name in ("member", "delimiter", "comment", "encoding"):
         if not isinstance(value := getattr(options, name), str | None):
-            raise UsageError(f"{name}= takes a string, not {value!r}.")
+            raise UsageError(f"{flag(name)} takes a string, not {value!r}.")
     if options.header not in (None, True, False) or type(options.header) is int:
-        raise UsageError(f"header= takes True or False, not {options.header!r}.")
+        raise UsageError(f"{flag('header')} takes True or False, not {options.header!r}.")
     count = options.num_vertices
     if count is not None and not (
         isinstance(count, int | np.integer) and 0 <= count <= MAX_VERTICES

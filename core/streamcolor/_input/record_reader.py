@@ -9,6 +9,7 @@ import numpy as np
 
 from streamcolor._base.errors import InputError, PluginError, UsageError
 from streamcolor._base.kernel import Array
+from streamcolor._base.wording import flag
 from streamcolor._input.lists.checking import ListChecker, checked_lists
 from streamcolor._input.lists.sources import ListSource
 from streamcolor._input.reader import EdgeReader, ListBatch
@@ -157,13 +158,13 @@ class RecordReader(EdgeReader):
             return labels
         if self.declares_order:
             raise InputError(
-                f"{self.name} declares {len(labels):,} vertices, not num_vertices={count}."
+                f"{self.name} declares {len(labels):,} vertices, not {flag('num_vertices', count)}."
             )
         allowed = RangeLabels(int(count))
         outside = next(label for label in labels if allowed.find([label])[0] < 0)
         raise InputError(
-            f"{self.name}: with num_vertices={count} the vertices are 0 to {count - 1}, "
-            f"and {quote(outside)} is not one of them."
+            f"{self.name}: with {flag('num_vertices', count)} the vertices are 0 to "
+            f"{count - 1}, and {quote(outside)} is not one of them."
         )
 
     def renumber(self, ids: Array) -> None:

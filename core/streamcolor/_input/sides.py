@@ -49,7 +49,8 @@ class _SidesReader(ReaderWrapper):
         for batch in self._reader.read():
             if is_apart and not isinstance(batch, ListBatch) and len(batch):
                 edges, batches = edges + len(batch), batches + 1
-                is_apart = self._mark(batch, looks=batches.bit_count() == 1)
+                # Checking is slow, so it is done only for batches 1, 2, 4, 8 and so on.
+                is_apart = self._mark(batch, checks=batches.bit_count() == 1)
             yield batch
         marks, self._marks = self._marks, None
         if marks is not None and edges > 1 and not np.any(marks[0], where=marks[1]):
@@ -59,8 +60,8 @@ class _SidesReader(ReaderWrapper):
                 "the second kind, so that no student has two exams of one color."
             )
 
-    def _mark(self, batch: Array, looks: bool) -> bool:
-        """Whether the columns are still apart. Without `looks`, that is left for later to find."""
+    def _mark(self, batch: Array, checks: bool) -> bool:
+        """Whether the columns may still be apart. Unless it `checks`, it only marks the ids."""
         # Most graphs show a shared label at once, and need no slots.
         if self._marks is None and np.isin(*batch[:_FIRST_LOOK].T).any():
             return False
@@ -69,6 +70,6 @@ class _SidesReader(ReaderWrapper):
         # Provisional ids rise from 0 and from the middle, and those go to different halves.
         ones, others = ((batch + (batch >> 31) * (self._slots // 2)) & self._slots - 1).T
         self._marks[0][ones] = self._marks[1][others] = True
-        if looks and (self._marks[0][others].any() or self._marks[1][ones].any()):
+        if checks and (self._marks[0][others].any() or self._marks[1][ones].any()):
             self._marks = None
         return self._marks is not None

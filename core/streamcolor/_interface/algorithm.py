@@ -2,6 +2,7 @@
 
 from typing import Any, Protocol, runtime_checkable
 
+import numpy as np
 import pluggy
 
 from streamcolor._base.kernel import Array
@@ -65,7 +66,8 @@ class Algorithm:
     unplaced: Array | None = None
     """The vertices for which it found no color that the constraints allow, if it failed so.
 
-    The engine then asks for no answer. It raises `AlgorithmError`, with `missed_goal` as advice.
+    The engine reads this only under `keeps_constraints`. It then asks for no answer, and raises
+    `AlgorithmError` with `missed_goal` as advice.
     """
     clique: Array | None = None
     """Vertices that it found to be pairwise adjacent. The engine checks and reports them."""
@@ -105,8 +107,11 @@ class Savable(Protocol):
 
 
 _WEAKEST = Algorithm()
+LATER_DECLARATIONS = {"grows", "keeps_constraints", "randomized", "takes_removals"}
+"""Plugins were written before these names meant anything, and may use them for something else."""
 
 
 def declared(algorithm: object, name: str) -> Any:
     """One of the attributes or methods of `Algorithm`, from a plugin that may lack it."""
-    return getattr(algorithm, name, getattr(_WEAKEST, name))
+    value = getattr(algorithm, name, getattr(_WEAKEST, name))
+    return (value is True or value is np.True_) if name in LATER_DECLARATIONS else value

@@ -41,7 +41,7 @@ class Problem:
 
     def __attrs_post_init__(self) -> None:
         offered = None if self.structure is None else self.structure.objective
-        if self.objective == "shots" != offered:
+        if self.objective == "shots" and offered != "shots":
             raise UsageError(f"{flag('minimize', 'shots')} needs Pauli strings with coefficients.")
         if self.objective not in (None, offered):
             raise UsageError(f"{flag('minimize')} takes groups or shots, not {self.objective!r}.")

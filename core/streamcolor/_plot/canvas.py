@@ -7,10 +7,12 @@ from typing import IO, Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
 
 from streamcolor._base.storage.files import Writer
 
 INK, PALE, BLUE, ORANGE, RED = "#23272f", "#c5cad3", "#2b6cb0", "#dd7a1c", "#d7191c"
+PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 _FIRST_COLORS = (
     "#4e79a7 #f28e2b #59a14f #e15759 #edc948 #b07aa1 #76d7d0 #9c755f #ff9dc6 #b6d957 "
     "#a0cbe8 #6a4fc9"

@@ -10,18 +10,17 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from streamcolor._base.errors import InputError
 from streamcolor._interface.coloring import REPORT_VERSION
-from streamcolor._plot.canvas import BLUE, INK, ORANGE, PALE, RED
+from streamcolor._plot.canvas import BLUE, INK, ORANGE, PALE, PLAIN_NUMBERS, RED
 from streamcolor._plot.tables import Table, parse_table
 
 Report = dict[str, Any]
 _Panel = Callable[[Axes, Report], None]
 _LARGEST_REPORT = 1 << 30
 _BOUND: dict[str, Any] = {"color": ORANGE, "linestyle": "--", "linewidth": 1.4}
-_NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
 def load_report(path: str, name: str) -> Report | Table:
@@ -29,8 +28,8 @@ def load_report(path: str, name: str) -> Report | Table:
     with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb") as file:
         # A graph given by mistake may be huge, and shows what it is at once.
         start = file.read(64)
-        is_ours = b"{" in start or b"algorithm" in start
-        text = start + file.read(_LARGEST_REPORT) if is_ours else b""
+        may_be_report = b"{" in start or b"algorithm" in start
+        text = start + file.read(_LARGEST_REPORT) if may_be_report else b""
     if (table := parse_table(text, name)) is not None:
         return table
     try:
@@ -94,8 +93,8 @@ def _arrange(figure: Figure, report: Report, panels: list[_Panel]) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         panel(axes, report)
         if isinstance(axes.xaxis.get_major_locator(), MaxNLocator):
-            axes.xaxis.set_major_formatter(_NUMBERS)
-        axes.yaxis.set_major_formatter(_NUMBERS)
+            axes.xaxis.set_major_formatter(PLAIN_NUMBERS)
+        axes.yaxis.set_major_formatter(PLAIN_NUMBERS)
         axes.yaxis.set_minor_formatter(NullFormatter())
         axes.grid(axis="y", color=PALE, linewidth=0.5)
         axes.set_axisbelow(True)

@@ -8,10 +8,10 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from streamcolor._base.errors import InputError
-from streamcolor._plot.canvas import INK, PALE, palette
+from streamcolor._plot.canvas import INK, PALE, PLAIN_NUMBERS, palette
 
 Table = list[dict[str, Any]]
 _PANELS = {
@@ -71,13 +71,13 @@ def draw_table(figure: Figure, table: Table, against: str | None) -> None:
             for key, style in zip(keys, ("o-", "_--"), strict=True):
                 if points := [(row[against], row[key]) for row in own if (row[key] or 0) > 0]:
                     axes.plot(*zip(*points, strict=True), style, color=color, linewidth=1.2)
-        log_scales(axes)
+        _log_scales(axes)
     handles = [Line2D([], [], color=color, marker="o") for color in colors.values()]
     handles.append(Line2D([], [], color=INK, linestyle="--"))
     figure.legend(handles, [*labels, "declared bound"], loc="outside lower center", ncols=4)
 
 
-def log_scales(axes: Axes) -> None:
+def _log_scales(axes: Axes) -> None:
     """Make both axes logarithmic, with plain numbers that suit a narrow range too."""
     if not axes.lines:
         axes.set(xlim=(1, 10), ylim=(1, 10))
@@ -85,6 +85,6 @@ def log_scales(axes: Axes) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         low, high = axis.get_view_interval()
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+        axis.set_major_formatter(PLAIN_NUMBERS)
         axis.set_minor_formatter(NullFormatter())
     axes.grid(color=PALE, linewidth=0.5)

@@ -20,9 +20,9 @@ from streamcolor._base.kernel import Array, frozen
 from streamcolor._base.signals import BrieflyUninterrupted, uninterrupted
 from streamcolor._base.wording import flag, give_notice
 from streamcolor._engine.verification import CheckColors
+from streamcolor._interface.algorithm import declared
 from streamcolor._interface.graph import Graph
 from streamcolor._labels.sequences import quote
-from streamcolor._plugins.declarations import declares
 from streamcolor._plugins.manager import Plugins
 from streamcolor._session.batches import ADD, PIECE, REMOVE
 from streamcolor._session.log import EdgeLog
@@ -38,7 +38,7 @@ class Driver:
 
     def __init__(self, plugins: Plugins, budget: Budget) -> None:
         self.plugins, self.budget = plugins, budget
-        self.grows = declares(plugins.algorithm, "grows")
+        self.grows = declared(plugins.algorithm, "grows")
         self._hooks = {one.name for one in plugins.manager.get_hookcallers(plugins.algorithm) or ()}
         self.is_limited = hasattr(type(plugins.algorithm), "updates_left")
         self._on_edges = {
@@ -106,7 +106,7 @@ class Driver:
     def require(self, declaration: str, hook: str, task: str) -> None:
         """Refuse an update that the algorithm has not declared."""
         name = self.plugins.name
-        if not declares(self.plugins.algorithm, declaration):
+        if not declared(self.plugins.algorithm, declaration):
             raise UsageError(
                 f"{name} cannot {task}, since it does not declare {declaration}. "
                 "Choose an algorithm that does, such as dynamic."
@@ -119,8 +119,8 @@ class Driver:
             give_notice("loops are dropped; the report counts them as self_loops.")
         self.loops += count
 
-    def make_way(self, step: int) -> None:
-        """Call this before `wait`. It raises if the session cannot go on."""
+    def prepare_to_wait(self, step: int) -> None:
+        """Make room among the edges that wait. It raises if the session cannot go on."""
         if step != self._waiting_step or len(self._waiting) >= 2 * PIECE or self.failure:
             self.catch_up()
             self._waiting_step = step

@@ -16,7 +16,8 @@ import numpy as np
 from streamcolor._base.kernel import Array
 from streamcolor._base.signals import uninterrupted
 from streamcolor._base.storage.files import reporting_writes
-from streamcolor._session import saved, saving
+from streamcolor._session import session_file, state
+from streamcolor._session.entries import Entry
 from streamcolor._session.session import Session
 
 _SMALLEST_JOURNAL = 1 << 22
@@ -27,7 +28,7 @@ class Journal:
 
     def __init__(self, path: str, session: Session) -> None:
         self._path, self._session = path, session
-        self._accepted: list[array.array[int] | list[saving.Entry]] = []
+        self._accepted: list[array.array[int] | list[Entry]] = []
         """Stretches of added edges between numbered vertices, and of any other entries."""
         self._file: IO[bytes] | None = None
         self._full_at = 0
@@ -36,7 +37,7 @@ class Journal:
             with reporting_writes(path):
                 self._open()
 
-    def add(self, entry: saving.Entry) -> None:
+    def add(self, entry: Entry) -> None:
         latest = self._accepted[-1] if self._accepted else None
         if isinstance(latest, list):
             latest.append(entry)
@@ -68,7 +69,7 @@ class Journal:
                 for some in self._accepted:
                     is_entries = isinstance(some, list)
                     updates: Any = some if is_entries else np.array(some, np.uint32).reshape(-1, 2)
-                    saved.append(file, updates, self._session._queries)
+                    session_file.append(file, updates, self._session._queries)
                 file.flush()
                 self._synced = False
             del self._accepted[:]
@@ -107,7 +108,7 @@ class Journal:
 
     def _save(self) -> None:
         self._close_file()
-        saving.write(self._session, self._path)
+        state.write(self._session, self._path)
 
     def _open(self) -> None:
         self._file = open(self._path, "ab")  # noqa: SIM115

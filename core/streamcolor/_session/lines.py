@@ -10,7 +10,7 @@ import numpy as np
 
 from streamcolor._base.errors import InputError, UsageError
 from streamcolor._base.signals import uninterrupted
-from streamcolor._session import grammar, saving
+from streamcolor._session import entries
 from streamcolor._session.journal import Journal
 from streamcolor._session.session import Session
 
@@ -71,7 +71,7 @@ class LineProtocol:
             if match[1] is None or not self._has_sizes or not self._take_edges(match[1]):
                 yield from match[0].split(b"\n")[:-1]
 
-    def _up_to_question(self, lines: Iterator[bytes]) -> saving.Entry | None:
+    def _up_to_question(self, lines: Iterator[bytes]) -> entries.Entry | None:
         """Take lines up to the next that asks something, and return that."""
         with uninterrupted():
             for line in lines:
@@ -102,7 +102,7 @@ class LineProtocol:
         self._line += len(edges)
         return True
 
-    def _entry_in(self, line: bytes) -> saving.Entry | None:
+    def _entry_in(self, line: bytes) -> entries.Entry | None:
         if line.lstrip().startswith(b"#"):
             return None
         if len(line) > _LONGEST_LINE:
@@ -110,24 +110,24 @@ class LineProtocol:
         if not line.strip():
             return None
         if self._has_sizes:
-            return grammar.numbered_entry(line)
-        sign, *labels = grammar.named_entry(line)
+            return entries.numbered_entry(line)
+        sign, *labels = entries.labelled_entry(line)
         return sign, *(map(self._label_for, labels) if self._spelled else labels)
 
     def _label_for(self, text: str) -> Any:
         return self._spelled.get(text, text)
 
-    def _apply(self, entry: saving.Entry) -> None:
-        saving.apply(self._session, entry)
+    def _apply(self, entry: entries.Entry) -> None:
+        entries.apply(self._session, entry)
         if self._journal is not None:
             self._journal.add(entry)
 
-    def _answer(self, question: saving.Entry) -> None:
+    def _answer(self, question: entries.Entry) -> None:
         asks_changes = len(question) == 1 and not self._has_sizes
         if self._journal is not None:
             if asks_changes:
                 with uninterrupted():
-                    self._apply((saving.OFFER,))
+                    self._apply((entries.OFFER,))
             self._journal.commit()
         self.questions += 1
         if asks_changes:
@@ -155,4 +155,4 @@ class LineProtocol:
                 vertices.changes.take_back(map(vertices.number, changes))
                 raise
             if self._journal is not None:
-                self._journal.add((saving.TOLD,))
+                self._journal.add((entries.TOLD,))

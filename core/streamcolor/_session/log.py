@@ -68,7 +68,7 @@ class EdgeLog:
         if not self._removed:
             return
         latest_first = np.array(self._removed, np.uint64)[::-1]
-        removed, latest, owed = np.unique(latest_first, return_index=True, return_counts=True)
+        removed, latest, unstruck = np.unique(latest_first, return_index=True, return_counts=True)
         until = np.array(self._removed_at)[::-1][latest]
         kept = read = 0
         for edges in self._pieces():
@@ -83,8 +83,8 @@ class EdgeLog:
                 else:
                     rows = rows[np.argsort(at[rows], kind="stable")]
                     repeat = np.arange(len(rows)) - at[rows].searchsorted(at[rows])
-                    rows = rows[repeat < owed[at[rows]]]
-                    np.subtract.at(owed, at[rows], 1)
+                    rows = rows[repeat < unstruck[at[rows]]]
+                    np.subtract.at(unstruck, at[rows], 1)
                 struck[rows] = True
             self._write(kept, left := edges[~struck])
             kept, read = kept + len(left), read + len(edges)

@@ -27,8 +27,11 @@ def checked_size(name: str, value: Any) -> int:
     return int(value)
 
 
-class Numbered:
-    """Checks updates against the promised sizes, and passes them on. `Named` has its methods."""
+class NumberedVertices:
+    """Checks updates against the promised sizes, and passes them on.
+
+    `LabelledVertices` has the same methods, for a session without sizes.
+    """
 
     follows_changes = False
     """Answers are renumbered, so changes can be found only by comparing two of them."""
@@ -66,7 +69,7 @@ class Numbered:
         if not known:
             raise batches.refusal(u, v, str(batches.describe_fault(u, v, self.count)))
         driver = self._driver
-        driver.make_way(step)
+        driver.prepare_to_wait(step)
         if u == v:
             driver.count_loops(step == ADD)
             return
@@ -122,7 +125,7 @@ class Numbered:
             return colors
         return np.unique(colors, return_inverse=True)[1].astype(np.int64, copy=False)
 
-    def shown(self, colors: Array) -> tuple[Array, Labels]:
+    def of_present_vertices(self, colors: Array) -> tuple[Array, Labels]:
         return colors, self.graph.labels
 
     def save_state(self) -> tuple[dict[str, Any], dict[str, Array]]:

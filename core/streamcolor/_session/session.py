@@ -20,11 +20,11 @@ from streamcolor._interface.coloring import REPORT_VERSION, Coloring, count_colo
 from streamcolor._interface.events import ChangesReported
 from streamcolor._plugins import registry
 from streamcolor._plugins.manager import Plugins
-from streamcolor._session import saved, saving
+from streamcolor._session import session_file, state
 from streamcolor._session.batches import ADD, REMOVE
 from streamcolor._session.driver import Driver
-from streamcolor._session.named import Named
-from streamcolor._session.numbered import Numbered, checked_size
+from streamcolor._session.labelled import LabelledVertices
+from streamcolor._session.numbered import NumberedVertices, checked_size
 
 Edges = Array | Iterable[tuple[Any, Any]]
 
@@ -91,8 +91,8 @@ class Session:
         if algorithm is NOT_GIVEN:
             algorithm = "robust" if sizes else "dynamic"
         # An algorithm with an option of this name gets it, as it gets any other.
-        is_ours = not sizes and "start" not in registry.options_of("algorithms", algorithm)
-        start = options.pop("start", None) if is_ours else None
+        takes_start = not sizes and "start" not in registry.options_of("algorithms", algorithm)
+        start = options.pop("start", None) if takes_start else None
         self._choices = {"algorithm": algorithm, **options}
         self._plugins = plugins = Plugins(algorithm, options, contracts, observers, give_notice)
         # Without on_pass_end, an algorithm has no way to ask for a second pass.
@@ -104,7 +104,9 @@ class Session:
                 "Choose one that is, such as dynamic or robust, or use streamcolor.color."
             )
         self._driver = driver = Driver(plugins, Budget.of(memory))
-        self._vertices = Numbered(driver, *sizes) if sizes else Named(driver, start)
+        self._vertices = (
+            NumberedVertices(driver, *sizes) if sizes else LabelledVertices(driver, start)
+        )
         self._graph = self._vertices.graph
         self._queries = 0
         self._colors: int | None = None
@@ -199,7 +201,7 @@ class Session:
             colors = vertices.answer()
         else:
             colors = np.array(vertices.changes.colors, np.int64)
-        answer = Coloring(*vertices.shown(colors), {}).to_dict()
+        answer = Coloring(*vertices.of_present_vertices(colors), {}).to_dict()
         has_gap, vertices.changes.has_gap = vertices.changes.has_gap, False
         self._plugins.run.announce(ChangesReported(dict(changes), answer, has_gap))
 
@@ -211,7 +213,7 @@ class Session:
             # An algorithm may answer differently each time, and `color_of` goes by the latest.
             with BrieflyUninterrupted():
                 vertices.changes.note_all(colors)
-        colors, labels = vertices.shown(colors)
+        colors, labels = vertices.of_present_vertices(colors)
         self._queries += 1
         self._colors = count_colors(colors)
         return Coloring(colors, labels, self.report)
@@ -251,9 +253,9 @@ class Session:
 
     def save(self, path: StrPath) -> None:
         """Write the session to a file. Except on Windows, only its owner can read that."""
-        in_use = os.path.exists(saved.lock_path(path))
-        with saved.locked(path) if in_use else contextlib.nullcontext():
-            saving.write(self, path)
+        in_use = os.path.exists(session_file.lock_path(path))
+        with session_file.locked(path) if in_use else contextlib.nullcontext():
+            state.write(self, path)
 
     @classmethod
     def load(
@@ -270,7 +272,7 @@ class Session:
         The file gives the algorithm and its options. Any that was an object or a
         `module:attribute` must be passed again, since a file is never trusted to name code.
         """
-        with saved.reading(path) as reader:
+        with session_file.reading(path) as reader:
             fields, arrays = reader.read("session")
             figures = fields["report"]
             session = cls(
@@ -279,9 +281,9 @@ class Session:
                 memory=fields["memory"] if memory is None else memory,
                 contracts=contracts,
                 observers=observers,
-                **saved.restore_choices(path, fields, choices),
+                **session_file.restore_choices(path, fields, choices),
             )
-            saving.restore(session, reader, fields, arrays)
+            state.restore(session, reader, fields, arrays)
         return session
 
     def __repr__(self) -> str:

@@ -58,7 +58,6 @@ class InputFile:
         self.shared = context.shared
         """A dict in which a format can note something for the later files of the same input."""
         self._context = context
-        self._raw_file = raw_file
         with contextlib.ExitStack() as stack:
             self._unpacked = unpacked = Unpacked(raw_file, context, member, stack)
             self._bytes, self._plain = unpacked.stream, unpacked.plain

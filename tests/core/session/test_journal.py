@@ -15,7 +15,7 @@ import pytest
 
 from one_pass_support import SKETCHING, matchings
 from streamcolor import Session, StorageError, UsageError
-from streamcolor._session import journal, saved
+from streamcolor._session import journal, session_file
 from streamcolor._session.lines import LineProtocol
 from support import COMMAND, ROOT, assert_proper, needs_posix, reset_signals
 
@@ -113,7 +113,7 @@ def test_no_answer_is_given_for_an_edge_that_could_not_be_kept(cli, state, monke
         raise OSError(errno.ENOSPC, "No space left on device")
 
     cli("live", "--vertices", 9, "--max-degree", 2, "--state", state, stdin="0 1\n")
-    monkeypatch.setattr(saved, "write_envelope", fill)
+    monkeypatch.setattr(session_file, "write_envelope", fill)
     done = cli("live", "--state", state, stdin="2 3\n?\n")
     assert (done.status, done.out, "No space left" in done.err) == (2, "", True)
     assert Session.load(state).report["edges"] == 1
@@ -124,7 +124,7 @@ def test_a_second_user_of_the_file_is_refused_under_any_name(cli, state, tmp_pat
     flags = ["live", "--vertices", 9, "--max-degree", 2, "--state"]
     cli(*flags, state, stdin="0 1\n")
     (tmp_path / "link").symlink_to(state)
-    with saved.locked(state):
+    with session_file.locked(state):
         for name in (state, tmp_path / "link"):
             done = cli(*flags, name, stdin="2 3\n?\n")
             assert (done.status, done.out, "another process" in done.err) == (2, "", True)

@@ -90,7 +90,8 @@ def _digests(batch: ListBatch) -> Array:
     def mixed(words: Array) -> Array:
         for factor in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
             words = (words ^ words >> np.uint64(29)) * np.uint64(factor)
-        return words ^ words >> np.uint64(32)
+        words ^= words >> np.uint64(32)
+        return words
 
     sums = np.append(np.uint64(0), mixed(~batch.colors.view(np.uint64)).cumsum())
     return mixed(np.diff(sums[batch.offsets]) + batch.vertices + np.uint64(1))

@@ -58,7 +58,9 @@ def advice_on_items(whole: Any, item: Any) -> str:
         widths |= {len(row) for row in itertools.islice(whole, 1000) if isinstance(row, Sized)}
     advice = []
     if widths == {count}:
-        advice.append('If they are the rows of an adjacency matrix, pass format="matrix".')
+        advice.append(
+            f"If they are the rows of an adjacency matrix, pass {flag('format', 'matrix')}."
+        )
     if len(widths) == 1 and count in (2, 3) and len(item) > 2:
         lists = "edges" if count == 2 else "edges[:2]"
         advice.append(
@@ -69,5 +71,5 @@ def advice_on_items(whole: Any, item: Any) -> str:
         advice.append("Leave out weights, if they follow the ends: (edge[:2] for edge in edges).")
     if len(widths) > 1 or len(item) < 2:
         advice.append("If item i lists the neighbors of vertex i, pass dict(enumerate(edges)).")
-        advice.append('If the members of each must all differ, pass format="sets".')
+        advice.append(f"If the members of each must all differ, pass {flag('format', 'sets')}.")
     return "".join(f" {sentence}" for sentence in advice)

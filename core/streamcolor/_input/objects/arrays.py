@@ -8,6 +8,7 @@ import numpy as np
 
 from streamcolor._base.errors import InputError
 from streamcolor._base.kernel import Array
+from streamcolor._base.wording import flag
 from streamcolor._input.objects.advice import advice_on_array
 from streamcolor._input.objects.sparse import StoredEntries
 from streamcolor._input.reader import EdgeReader
@@ -66,7 +67,7 @@ class ArrayReader(NumberedReader):
         elif self._given is None:
             cause = f"is past the limit of {MAX_VERTICES:,} vertices"
         else:
-            cause = f"is not below num_vertices={self._given}"
+            cause = f"is not below {flag('num_vertices', self._given)}"
         return InputError(
             f"the array, row {start + row}: vertex {vertex} {cause}. An array numbers its "
             "vertices from 0. To use the numbers as labels, pass a table or array.tolist()."
@@ -80,9 +81,10 @@ def _check_layout(edges: Array) -> None:
     if edges.dtype.kind not in "iu":
         is_whole = edges.dtype.kind == "f" and not (np.nan_to_num(edges, nan=0.5) % 1).any()
         hint = "Pass array.astype(int)." if is_whole else "For other labels, pass array.tolist()."
+        if len(edges) == 2:
+            hint = f"If it is an adjacency matrix, pass {flag('format', 'matrix')}. {hint}"
         raise InputError(
             f"an array of edges holds integers, not {edges.dtype} (row 0 is {edges[0].tolist()}). "
-            + ('If it is an adjacency matrix, pass format="matrix". ' if len(edges) == 2 else "")
             + hint
         )
 

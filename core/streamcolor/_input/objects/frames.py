@@ -13,9 +13,9 @@ import numpy as np
 from streamcolor._base.errors import InputError
 from streamcolor._input.objects.arrays import DenseReader
 from streamcolor._input.objects.arrow import missing_end, pair_columns, whole_numbers
+from streamcolor._input.objects.arrow_readers import batches_reader
 from streamcolor._input.objects.mixed import MixedReader
 from streamcolor._input.objects.object_columns import BATCH, NAME, object_reader
-from streamcolor._input.objects.tables import batches_reader
 from streamcolor._input.reader import EdgeReader
 from streamcolor._input.record_reader import RecordReader
 from streamcolor._input.spellings import whole_float_ids, written

@@ -8,6 +8,7 @@ import numpy as np
 
 from streamcolor._base.errors import InputError, UsageError
 from streamcolor._base.kernel import Array
+from streamcolor._base.wording import flag
 from streamcolor._input.lists.checking import ListChecker
 from streamcolor._input.lists.sources import labels_of
 from streamcolor._input.objects.batching import ends_in_batches
@@ -20,6 +21,11 @@ from streamcolor._text.context import ReadContext
 
 # A dict's entry and its int, and the lists that `finish` sorts.
 _BYTES_A_LABEL = 160
+
+
+def refuse_columns(source: Any, context: ReadContext) -> None:
+    if context.options.columns is not None:
+        raise UsageError(f"{flag('columns')} is for tables, and this is a {type(source).__name__}.")
 
 
 class IterableReader(RecordReader):
@@ -42,8 +48,7 @@ class IterableReader(RecordReader):
 
     @classmethod
     def of(cls, source: Any, context: ReadContext) -> "IterableReader":
-        if context.options.columns is not None:
-            raise UsageError(f"columns= is for tables, and this is a {type(source).__name__}.")
+        refuse_columns(source, context)
         if callable(source) and not isinstance(source, Iterable):
             return cls(source, context)
         _check_iterable(source)

@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from streamcolor._base.errors import InputError, UsageError
+from streamcolor._base.wording import flag
 from streamcolor._input.objects.arrays import ArrayReader, DenseReader, SparseReader
+from streamcolor._input.objects.arrow_readers import arrow_reader, stream_reader
 from streamcolor._input.objects.frames import pandas_reader
 from streamcolor._input.objects.graphs import IgraphReader, NetworkxReader, RustworkxReader
+from streamcolor._input.objects.iterables import refuse_columns
 from streamcolor._input.objects.neighbors import NeighborsReader, edge_view_reader, refuse_node_view
-from streamcolor._input.objects.tables import arrow_reader, stream_reader
 from streamcolor._input.reader import EdgeReader
 from streamcolor._text.context import ReadContext
 
@@ -64,11 +66,13 @@ def adopt(source: Any, context: ReadContext) -> EdgeReader | None:
         return None
     count, is_matrix = context.options.num_vertices, context.options.format == "matrix"
     if is_matrix and context.options.columns is not None:
-        raise UsageError('format="matrix" reads every column, so it does not take columns=.')
+        raise UsageError(
+            f"{flag('format', 'matrix')} reads every column, so it does not take {flag('columns')}."
+        )
     if is_matrix and isinstance(source, np.ndarray | list | tuple):
         return _counted(DenseReader.of_array(source), count)
     if isinstance(source, np.ndarray) and source.dtype.kind not in "OUST":
-        _refuse_columns(source, context)
+        refuse_columns(source, context)
         return ArrayReader(source, context)
     kinds = _kinds(source)
     if (table := table_reader_for(source)) is not None:
@@ -76,27 +80,25 @@ def adopt(source: Any, context: ReadContext) -> EdgeReader | None:
         return _counted(reader, count) if isinstance(reader, DenseReader) else reader
     if is_matrix and not any(library == "scipy" for library, _ in kinds):
         raise UsageError(
-            f'format="matrix" is for tables and arrays, and this is a {type(source).__name__}.'
+            f"{flag('format', 'matrix')} is for tables and arrays, and this is a "
+            f"{type(source).__name__}."
         )
     for kind in kinds:
         if kind in _GRAPHS:
-            _refuse_columns(source, context)
+            refuse_columns(source, context)
             return _counted(_GRAPHS[kind](source, context), count)
         if kind in _VIEWS:
-            _refuse_columns(source, context)
+            refuse_columns(source, context)
             return _VIEWS[kind](source, context)
     if isinstance(source, Mapping):
-        _refuse_columns(source, context)
+        refuse_columns(source, context)
         return NeighborsReader(source, context)
     return None
 
 
-def _refuse_columns(source: Any, context: ReadContext) -> None:
-    if context.options.columns is not None:
-        raise UsageError(f"columns= is for tables, and this is a {type(source).__name__}.")
-
-
 def _counted(reader: EdgeReader, given: int | None) -> EdgeReader:
     if given is not None and (count := len(reader.finish())) != given:
-        raise InputError(f"{reader.name} has {count:,} vertices, not num_vertices={given}.")
+        raise InputError(
+            f"{reader.name} has {count:,} vertices, not {flag('num_vertices', given)}."
+        )
     return reader

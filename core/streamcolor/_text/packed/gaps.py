@@ -14,7 +14,7 @@ from xml.parsers import expat
 from streamcolor._base.errors import InputError
 from streamcolor._text.packed import old_workbooks
 
-ERRORS = frozenset(["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"])
+ERRORS = frozenset(old_workbooks.ERROR_CODES.values())
 _MOST_COLUMNS = 1 << 14
 _FORMULA_OR_ERROR = re.compile(rb"""[<:]f[\s/>]|t=["']e["']|:formula=|=["']error["']""")
 
@@ -109,8 +109,8 @@ def _scan_excel(archive: zipfile.ZipFile, found: dict[str, Gaps]) -> None:
         if path and (gaps := found.get(sheet["name"])):
             _scan(archive, path, reader := _Excel(gaps))
             # XlsxWriter stores 0 for every formula, and asks that all be worked out on loading.
-            for column, (row, _) in reader.zeros.cells.items() if is_stale else ():
-                if not reader.has_results:
+            if is_stale and not reader.has_results:
+                for column, (row, _) in reader.zeros.cells.items():
                     gaps.add(row, column)
 
 

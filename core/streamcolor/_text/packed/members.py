@@ -106,11 +106,8 @@ def choose(archive: str, members: Sequence[Member], wanted: str | None) -> tuple
             return found[0], []
         problem = f"several files named {wanted!r}" if found else f"no file named {wanted!r}"
         names = listed([members[at].name for at in found or data or range(len(members))])
-        advice = (
-            (f"Give {flag('member')} the whole path, or unpack it.")
-            if found
-            else (f"Check {flag('member')}.")
-        )
+        member = flag("member")
+        advice = f"Give {member} the whole path, or unpack it." if found else f"Check {member}."
         raise InputError(f"{archive}: this archive holds {problem}. It has {names}. {advice}")
     graphs = [at for at in data if not may_accompany(members[at].name)] or data
     others = [members[at] for at in data if at != graphs[0]]

@@ -11,8 +11,15 @@ from typing import IO
 import numpy as np
 
 _SHEET, _FORMULA, _BOOLEAN_OR_ERROR, _START, _END = 0x85, 0x06, 0x205, 0x809, 0x0A
-_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
-_ERRORS[42] = "#N/A"
+ERROR_CODES = {
+    0: "#NULL!",
+    7: "#DIV/0!",
+    15: "#VALUE!",
+    23: "#REF!",
+    29: "#NAME?",
+    36: "#NUM!",
+    42: "#N/A",
+}
 # A formula's result that is no number begins with its type, and ends in two bytes of 255.
 _ERROR_RESULT, _EMPTY_RESULT = 2, 3
 _SMALL_SECTOR, _LARGE_STREAM = 64, 4096
@@ -32,7 +39,7 @@ def unknown_cells(file: IO[bytes]) -> Iterator[tuple[int, int, int, str | None]]
             row, column = struct.unpack_from("<HH", data)
             result = data[6] if kind == _FORMULA and data[12:14] == b"\xff\xff" else None
             if result == _ERROR_RESULT or (kind == _BOOLEAN_OR_ERROR and data[7]):
-                yield sheet, row, column, _ERRORS.get(data[8 if result else 6], "")
+                yield sheet, row, column, ERROR_CODES.get(data[8 if result else 6], "")
             elif result == _EMPTY_RESULT:
                 empty.setdefault(column, row)
             elif kind == _FORMULA:

@@ -96,7 +96,7 @@ class Remote:
 
     def look(self) -> Status | None:
         """None for a folder."""
-        return self.persist(self._look)
+        return self.with_retries(self._look)
 
     def _look(self) -> Status | None:
         info = self._ask(lambda system, path: system.info(path))
@@ -112,7 +112,7 @@ class Remote:
 
     def children(self) -> dict[str, bool]:
         """The names in a folder, and whether each is a folder too."""
-        return self.persist(self._children)
+        return self.with_retries(self._children)
 
     def _children(self) -> dict[str, bool]:
         path, listing = self._ask(lambda system, path: (path, system.ls(path, detail=True)))
@@ -134,7 +134,7 @@ class Remote:
     def changed(self) -> InputError:
         return InputError(f"{self.name}: the file changed while it was being read.")
 
-    def persist(self, request: Callable[[], _Result]) -> _Result:
+    def with_retries(self, request: Callable[[], _Result]) -> _Result:
         """Make a request, and make it again after a fault that may pass."""
         pauses = iter(_PAUSES)
         while True:
@@ -201,7 +201,7 @@ class Ranges(io.RawIOBase):
         length = max(needed - self._at, _FIRST_RANGE, 2 * len(self._held) * in_order)
         stop = min(self._at + min(length, _LARGEST_RANGE), self._size)
         self._held = b""
-        self._held = self._remote.persist(lambda: self._fetch(self._at, stop))
+        self._held = self._remote.with_retries(lambda: self._fetch(self._at, stop))
         self._start = self._at
         if not self._held:
             self._size = self._at

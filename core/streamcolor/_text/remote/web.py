@@ -28,7 +28,7 @@ _RANGE_REFUSED = (416, 501)
 class WebRemote(Remote):
     _address_works = True
     """Whether the address that the first request was led to still serves the file."""
-    _versions_tell = True
+    _versions_are_stable = True
     """Whether the server's marks of a version stay the same while the file does."""
 
     def get(self, wanted: range | None, known: Status | None = None) -> tuple[Response, Status]:
@@ -67,7 +67,7 @@ class WebRemote(Remote):
         self.compare(self._look_again(status), status)
 
     def _look_again(self, known: Status) -> Status:
-        now = self.persist(lambda: self._look(known))
+        now = self.with_retries(lambda: self._look(known))
         if now is None or _contents_differ(now, known):
             raise self.changed()
         return now
@@ -76,12 +76,12 @@ class WebRemote(Remote):
         """Raise unless an answer is of the file that was first seen."""
         if _contents_differ(now, known):
             raise self.changed()
-        if self._versions_tell and known.size is not None and _versions_differ(now, known):
+        if self._versions_are_stable and known.size is not None and _versions_differ(now, known):
             # A new file keeps its new mark. Several machines at one address take turns with theirs.
             looks = (self._look_again(known) for _ in range(_FURTHER_LOOKS))
             if not any(_versions_differ(look, now) for look in looks):
                 raise self.changed()
-            self._versions_tell = False
+            self._versions_are_stable = False
 
     def _children(self) -> dict[str, bool]:
         """Of the links on the folder's index page, only those straight into the folder count."""
@@ -141,7 +141,7 @@ class _Download(Ranges):
         super().__init__(remote, status)
         self._response: Response | None = None
         # The length and the CRC of what has been read in order from the file's start.
-        self._so_far = (0, 0)
+        self._read_in_order = (0, 0)
 
     def _fetch(self, start: int, stop: int) -> bytes:
         try:
@@ -149,8 +149,8 @@ class _Download(Ranges):
         except BaseException:
             self._hang_up()
             raise
-        if start == self._so_far[0]:
-            self._so_far = start + len(data), zlib.crc32(data, self._so_far[1])
+        if start == self._read_in_order[0]:
+            self._read_in_order = start + len(data), zlib.crc32(data, self._read_in_order[1])
         return data
 
     def _go_on(self, start: int, stop: int) -> bytes:
@@ -161,8 +161,8 @@ class _Download(Ranges):
             if not response.read(min(start - response.at, _SKIPPED_AT_A_TIME)):
                 return b""
         # A download that begins again must repeat what the broken one gave.
-        is_repeated = response.start == 0 and start == self._so_far[0]
-        if is_repeated and response.checksum != self._so_far[1]:
+        is_repeated = response.start == 0 and start == self._read_in_order[0]
+        if is_repeated and response.checksum != self._read_in_order[1]:
             raise self._remote.changed()
         return response.read(stop - start)
 

@@ -1,11 +1,20 @@
-"""What a line of `streamcolor live` says: a sign, which is "+", "-" or "?", and some labels."""
+"""Entries: what the lines of `streamcolor live` say, and what its journal keeps of them."""
 
 import json
 import re
+from typing import TYPE_CHECKING, Any
 
 from streamcolor._base.errors import InputError
+from streamcolor._base.signals import uninterrupted
 from streamcolor._labels.sequences import quote
-from streamcolor._session.saving import Entry
+
+if TYPE_CHECKING:
+    from streamcolor._session.session import Session
+
+Entry = tuple[Any, ...]
+"""A sign, and the labels that go with it."""
+OFFER, TOLD = "?", "!"
+"""The signs for changes that are about to be printed, and for those that have been."""
 
 _LABELS_AFTER = {"+": (1, 2), "-": (1, 2), "?": (0, 1)}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,100}")
@@ -22,7 +31,7 @@ def numbered_entry(line: bytes) -> Entry:
     raise InputError(f'expected two vertex numbers or "?", found {found}.')
 
 
-def named_entry(line: bytes) -> Entry:
+def labelled_entry(line: bytes) -> Entry:
     try:
         text = line.strip().decode()
     except UnicodeDecodeError:
@@ -55,3 +64,24 @@ def _quoted_words(text: str) -> list[str]:
             ) from None
         at = match.end()
     return words
+
+
+def apply(session: "Session", entry: Entry) -> None:
+    match entry:
+        case "+", u, v:
+            session.add_edge(u, v)
+        case "-", u, v:
+            session.remove_edge(u, v)
+        case "+", label:
+            session.add_vertex(label)
+        case "-", label:
+            session.remove_vertex(label)
+        case ("?",):
+            # After a kill, nobody knows whether the changes were seen, so they are given again.
+            with uninterrupted():
+                session._note_colors()
+                session._vertices.changes.offer()
+        case ("!",):
+            session.changes()
+        case _:
+            raise ValueError("this is no update")

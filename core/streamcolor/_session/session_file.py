@@ -32,7 +32,7 @@ from streamcolor._base.storage.envelope import (
 from streamcolor._base.storage.files import StrPath, reporting_writes, write_whole
 from streamcolor._base.storage.lock import FileLock
 from streamcolor._labels.sequences import quote
-from streamcolor._session import spelling
+from streamcolor._session import label_json
 
 _VERSIONS = (1, 2)
 # A journal record holds the updates of one read from standard input, which are far fewer.
@@ -104,7 +104,7 @@ def write(
 def append(stream: IO[bytes], updates: Array | list[Any], queries: int) -> None:
     """Add a record to the journal: an array of new edges, or a list of entries."""
     if isinstance(updates, list):
-        version, arrays = 2, {"entries": spelling.encode(updates)}
+        version, arrays = 2, {"entries": label_json.encode(updates)}
     else:
         version, arrays = 1, {"edges": updates}
     write_envelope(stream, "session journal", version, {"queries": queries}, arrays)
@@ -170,7 +170,7 @@ class Reader:
                 return
             queries = int(record.fields["queries"])
             if "entries" in record.arrays:
-                yield spelling.decode(record.arrays["entries"]), queries
+                yield label_json.decode(record.arrays["entries"]), queries
             else:
                 yield _edges_in(record, num_vertices), queries
 

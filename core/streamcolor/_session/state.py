@@ -1,4 +1,4 @@
-"""What of a session goes into its file, and how it comes back. `saved.py` has the file itself."""
+"""What of a session is saved, and how it comes back. `session_file.py` has the format."""
 
 import array
 from typing import TYPE_CHECKING, Any
@@ -7,44 +7,17 @@ import numpy as np
 
 from streamcolor._base.errors import UsageError
 from streamcolor._base.kernel import Array
-from streamcolor._base.signals import uninterrupted
 from streamcolor._base.storage.files import StrPath
 from streamcolor._base.wording import give_notice
 from streamcolor._interface.algorithm import Savable, declared
 from streamcolor._labels.sequences import quote
-from streamcolor._session import saved
+from streamcolor._session import entries, session_file
 from streamcolor._session.batches import ADD
 
 if TYPE_CHECKING:
     from streamcolor._session.session import Session
 
 _FIGURES = ("vertices", "max_degree", "self_loops", "queries", "colors", "seconds", "updates")
-
-Entry = tuple[Any, ...]
-"""What a journal keeps of one line of `live`: a sign, and the labels that go with it."""
-OFFER, TOLD = "?", "!"
-"""The signs for changes that are about to be printed, and for those that have been."""
-
-
-def apply(session: "Session", entry: Entry) -> None:
-    match entry:
-        case "+", u, v:
-            session.add_edge(u, v)
-        case "-", u, v:
-            session.remove_edge(u, v)
-        case "+", label:
-            session.add_vertex(label)
-        case "-", label:
-            session.remove_vertex(label)
-        case ("?",):
-            # After a kill, nobody knows whether the changes were seen, so they are given again.
-            with uninterrupted():
-                session._note_colors()
-                session._vertices.changes.offer()
-        case ("!",):
-            session.changes()
-        case _:
-            raise ValueError("this is no update")
 
 
 def require_savable(session: "Session") -> None:
@@ -66,7 +39,7 @@ def write(session: "Session", path: StrPath) -> None:
         arrays["told"] = np.array(vertices.changes.told, np.int64)
     state, state_arrays = plugins.algorithm.save_state()
     report = session.report
-    fields = saved.describe_choices(session._choices) | {
+    fields = session_file.describe_choices(session._choices) | {
         "name": plugins.name,
         "settled": plugins.run.report,
         "memory": driver.budget.total if driver.budget.given else None,
@@ -78,11 +51,14 @@ def write(session: "Session", path: StrPath) -> None:
     }
     is_like_version_1 = set(arrays) == {"degrees"} and driver.updates == driver.edges
     arrays |= {f"state.{name}": values for name, values in state_arrays.items()}
-    saved.write(path, 1 if is_like_version_1 else 2, fields, arrays, driver.log or ())
+    session_file.write(path, 1 if is_like_version_1 else 2, fields, arrays, driver.log or ())
 
 
 def restore(
-    session: "Session", reader: saved.Reader, fields: dict[str, Any], arrays: dict[str, Array]
+    session: "Session",
+    reader: session_file.Reader,
+    fields: dict[str, Any],
+    arrays: dict[str, Array],
 ) -> None:
     """Bring a new session to where the saved one was, and replay the journal."""
     require_savable(session)
@@ -125,6 +101,6 @@ def restore(
             session.add_edges(updates)
         else:
             for entry in updates:
-                apply(session, entry)
+                entries.apply(session, entry)
         session._queries = queries
         vertices.changes.has_gap = True

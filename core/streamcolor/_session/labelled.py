@@ -15,21 +15,21 @@ from streamcolor._base.wording import flag, on_the_command_line
 from streamcolor._interface.algorithm import declared
 from streamcolor._interface.graph import Graph
 from streamcolor._labels.sequences import MAX_VERTICES, Labels, quote
-from streamcolor._session import batches, changes, names, spelling
+from streamcolor._session import batches, changes, label_json, label_numbers
 from streamcolor._session.batches import ADD, PIECE
 from streamcolor._session.changes import UNTOLD, Changes
 from streamcolor._session.driver import Driver
 from streamcolor._session.integers import ABSENT
-from streamcolor._session.names import FREE, Names
+from streamcolor._session.label_numbers import FREE, LabelNumbers
 
 # The last term is for an answer while it is put in order. The lists have an eighth to spare.
-_BYTES_PER_VERTEX = (names.BYTES_PER_VERTEX + changes.BYTES_PER_VERTEX) * 9 // 8 + 40
+_BYTES_PER_VERTEX = (label_numbers.BYTES_PER_VERTEX + changes.BYTES_PER_VERTEX) * 9 // 8 + 40
 # Looking up labels takes several arrays, so a batch is cut finer than one of numbers.
 _PIECE = PIECE // 4
 _BYTES_PER_START_COLOR = 200
 
 
-class Named:
+class LabelledVertices:
     """Turns labels into numbers, and shares the budget anew as they grow.
 
     The budget is asked for a little more than is needed, so that few new vertices have to ask.
@@ -41,9 +41,9 @@ class Named:
         sizes = "--vertices" if on_the_command_line() else "num_vertices"
         sizes += f" and {flag('max_degree').rstrip('=')}"
         driver.require("grows", "on_vertices_added", f"run without {sizes}")
-        self._driver, self.names, self.changes = driver, Names(), Changes()
+        self._driver, self.labels, self.changes = driver, LabelNumbers(), Changes()
         self.follows_changes = driver.has_hook("on_changes")
-        self.graph = Graph(0, 0, labels=self.names)
+        self.graph = Graph(0, 0, labels=self.labels)
         self._start: dict[Any, int] = {}
         self._start_is_text = isinstance(start, str | os.PathLike)
         if start is not None:
@@ -56,7 +56,7 @@ class Named:
                 )
             self._start = read_labelled(start, "start")
         self._start_bytes = sum(
-            names.bytes_for(label) or _BYTES_PER_START_COLOR for label in self._start
+            label_numbers.bytes_for(label) or _BYTES_PER_START_COLOR for label in self._start
         )
         self._room = 0, 0
         """The numbers, and the bytes of labels, for which the budget has been shared."""
@@ -64,7 +64,7 @@ class Named:
 
     @property
     def count(self) -> int:
-        return len(self.names.entries) - len(self.names.free)
+        return len(self.labels.entries) - len(self.labels.free)
 
     def share_memory(self, room: tuple[int, int] | None = None) -> int:
         count, label_bytes = room or self._room
@@ -80,8 +80,8 @@ class Named:
 
     def _make_room(self, new: int, label_bytes: int) -> None:
         """Refuse, while nothing has changed, new vertices that the budget cannot hold."""
-        count = len(self.names.entries) + max(new - len(self.names.free), 0)
-        label_bytes += self.names.nbytes
+        count = len(self.labels.entries) + max(new - len(self.labels.free), 0)
+        label_bytes += self.labels.nbytes
         if count <= self._room[0] and label_bytes <= self._room[1]:
             return
         if count > MAX_VERTICES:
@@ -96,16 +96,16 @@ class Named:
 
     def _admit(self, labels: list[Any] | Array) -> None:
         """Make vertices of labels that are none yet. The caller holds signals back."""
-        driver, before = self._driver, len(self.names.entries)
+        driver, before = self._driver, len(self.labels.entries)
         driver.catch_up_uninterrupted()
         is_list = isinstance(labels, list)
-        self._make_room(len(labels), sum(map(names.bytes_for, labels)) if is_list else 0)
+        self._make_room(len(labels), sum(map(label_numbers.bytes_for, labels)) if is_list else 0)
         try:
             if isinstance(labels, list):
-                vertices: Any = list(map(self.names.add, labels))
+                vertices: Any = list(map(self.labels.add, labels))
             else:
-                vertices = self.names.add_integers(labels).data
-            fresh = len(self.names.entries) - before
+                vertices = self.labels.add_integers(labels).data
+            fresh = len(self.labels.entries) - before
             if fresh < len(labels):
                 for vertex in vertices[: len(labels) - fresh]:
                     self.changes.forget(vertex)
@@ -121,7 +121,7 @@ class Named:
     def _give_start_colors(self, vertices: Any) -> None:
         wanted = {}
         for vertex in vertices:
-            label = self.names.label(vertex)
+            label = self.labels.label(vertex)
             if self._start_is_text and label not in self._start:
                 label = str(label)
             if label in self._start:
@@ -130,12 +130,12 @@ class Named:
             self._driver.start_colors(list(wanted), list(wanted.values()))
 
     def number(self, label: Any) -> int:
-        if (vertex := self.names.number(label)) == ABSENT:
+        if (vertex := self.labels.number(label)) == ABSENT:
             raise InputError(f"there is no vertex {quote(label)}.")
         return vertex
 
     def labelled(self, vertices: list[int]) -> dict[Any, int]:
-        found, colors, label_of = {}, self.changes.colors, self.names.label
+        found, colors, label_of = {}, self.changes.colors, self.labels.label
         for vertex in vertices:
             if (label := label_of(vertex)) is not FREE:
                 if colors[vertex] == UNTOLD:
@@ -147,14 +147,20 @@ class Named:
         return found
 
     def update_edge(self, u: Any, v: Any, step: int) -> None:
-        driver, number = self._driver, self.names.number
+        driver, number = self._driver, self.labels.number
         one, other = number(u), number(v)
-        driver.make_way(step)
+        driver.prepare_to_wait(step)
         if one == ABSENT or other == ABSENT:
             if step != ADD:
                 return
             with BrieflyUninterrupted():
-                new = [u] if other != ABSENT else [v] if one != ABSENT else [*{u: 0, v: 0}]
+                new = (
+                    [u]
+                    if other != ABSENT
+                    else [v]
+                    if one != ABSENT
+                    else list(dict.fromkeys((u, v)))
+                )
                 self._admit(new)
                 one, other = number(u), number(v)
                 self._pass_on(one, other, step)
@@ -184,11 +190,11 @@ class Named:
     def _missing(self, ends: Array | list[Any]) -> list[Any] | Array:
         """The labels that are no vertices yet, each once. It refuses what cannot be a label."""
         if not isinstance(ends, list):
-            return self.names.missing_integers(ends, _PIECE)
+            return self.labels.missing_integers(ends, _PIECE)
         new: dict[Any, None] = {}
         for index, label in enumerate(ends):
             try:
-                if self.names.number(label) == ABSENT:
+                if self.labels.number(label) == ABSENT:
                     new[label] = None
             except InputError as error:
                 row = index // 2
@@ -200,9 +206,9 @@ class Named:
         """A batch as the hooks take it, without loops, and without edges at unknown labels."""
         for rows in slices(count, _PIECE):
             if isinstance(ends, list):
-                piece = self.names.find(ends[2 * rows.start : 2 * rows.stop]).reshape(-1, 2)
+                piece = self.labels.find(ends[2 * rows.start : 2 * rows.stop]).reshape(-1, 2)
             else:
-                piece = self.names.integers.find_all(ends[rows])
+                piece = self.labels.integers.find_all(ends[rows])
             u, v = piece.T
             wanted = (u != v) & (u != ABSENT) & (v != ABSENT)
             piece = piece.astype(np.uint32)
@@ -213,21 +219,21 @@ class Named:
         driver = self._driver
         if step != ADD:
             driver.require("takes_removals", "on_vertices_removed", "remove a vertex")
-        vertex = self.names.number(label)
+        vertex = self.labels.number(label)
         with BrieflyUninterrupted():
             driver.catch_up_uninterrupted()
             if step == ADD and vertex == ABSENT:
                 self._admit([label])
             elif step != ADD and vertex != ABSENT:
                 driver.remove_vertex(vertex)
-                self.names.remove(vertex)
+                self.labels.remove(vertex)
 
     def answer(self) -> Array:
         return self._driver.answer()
 
-    def shown(self, colors: Array) -> tuple[Array, Labels]:
+    def of_present_vertices(self, colors: Array) -> tuple[Array, Labels]:
         """The part of an answer that is for present vertices, and their labels."""
-        vertices, labels = self.names.snapshot()
+        vertices, labels = self.labels.snapshot()
         return colors[vertices], labels
 
     def save_state(self) -> tuple[dict[str, Any], dict[str, Array]]:
@@ -237,18 +243,18 @@ class Named:
             "start_is_text": self._start_is_text,
         }
         return fields, {
-            "labels": spelling.encode(self.names),
-            "free": np.array(self.names.free, np.uint32),
-            "start.labels": spelling.encode(self._start),
+            "labels": label_json.encode(self.labels),
+            "free": np.array(self.labels.free, np.uint32),
+            "start.labels": label_json.encode(self._start),
             "start.colors": np.array(list(self._start.values()), np.int64),
         }
 
     def load_state(self, fields: dict[str, Any], arrays: dict[str, Array]) -> None:
-        self.names.restore(spelling.decode(arrays.pop("labels")), arrays.pop("free"))
+        self.labels.restore(label_json.decode(arrays.pop("labels")), arrays.pop("free"))
         colors = arrays.pop("start.colors")
         if colors.dtype != np.int64 or colors.min(initial=0) < 0:
             raise ValueError("these are not colors")
-        labels = spelling.decode(arrays.pop("start.labels"))
+        labels = label_json.decode(arrays.pop("start.labels"))
         self._start = dict(zip(labels, colors.tolist(), strict=True))
         self._start_bytes = int(fields["start_bytes"])
         self._start_is_text = bool(fields["start_is_text"])
@@ -258,5 +264,5 @@ class Named:
             self._driver.leave_memory(self.share_memory((count, label_bytes)))
             self._room = count, label_bytes
         self._make_room(0, 0)
-        self.changes.extend(len(self.names))
-        self._driver.add_vertices(len(self.names))
+        self.changes.extend(len(self.labels))
+        self._driver.add_vertices(len(self.labels))

@@ -65,7 +65,7 @@ def _is_bare_integer(label: Any) -> bool:
     return is_integer and -(2**63) <= int(label) < 2**63
 
 
-class Names(Labels):
+class LabelNumbers(Labels):
     """As `Labels`, it has an entry for each number, which is None for a free one."""
 
     def __init__(self) -> None:
