@@ -154,14 +154,8 @@ class LabelledVertices:
             if step != ADD:
                 return
             with BrieflyUninterrupted():
-                new = (
-                    [u]
-                    if other != ABSENT
-                    else [v]
-                    if one != ABSENT
-                    else list(dict.fromkeys((u, v)))
-                )
-                self._admit(new)
+                ends = {u: one, v: other}
+                self._admit([label for label in ends if ends[label] == ABSENT])
                 one, other = number(u), number(v)
                 self._pass_on(one, other, step)
         else:

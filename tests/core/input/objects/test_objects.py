@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 import streamcolor
 from streamcolor import InputError, UsageError
 from streamcolor._base.budget import Budget
-from streamcolor._input.objects import arrays, frames, graphs, sparse, tables
+from streamcolor._input.objects import arrays, arrow_readers, frames, graphs, sparse
 from streamcolor._input.objects.recognition import adopt
 from streamcolor._input.opening import open_input
 from streamcolor._text.context import InputOptions, ReadContext
@@ -33,7 +33,7 @@ def small_batches(monkeypatch):
     monkeypatch.setattr(arrays, "BATCH", 3)
     monkeypatch.setattr(sparse, "BATCH", 3)
     monkeypatch.setattr(graphs, "BATCH", 11)
-    monkeypatch.setattr(tables, "BATCH", 3)
+    monkeypatch.setattr(arrow_readers, "BATCH", 3)
     monkeypatch.setattr(frames, "BATCH", 3)
 
 
