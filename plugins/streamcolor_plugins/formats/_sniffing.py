@@ -2,10 +2,18 @@
 
 import collections
 import re
+from collections.abc import Sized
 from typing import NamedTuple
 
 from streamcolor import flag
-from streamcolor.formats import InputFile, TextRows, find_delimiters, is_integer, well_known_columns
+from streamcolor.formats import (
+    InputFile,
+    TextRows,
+    find_delimiters,
+    is_integer,
+    number_in,
+    well_known_columns,
+)
 
 SPACE = " "
 TITLE_ROWS = 8
@@ -96,9 +104,18 @@ def _fields(cells: list[tuple[str, bool]], delimiter: str, marks: tuple[str, ...
     return fields
 
 
-def is_all_of(file: InputFile, rows: list[Row]) -> bool:
-    """Whether the rows that `split` gave are all that the file has."""
-    return len(rows) < _ROWS and len(file.head) < 1 << 16
+def is_all_of(file: InputFile, rows: Sized, most: int = _ROWS) -> bool:
+    """Whether the rows of the sample, of which at most `most` were taken, are all of the file."""
+    return len(rows) < most and len(file.head) < 1 << 16
+
+
+def is_number(field: str) -> bool:
+    return number_in(field) is not None
+
+
+def tell_titles(file: InputFile, titles: list[Row]) -> None:
+    for row in titles:
+        file.notice(f"took {file.quote(file.sample[row.line - 1])} for a title.", row.line)
 
 
 def usual_width(rows: list[Row]) -> int:

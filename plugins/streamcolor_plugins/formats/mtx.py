@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from streamcolor import Array
 from streamcolor.formats import Dialect, Edges, Format, InputFile, PlainRows, Record, VertexRange
 from streamcolor_plugins.formats import _numbered
+from streamcolor_plugins.formats._sniffing import is_all_of
 
 _BANNER = re.compile(r"\s*%+\s*matrix_?market(?![a-z])", re.IGNORECASE)
 _SYMMETRIES = {"symmetric", "skew-symmetric", "hermitian"}
@@ -62,7 +63,7 @@ def _fit(file: InputFile, entries: list[tuple[int, list[str]]], size: list[int])
     ends = [fields[:2] for _, fields in entries]
     if not all(len(pair) == 2 and all(map(_INDEX.fullmatch, pair)) for pair in ends):
         return False
-    is_whole = len(_data_rows(file)) < _ROWS and len(file.head) < 1 << 16
+    is_whole = is_all_of(file, _data_rows(file), _ROWS)
     as_many = len(ends) == size[2] if is_whole else len(ends) <= size[2]
     return as_many and all(int(u) <= size[0] and int(v) <= size[1] for u, v in ends)
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from streamcolor import Array, kernel
+from streamcolor import Array, kernel, lean
 from streamcolor_plugins.kit.integers import HALF, wide
 
 
@@ -36,7 +36,7 @@ def draw(state: Any, count: int) -> tuple[Any, int]:
     return state, wide((state >> HALF) * np.uint64(count) >> HALF)
 
 
-@kernel
+@lean
 def hash_below(key: int, count: int) -> int:
     """A number below `count`, such as a key's first slot in a table, by Fibonacci hashing."""
     return (key * 0x9E3779B1 & 0xFFFFFFFF) * count >> 32

@@ -19,7 +19,7 @@ def read_sets(inputs: Inputs) -> Source:
     """The source is an iterable of sets, or a mapping whose values are those."""
     for option in ("delimiter", "header", "comment"):
         if getattr(inputs.options, option) is not None:
-            raise UsageError(f"{option}= is for files, and these sets are in memory.")
+            raise UsageError(f"{flag(option)} is for files, and these sets are in memory.")
     memberships, done = Memberships(inputs, "the sets' members"), 0
     numbers: dict[Any, int] = {}
     census = None
@@ -58,8 +58,8 @@ def read_sets(inputs: Inputs) -> Source:
 def _batches(source: Any) -> Iterator[list[list[Any]]]:
     if hasattr(source, "tocoo"):
         raise InputError(
-            'for a sparse matrix with a row for each set, pass conflicts="columns" in place of '
-            'format="sets".'
+            f"for a sparse matrix with a row for each set, pass {flag('conflicts', 'columns')} in "
+            f"place of {flag('format', 'sets')}."
         )
     if hasattr(source, "columns"):
         raise InputError(

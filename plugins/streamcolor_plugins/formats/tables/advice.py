@@ -8,8 +8,8 @@ import collections
 import re
 
 from streamcolor import flag
-from streamcolor.formats import InputFile, is_integer, number_in, well_known_columns
-from streamcolor_plugins.formats._sniffing import SPACE, split
+from streamcolor.formats import InputFile, is_integer, well_known_columns
+from streamcolor_plugins.formats._sniffing import SPACE, is_all_of, is_number, split
 from streamcolor_plugins.formats.tables.layout import Layout
 
 _ROWS = 4096
@@ -24,7 +24,7 @@ class Advice:
         self._layout = layout
         rows = split(file.sample, layout.delimiter, layout.marks, layout.skip, _ROWS)
         self._rows = [row.fields for row in rows]
-        self._is_whole = len(rows) < _ROWS and len(file.head) < 1 << 16
+        self._is_whole = is_all_of(file, rows, _ROWS)
 
     def on_one_field(self) -> str:
         """For a row that the delimiter does not split."""
@@ -94,7 +94,7 @@ class Advice:
     def _is_counted_matrix(self) -> bool:
         size, below = self._count(), self._rows[1:]
         is_square = len(below) == size if self._is_whole else 0 < len(below) <= size
-        are_numbers = all(number_in(field) is not None for row in below for field in row)
+        are_numbers = all(is_number(field) for row in below for field in row)
         return size > 2 and is_square and are_numbers and all(len(row) == size for row in below)
 
     def _has_count_above_edges(self) -> bool:
@@ -112,7 +112,7 @@ class Advice:
     @staticmethod
     def _are_labels(fields: set[str]) -> bool:
         """Not if they hold coordinates, or the keywords and marks of some other format."""
-        is_fraction = (number_in(field) is not None and not is_integer(field) for field in fields)
+        is_fraction = (is_number(field) and not is_integer(field) for field in fields)
         return not (
             any(is_fraction)
             or any(re.search(r"^[$*<\[]|=|^\W+$|\([^)]*$", field) for field in fields)

@@ -7,7 +7,6 @@ from streamcolor.formats import (
     InputFile,
     choose_columns,
     is_integer,
-    number_in,
     well_known_columns,
 )
 from streamcolor_plugins.formats._sniffing import (
@@ -15,6 +14,7 @@ from streamcolor_plugins.formats._sniffing import (
     TITLE_ROWS,
     Row,
     has_integer_ends,
+    is_number,
     names_the_ends,
     split,
     usual_width,
@@ -52,7 +52,7 @@ def find_start(file: InputFile, rows: list[Row], delimiter: str) -> tuple[int, b
         return titles, True  # pandas leaves its index unnamed.
     columns = _numbered_columns(file, first)
     ends = {first.fields[index] for index in columns if index < len(first.fields)}
-    is_above_ids = _are_integer_rows(below, columns) and not any(map(_is_number, ends))
+    is_above_ids = _are_integer_rows(below, columns) and not any(map(is_number, ends))
     is_header = (
         _is_likely_header(first, below)
         or (is_above_ids and ends.isdisjoint(_labels_below(first, below)))
@@ -89,7 +89,7 @@ def _may_be_titles(rows: list[Row], count: int) -> bool:
 
 def _is_title(file: InputFile, rows: list[Row], index: int, delimiter: str) -> bool:
     row, below = rows[index], rows[index + 1 :]
-    if all(map(_is_number, row.fields[:2])) or not row.fields[0]:
+    if all(map(is_number, row.fields[:2])) or not row.fields[0]:
         return False
     if any(row.fields[0] in other.fields[:2] for other in below):
         return False
@@ -102,7 +102,7 @@ def _is_title(file: InputFile, rows: list[Row], index: int, delimiter: str) -> b
     if any(_are_integer_rows(below[skip:]) for skip in range(TITLE_ROWS)):
         # Spaces split a sentence into fields, and other delimiters only a header.
         if delimiter == SPACE:
-            return len(row.fields) != width and not _is_number(row.fields[0])
+            return len(row.fields) != width and not is_number(row.fields[0])
         return set_apart and not has_integer_ends(below[0].fields)
     return delimiter == SPACE and set_apart and len(row.fields) != width
 
@@ -155,15 +155,15 @@ def _heads_columns(row: Row, below: list[Row]) -> bool:
     """Whether a row of words, none of which comes again, stands above a column of numbers,
     or has a word that only a column is called by."""
     absent = ("", "na", "nan", "null", "none", "inf")
-    if any(_is_number(field) or field.lower() in absent for field in row.fields[1:]):
+    if any(is_number(field) or field.lower() in absent for field in row.fields[1:]):
         return False
     rest = [other.fields for other in below if other.fields != row.fields]
-    if not rest or _is_number(row.fields[0]) or len(row.fields) != usual_width(below):
+    if not rest or is_number(row.fields[0]) or len(row.fields) != usual_width(below):
         return False
     if not set(row.fields).isdisjoint(_labels_below(row, below)):
         return False
     columns = ([f[at] for f in rest if f[at : at + 1] > [""]] for at in range(len(row.fields)))
-    counts = ((sum(map(_is_number, column)), len(column)) for column in columns)
+    counts = ((sum(map(is_number, column)), len(column)) for column in columns)
     # A wider table may have a row of units, or a stray word, among the numbers.
     strays = len(row.fields) > 2 and len(rest) > 3
     numbers = sum(count for count, size in counts if count >= max(size - strays, 1 + 2 * strays))
@@ -208,7 +208,7 @@ def _comment_above(file: InputFile, first: Row, delimiter: str) -> list[str] | N
 def _is_like_an_edge(rows: list[Row]) -> bool:
     """Whether the first row has a number, or a label that comes again."""
     first = rows[0].fields
-    return any(map(_is_number, first)) or not _labels_below(rows[0], rows[1:]).isdisjoint(first)
+    return any(map(is_number, first)) or not _labels_below(rows[0], rows[1:]).isdisjoint(first)
 
 
 def commented_header(
@@ -232,7 +232,7 @@ def refuse_reordered(file: InputFile, first: Row) -> None:
     lead = file.shared.setdefault("first row", first.fields)
     # The two ends of an edge may change places, but two kinds of thing may not.
     ends = list if file.options.two_kinds else sorted
-    has_same_words = sorted(lead) == sorted(first.fields) and not any(map(_is_number, lead))
+    has_same_words = sorted(lead) == sorted(first.fields) and not any(map(is_number, lead))
     if has_same_words and ends(lead[:2]) != ends(first.fields[:2]):
         raise file.error(
             "this row has the words that the first part begins with, in another order. If they "
@@ -251,12 +251,8 @@ def remark_on_first_row(
     if file.options.columns is None and len({len(row.fields) for row in rows}) > 2:
         return
     ends = [first.fields[index] for index in columns if index < len(first.fields)]
-    has_weight = any(_is_number(field) and not is_integer(field) for field in first.fields)
+    has_weight = any(is_number(field) and not is_integer(field) for field in first.fields)
     words = _comment_above(file, first, delimiter)
     is_below_names = words and (well_known_columns(words) or _is_like_an_edge(rows))
-    if len(ends) == 2 and not (all(map(_is_number, ends)) or has_weight or is_below_names):
+    if len(ends) == 2 and not (all(map(is_number, ends)) or has_weight or is_below_names):
         tell_first_row(file, file.sample[first.line - 1], first.line, is_header=False)
-
-
-def _is_number(field: str) -> bool:
-    return number_in(field) is not None

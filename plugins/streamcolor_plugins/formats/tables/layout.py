@@ -17,6 +17,7 @@ from streamcolor_plugins.formats._sniffing import (
     choose_delimiter,
     is_all_of,
     split,
+    tell_titles,
 )
 from streamcolor_plugins.formats.tables import headers
 
@@ -53,8 +54,7 @@ def find_layout(file: InputFile, is_csv: bool) -> Layout:
     if not rows:
         return Layout(delimiter, marks, start, None, (0, 1), [])
     titles, has_header = headers.find_start(file, rows, delimiter)
-    for row in rows[:titles]:
-        file.notice(f"took {file.quote(file.sample[row.line - 1])} for a title.", row.line)
+    tell_titles(file, rows[:titles])
     body = rows[titles + has_header :]
     header = rows[titles].fields if has_header else None
     if commented := headers.commented_header(file, rows[titles:], delimiter, has_header):

@@ -21,11 +21,18 @@ from streamcolor.formats import (
     Sample,
     TextRows,
     nonzero_fields,
-    number_in,
     shape_of,
 )
 from streamcolor_plugins.formats import _numbered, npy, parquet
-from streamcolor_plugins.formats._sniffing import SPACE, TITLE_ROWS, Row, is_all_of, split
+from streamcolor_plugins.formats._sniffing import (
+    SPACE,
+    TITLE_ROWS,
+    Row,
+    is_all_of,
+    is_number,
+    split,
+    tell_titles,
+)
 from streamcolor_plugins.formats.tables.layout import find_delimiter
 
 _CELLS = re.compile(r"[ \t,;|]")
@@ -54,7 +61,7 @@ def _grid(file: InputFile) -> _Grid:
     is_whole, count = is_all_of(file, rows), 0
     while count < min(TITLE_ROWS, len(rows) - 2) and len(rows[count].fields) == 1:
         # A number before empty cells is a row of the matrix.
-        if rows[count].cells > 1 and number_in(rows[count].fields[0]) is not None:
+        if rows[count].cells > 1 and is_number(rows[count].fields[0]):
             break
         count += 1
     titles, rows = rows[:count], rows[count:]
@@ -63,7 +70,7 @@ def _grid(file: InputFile) -> _Grid:
         gaps = [(n, line) for n, line in lines if not line.strip(delimiter + " ")]
         empty = [(n, line.count(delimiter) + 1) for n, line in gaps if delimiter in line]
         # Below names, the empty rows above them are only a margin.
-        is_named = bool(titles) or any(number_in(field or "0") is None for field in rows[0].fields)
+        is_named = bool(titles) or not all(is_number(field or "0") for field in rows[0].fields)
         empty = [(n, count) for n, count in empty if n > rows[0].line * is_named]
         rows = sorted(
             [*rows, *(Row([""], n, n, count) for n, count in empty)], key=lambda row: row.line
@@ -112,8 +119,7 @@ def _read(file: InputFile) -> Iterator[Record]:
         return
     form = _shape(file, grid, is_matrix=True)
     assert isinstance(form, MatrixForm)
-    for row in grid.titles:
-        file.notice(f"took {file.quote(file.sample[row.line - 1])} for a title.", row.line)
+    tell_titles(file, grid.titles)
     reader = _Reader(grid, form)
     if not form.side:
         yield from reader.records(file, None)
