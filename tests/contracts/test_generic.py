@@ -177,8 +177,8 @@ print(sorted({{"streamcolor_contracts", "hypothesis", "crosshair", "pytest"}} & 
 
 
 def test_the_docs_list_exactly_the_invariants_each_with_its_lemma():
-    names = [module.name for module in pkgutil.iter_modules(runtime.__path__)]
-    modules = [importlib.import_module(f"{runtime.__name__}.{name}") for name in names]
+    found = pkgutil.walk_packages(runtime.__path__, f"{runtime.__name__}.")
+    modules = [importlib.import_module(module.name) for module in found]
     values = [value for module in modules for value in vars(module).values()]
     invariants = {value for value in values if isinstance(value, streamcolor.Invariant)}
     page = (ROOT / "docs" / "contracts.md").read_text(encoding="utf-8")

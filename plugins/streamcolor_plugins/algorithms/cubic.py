@@ -81,12 +81,14 @@ class Cubic(BufferedAlgorithm):
         return 1
 
     def stored_edges_bound(self, graph: Graph) -> int:
-        count, edges, chance = graph.num_vertices, sketches.most_edges(graph), self._chance(graph)
-        likely = sketches.spread_limit(edges * chance, edges * chance, count)
+        count, edges = graph.num_vertices, sketches.most_edges(graph)
+        mean = edges * self._storing_rate(graph)
+        likely = sketches.spread_limit(mean, mean, count)
         # While a full buffer is flushed, it is held beside the edges that were chosen from it.
         return edges if edges <= count else count + min(edges, likely, math.comb(count, 2))
 
-    def _chance(self, graph: Graph) -> float:
+    def _storing_rate(self, graph: Graph) -> float:
+        """The most that an edge's chance of being stored can be."""
         return min(1.0, graph.max_degree * _list_size(graph) ** 2 / _range_size(graph))
 
     @hookimpl
@@ -114,6 +116,7 @@ class Cubic(BufferedAlgorithm):
         return hashed.reshape(-1, size)
 
     def _flush(self, buffer: Array) -> None:
+        # An edge's ends can have the same degree only from its `first` to its `last`.
         graph, first = self._graph, replay(buffer, self._flushed_degrees)
         last = np.full(len(buffer), graph.max_degree, np.uint32)
         if graph.degrees is not None:

@@ -20,10 +20,11 @@ from streamcolor_plugins.algorithms._one_pass.blocks import (
     QUERY_BYTES_PER_VERTEX,
     BlockColorer,
     checked_blocks,
+    random_block_colors,
     usual_block_count,
 )
 from streamcolor_plugins.algorithms._one_pass.oblivious import ObliviousAlgorithm
-from streamcolor_plugins.algorithms._one_pass.sketches import alike, checked_count, degree_limit
+from streamcolor_plugins.algorithms._one_pass.sketches import alike, checked_count
 from streamcolor_plugins.algorithms._published import published
 from streamcolor_plugins.events.stored import BlocksStored
 
@@ -54,7 +55,7 @@ class Partition(ObliviousAlgorithm):
             )
         self._colorer = BlockColorer(offline)
         self._given = checked_blocks(blocks)
-        self._promised = checked_count("max_edges", max_edges)
+        self._max_edges = checked_count("max_edges", max_edges)
         self.randomized = self._given != 1
 
     def _block_count(self, graph: Graph) -> int:
@@ -66,19 +67,17 @@ class Partition(ObliviousAlgorithm):
 
     def _most_edges(self, graph: Graph) -> int:
         # A session cannot count its edges beforehand, and a skewed graph has far fewer than nΔ/2.
-        if graph.num_edges is None and self._promised is not None:
-            return min(self._promised, super()._most_edges(graph))
+        if graph.num_edges is None and self._max_edges is not None:
+            return min(self._max_edges, super()._most_edges(graph))
         return super()._most_edges(graph)
 
     def _refusal(self, reason: str) -> AlgorithmError:
         if self._overflowed and self._most_edges(self._graph) < super()._most_edges(self._graph):
-            reason += f", which is its room at {flag('max_edges', self._promised)}"
+            reason += f", which is its room at {flag('max_edges', self._max_edges)}"
         return super()._refusal(reason)
 
     def color_bound(self, graph: Graph) -> int:
-        blocks = self._block_count(graph)
-        inside = min(graph.max_degree, degree_limit(graph.max_degree / blocks, graph.num_vertices))
-        return min(graph.num_vertices, blocks * (inside + 1))
+        return min(graph.num_vertices, random_block_colors(graph, self._block_count(graph)))
 
     def _chance(self, graph: Graph) -> float:
         return 1 / self._block_count(graph)

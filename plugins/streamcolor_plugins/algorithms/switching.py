@@ -24,6 +24,7 @@ from streamcolor_plugins.algorithms._one_pass.blocks import (
     QUERY_BYTES_PER_EDGE,
     QUERY_BYTES_PER_VERTEX,
     BlockColorer,
+    random_block_colors,
     usual_block_count,
 )
 from streamcolor_plugins.algorithms._one_pass.hashing import (
@@ -86,12 +87,12 @@ class SketchSwitching(Algorithm):
                 "sketch-switching needs a keyed cipher to bound the degrees in its blocks, and "
                 f"the hash {self._hasher.name} is not one. Use aes."
             )
-        self._given = sketches.checked_count("max_updates", max_updates)
+        self._max_updates = sketches.checked_count("max_updates", max_updates)
 
     def _most_updates(self, graph: Graph) -> int:
-        """L."""
-        if self._given is not None:
-            return self._given
+        """The length L for which the stream is sized."""
+        if self._max_updates is not None:
+            return self._max_updates
         return graph.num_vertices * graph.max_degree if graph.num_edges is None else graph.num_edges
 
     def _chunk_size(self, graph: Graph) -> int:
@@ -118,9 +119,8 @@ class SketchSwitching(Algorithm):
         )
 
     def color_bound(self, graph: Graph) -> int:
-        blocks, degree = usual_block_count(graph), graph.max_degree
-        inside = min(degree, sketches.degree_limit(degree / blocks, graph.num_vertices))
-        return min(graph.num_vertices, blocks * (inside + 1) * (degree + 1))
+        checkpoint = random_block_colors(graph, usual_block_count(graph))
+        return min(graph.num_vertices, checkpoint * (graph.max_degree + 1))
 
     def pass_bound(self, graph: Graph) -> int:
         return 1
@@ -139,7 +139,7 @@ class SketchSwitching(Algorithm):
         self._chunk, self._filled, self._sketched, self.stored_edges = 1, 0, 0, 0
         run.report.update(hash=self._hasher.name, offline=self._colorer.name)
         run.report.update(blocks=usual_block_count(graph), max_updates=self._most_updates(graph))
-        self._take_stock()
+        self._update_report()
 
     @property
     def updates_left(self) -> int:
@@ -169,9 +169,9 @@ class SketchSwitching(Algorithm):
             self._keys[places] = sketches.chosen_keys([(taken, np.ones(len(taken), np.bool_))])
             self._signs[places] = sign
             self._filled, edges = places.stop, edges[len(taken) :]
-            self._take_stock()
+            self._update_report()
 
-    def _take_stock(self) -> None:
+    def _update_report(self) -> None:
         self.stored_edges = max(self.stored_edges, self._filled + self._sketched)
         self._run.report.update(chunks=self._chunk, holds_all_edges=self._chunk == 1)
 
@@ -212,7 +212,7 @@ class SketchSwitching(Algorithm):
 
     def _count_sketches(self) -> None:
         self._sketched = sum(len(sketch.keys) for sketch in self._sketches.values())
-        self._take_stock()
+        self._update_report()
 
     @hookimpl
     def on_query(self) -> Array:

@@ -14,6 +14,7 @@ from streamcolor_plugins.algorithms._one_pass import arithmetic
 from streamcolor_plugins.algorithms._one_pass.sketches import (
     alike,
     chosen_keys,
+    degree_limit,
     edges_of,
     sort_distinct,
 )
@@ -43,6 +44,12 @@ def checked_blocks(blocks: object) -> int | None:
 def usual_block_count(graph: Graph) -> int:
     """Δ / log n: the most random blocks that together take O(Δ) colors."""
     return max(1, graph.max_degree // max(graph.num_vertices - 1, 1).bit_length())
+
+
+def random_block_colors(graph: Graph, blocks: int) -> int:
+    """The most colors that this many random blocks take together, with high probability."""
+    inside = min(graph.max_degree, degree_limit(graph.max_degree / blocks, graph.num_vertices))
+    return blocks * (inside + 1)
 
 
 def ranks(values: Array) -> Array:

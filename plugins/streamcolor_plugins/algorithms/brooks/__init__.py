@@ -40,13 +40,14 @@ class Brooks(FoldAlgorithm):
             raise UsageError(f"{flag('least_memory')} takes true or false, not {least_memory!r}.")
         self._least_memory = least_memory
         self._graph: Graph | None = None
-        self._is_exception = True
+        self._may_exceed_degree = True
+        """False once a run has shown that Δ colors are enough for `_graph`."""
 
     def memory_needed(self, graph: Graph) -> int:
         return max(Greedy().memory_needed(_plain(graph)), _bytes(graph, 0))
 
     def color_bound(self, graph: Graph) -> int:
-        return graph.max_degree + (graph is not self._graph or self._is_exception)
+        return graph.max_degree + (graph is not self._graph or self._may_exceed_degree)
 
     def pass_bound(self, graph: Graph) -> int:
         # First-fit colors a vertex a pass at worst, and a component has over Δ vertices.
@@ -56,8 +57,8 @@ class Brooks(FoldAlgorithm):
         return graph.num_edges
 
     def passes(self, graph: Graph, run: Run) -> Passes[Array]:
-        self._graph, self._is_exception = graph, graph.max_degree < 2
-        greedy, top = Greedy(), graph.max_degree
+        self._graph, self._may_exceed_degree = graph, graph.max_degree < 2
+        greedy, degree = Greedy(), graph.max_degree
         # Its events and its report would be about a coloring that is not the answer.
         quiet = attrs.evolve(run, announce=lambda _event: None, report={}, audited=False)
         if self._least_memory:
@@ -66,13 +67,13 @@ class Brooks(FoldAlgorithm):
         self.stored_edges, self.clique = greedy.stored_edges or 0, greedy.clique
         del greedy
         colors, count = first_fit.copy(), 0
-        if top >= 2 and first_fit.max() == top:
+        if degree >= 2 and first_fit.max() == degree:
             roots = yield FindComponents(graph.num_vertices)
-            faulty = np.unique(roots[first_fit == top])
+            faulty = np.unique(roots[first_fit == degree])
             # First-fit gives Δ + 1 vertices as many colors only if they are all adjacent.
-            is_complete = np.bincount(roots)[faulty] == top + 1
+            is_complete = np.bincount(roots)[faulty] == degree + 1
             if is_complete.any():
-                self._is_exception = True
+                self._may_exceed_degree = True
                 self.clique = np.flatnonzero(roots == faulty[is_complete][0])
             count = int(np.count_nonzero(~is_complete))
             yield from self._recolor(graph, run, colors, roots, faulty[~is_complete])
@@ -105,7 +106,7 @@ class Brooks(FoldAlgorithm):
             del rows
             faulty, sizes = faulty[taken:], sizes[taken:]
         # An odd cycle is the only component that is held and still takes Δ + 1 colors.
-        self._is_exception |= bool(graph.max_degree == 2 == colors.max())
+        self._may_exceed_degree |= bool(graph.max_degree == 2 == colors.max())
 
 
 def _plain(graph: Graph) -> Graph:

@@ -27,6 +27,7 @@ def within_degree(rows: Rows, max_degree: int) -> Array:
     if max_degree == 2:
         # Breadth-first, the colors of a path or an even cycle alternate.
         return first_fit(order, rows)
+    # A twin is a vertex that takes the color of another, its model, which is no neighbor of it.
     model = np.full(count, _NONE, np.int64)
     late = _late_vertices(*rows, order, starts, max_degree, model)
     twins = np.flatnonzero(model != _NONE)
@@ -93,7 +94,7 @@ def _late_vertices(
         if length == size:
             model[path[2]] = path[0]
             turn = _places_beside(offsets, neighbors, place, path[1])[1]
-            runs = ((3, turn, 1), (length - 1, turn - 1, -1), (1, 2, 1))
+            stretches = ((3, turn, 1), (length - 1, turn - 1, -1), (1, 2, 1))
         else:
             first = _places_beside(offsets, neighbors, place, path[length - 1])[0]
             turn, outside = length - 1, _NONE
@@ -103,8 +104,8 @@ def _late_vertices(
                     if place[neighbors[index]] < first:
                         outside = np.int64(neighbors[index])  # type: ignore[assignment]
             model[path[turn + 1]] = outside
-            runs = ((turn + 2, length, 1), (first, turn, 1), (turn, turn + 1, 1))
-        for begin, end, step in runs:
+            stretches = ((turn + 2, length, 1), (first, turn, 1), (turn, turn + 1, 1))
+        for begin, end, step in stretches:
             for index in range(begin, end, step):
                 late[count] = path[index]
                 count += 1

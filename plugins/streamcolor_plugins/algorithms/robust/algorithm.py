@@ -69,6 +69,7 @@ class Robust(BufferedAlgorithm):
         self._beta = None if beta is None else float(beta)
         self.randomized = self._beta != 1
         self._failure = sketches.checked_failure_probability(failure_probability)
+        # The bounds rest on four limits, each of which gets a quarter of it.
         self._chance = self._failure and self._failure / 4
         self._seed = checked_seed(seed)
         self._hasher = Hasher(hash)
