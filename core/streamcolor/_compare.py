@@ -2,9 +2,10 @@
 
 import contextlib
 import logging
+import numbers
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from streamcolor._base.errors import InputError, StreamColorError, UsageError, suggest
 from streamcolor._base.wording import option_named
@@ -26,6 +27,14 @@ COLUMNS = (
 )
 
 
+class _Entrant(NamedTuple):
+    algorithm: object
+    own: dict[str, Any]
+    """The algorithm's options."""
+    shared: dict[str, Any]
+    """The options for reading and running."""
+
+
 def compare(sources: Any, algorithms: Any, **options: Any) -> list[Row]:
     """Run each algorithm on each graph, and return a row of figures and bounds for each run.
 
@@ -36,7 +45,7 @@ def compare(sources: Any, algorithms: Any, **options: Any) -> list[Row]:
     Args:
         sources: A list of graphs, as `color` takes them, or a mapping from names to graphs.
         algorithms: A list of algorithms. Each is a name or a class, or a pair of that and a dict
-            of its options.
+            of its options. A mapping from algorithms to their options will also do.
         **options: Those of `color`. One that belongs to algorithms, such as `seed`, goes only to
             those that take it.
 
@@ -46,18 +55,15 @@ def compare(sources: Any, algorithms: Any, **options: Any) -> list[Row]:
         [('greedy', 2), ('two-pass', 2)]
     """
     named, contracts = _named(sources), options.pop("contracts", False)
-    is_one = isinstance(algorithms, str) or not isinstance(algorithms, Iterable)
-    is_pair = isinstance(algorithms, tuple) and any(isinstance(one, Mapping) for one in algorithms)
-    chosen = [with_options(one) for one in ([algorithms] if is_one or is_pair else algorithms)]
-    runs = _deal(chosen, options)
+    entrants = _share_out(_chosen(algorithms), options)
     for name, source in named:
-        if len(runs) > 1 and (isinstance(source, Iterator) or _is_standard_input(source)):
+        if len(entrants) > 1 and (isinstance(source, Iterator) or _is_standard_input(source)):
             raise UsageError(
                 f"{name} can be read only once, and each algorithm reads it anew. "
                 "Give a file, an array, or a function that returns the edges."
             )
     with _each_notice_once():
-        return [row for name, source in named for row in _rows(name, source, runs, contracts)]
+        return [row for name, source in named for row in _rows(name, source, entrants, contracts)]
 
 
 @contextlib.contextmanager
@@ -83,19 +89,37 @@ def _is_standard_input(source: object) -> bool:
 
 def _named(sources: Any) -> list[tuple[str, Any]]:
     if isinstance(sources, Mapping):
-        return [(str(name), source) for name, source in sources.items()]
-    if not isinstance(sources, list | tuple | Iterator):
-        sources = [sources]
-    return [
-        (os.fspath(source) if isinstance(source, str | os.PathLike) else f"graph {number}", source)
-        for number, source in enumerate(sources, 1)
-    ]
+        named = [(str(name), source) for name, source in sources.items()]
+    else:
+        listed = sources if isinstance(sources, list | tuple | Iterator) else [sources]
+        named = [
+            (os.fspath(one) if isinstance(one, str | os.PathLike) else f"graph {number}", one)
+            for number, one in enumerate(listed, 1)
+        ]
+    for name, source in named:
+        if isinstance(source, list | tuple) and source and isinstance(source[0], numbers.Number):
+            raise UsageError(
+                f"compare takes several graphs, and {name} is a row of numbers. If these are "
+                "the edges of one graph, put them in a list, as in compare([edges], algorithms)."
+            )
+    return named
 
 
-def _deal(
+def _chosen(algorithms: Any) -> list[tuple[object, dict[str, Any]]]:
+    """Each algorithm, with the options that were given for it alone."""
+    if isinstance(algorithms, Mapping):
+        algorithms = list(algorithms.items())
+    elif isinstance(algorithms, str) or not isinstance(algorithms, Iterable):
+        algorithms = [algorithms]
+    listed = list(algorithms)
+    is_pair = any(isinstance(one, Mapping) for one in listed)
+    return [with_options(one) for one in ([listed] if is_pair else listed)]
+
+
+def _share_out(
     chosen: list[tuple[object, dict[str, Any]]], options: dict[str, Any]
-) -> list[tuple[object, Row, Row]]:
-    """Each algorithm, with its own options and with those for reading and running."""
+) -> list[_Entrant]:
+    """Give each algorithm those of the common options that it takes."""
     taken = [registry.options_of("algorithms", algorithm) for algorithm, _ in chosen]
     general = [*OPTION_NAMES, *format_options(options.get("format"))]
     known = [*general, "seed", *(name for names in taken for name in names)]
@@ -105,18 +129,18 @@ def _deal(
                 f"none of these algorithms takes the option {option_named(name)}. "
                 f"{suggest(name, known)}"
             )
-    runs = []
+    entrants = []
     for (algorithm, own), names in zip(chosen, taken, strict=True):
         regime = getattr(registry.resolve("algorithms", algorithm), "paper_regime", {})
-        dealt = {name: value for name, value in {**regime, **options}.items() if name in names}
+        common = {name: value for name, value in {**regime, **options}.items() if name in names}
         shared = {name: value for name, value in options.items() if name in general}
-        runs.append((algorithm, dealt | own, shared))
-    return runs
+        entrants.append(_Entrant(algorithm, common | own, shared))
+    return entrants
 
 
-def _rows(name: str, source: Any, runs: list[tuple[object, Row, Row]], contracts: Any) -> list[Row]:
+def _rows(name: str, source: Any, entrants: list[_Entrant], contracts: Any) -> list[Row]:
     rows, unreadable = [], []
-    for algorithm, own, shared in runs:
+    for algorithm, own, shared in entrants:
         row: Row = dict.fromkeys(COLUMNS)
         row |= {"source": name, "algorithm": registry.name_of(algorithm), "options": own}
         meter, options = Meter(), shared | own
@@ -131,7 +155,7 @@ def _rows(name: str, source: Any, runs: list[tuple[object, Row, Row]], contracts
         if (graph := meter.graph) is not None:
             row |= zip(_SIZES, (graph.num_vertices, graph.num_edges, graph.max_degree), strict=True)
         rows.append(row)
-    if runs and len(unreadable) == len(runs):
+    if entrants and len(unreadable) == len(entrants):
         raise unreadable[0]
     sizes = next(
         ({key: row[key] for key in _SIZES} for row in rows if row["edges"] is not None), {}

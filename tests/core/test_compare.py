@@ -109,3 +109,29 @@ def test_the_script_redraws_the_page_on_the_papers_claims(tmp_path):
     assert page.count("| survived |") >= 8
     assert "## Why robustness costs colors" in page
     assert (tmp_path / "images" / "claims.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    "algorithms", [{"robust": {"beta": 0.5}}, ["robust", {"beta": 0.5}], ("robust", {"beta": 0.5})]
+)
+def test_no_way_of_naming_an_algorithm_loses_its_options(algorithms):
+    (row,) = compare([EDGES], algorithms)
+    assert (row["options"], row["error"]) == ({"beta": 0.5}, None)
+
+
+@pytest.mark.parametrize("graph", [[(0, 1), (1, 2)], {0: [1], 1: [0]}])
+def test_one_graph_in_place_of_a_list_is_refused_with_advice(graph):
+    with pytest.raises(UsageError, match=r"compare\(\[edges\]"):
+        compare(graph, ["greedy"])
+
+
+def test_a_duel_ends_with_the_stream_that_the_algorithm_was_sized_for():
+    report = streamcolor.duel("sketch-switching", "like-colored", 50, 8, max_updates=70, seed=0)
+    assert (report["outcome"], report["edges"]) == ("survived", 70)
+
+
+def test_a_duel_refuses_missing_limits_and_odd_options():
+    with pytest.raises(UsageError, match="needs num_vertices and max_degree"):
+        streamcolor.duel("dynamic", "hub", None, None)
+    with pytest.raises(UsageError, match="takes a dict"):
+        streamcolor.duel("robust", "hub", 10, 3, adversary_options=3)

@@ -64,6 +64,10 @@ def duel(
     """
     algorithm, own = with_options(algorithm)
     adversary, of_adversary = with_options(adversary)
+    if num_vertices is None or max_degree is None:
+        raise UsageError("a duel needs num_vertices and max_degree, which are the game's limits.")
+    if not isinstance(adversary_options, Mapping | None):
+        raise UsageError(f"adversary_options takes a dict, not {adversary_options!r}.")
     options = options | own
     player = load_plugin("adversaries", adversary, of_adversary | dict(adversary_options or {}))
     if not isinstance(player, Adversary):
@@ -177,6 +181,8 @@ class _Referee:
             # Loops use up no degree, so a game of them would never end.
             if (loops := edges[:, 0] == edges[:, 1]).any():
                 raise InputError(f"it joins vertex {edges[loops.argmax(), 0]} to itself.")
+            # The game ends with the longest stream that the algorithm was sized for.
+            edges = edges[: getattr(self._session._plugins.algorithm, "updates_left", None)]
             self._session.add_edges(edges)
         except InputError as error:
             raise PluginError(
