@@ -8,6 +8,7 @@ import argparse
 import importlib
 import importlib.util
 import inspect
+import numbers
 import os
 import re
 import subprocess
@@ -25,6 +26,7 @@ CONFIRMED = "Confirmed over all paths."
 # A lemma takes under a second or so. Only one that has become too hard waits this long.
 _SECONDS = 300
 _NEEDS_THE_EXTRA = "needs the extra 'check'. In a checkout, run: pip install \".[check]\""
+_POSTCONDITION = re.compile(r"""\s*r?["']*post(\[.*?\])?:""")
 _MESSAGE = re.compile(r".*?:(\d+): (?:info|error): (.*)")
 
 
@@ -60,7 +62,7 @@ def confirm(module: ModuleType, seconds: float) -> Iterator[Verdict]:
         yield Verdict(module.__name__, False, "It has no lemmas.")
     for name, lemma in lemmas(module).items():
         source, first = inspect.getsourcelines(lemma)
-        posts = [at for at, line in enumerate(source, first) if line.lstrip().startswith("post:")]
+        posts = [at for at, line in enumerate(source, first) if _POSTCONDITION.match(line)]
         said = [(at, text) for at, text in messages if first <= at < first + len(source)]
         if not posts:
             yield Verdict(name, False, "It has no postcondition.")
@@ -81,7 +83,9 @@ def prove(module: ModuleType | str, *, seconds: float = _SECONDS) -> list[str]:
     __tracebackhide__ = True
     if importlib.util.find_spec("crosshair") is None:
         raise UsageError(f"prove {_NEEDS_THE_EXTRA}")
-    module = importlib.import_module(module) if isinstance(module, str) else module
+    if not isinstance(seconds, numbers.Real) or not seconds > 0:
+        raise UsageError(f"seconds must be a number above 0, not {seconds!r}.")
+    module = _imported(module) if isinstance(module, str) else module
     if not isinstance(module, ModuleType) or not getattr(module, "__file__", None):
         raise UsageError(f"prove takes a module that has a file, or its name, and not {module!r}.")
     verdicts = list(confirm(module, seconds))
@@ -89,6 +93,19 @@ def prove(module: ModuleType | str, *, seconds: float = _SECONDS) -> list[str]:
         lines = (f"{lemma} is not confirmed: {message}" for lemma, _, message in failed)
         raise ConformanceError("\n".join(lines), failed[0].lemma)
     return [verdict.lemma for verdict in verdicts]
+
+
+def _imported(name: str) -> ModuleType:
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError as error:
+        # What the module itself fails to import is best shown by its traceback.
+        if not f"{name}.".startswith(f"{error.name}."):
+            raise
+        raise UsageError(
+            f"there is no module named {name!r}. Give the name by which it is imported, without "
+            "a folder or .py."
+        ) from None
 
 
 def search(module: ModuleType) -> Iterator[Verdict]:

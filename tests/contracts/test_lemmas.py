@@ -9,6 +9,7 @@ import sys
 
 import pytest
 
+from streamcolor import UsageError
 from streamcolor_contracts import _prove
 from streamcolor_contracts._lemmas import blocks, bounded, epochs
 from support import ROOT
@@ -177,3 +178,12 @@ def test_prove_returns_the_lemmas_or_raises(tmp_path, monkeypatch):
     assert prove("only_sound") == ["sound"]
     with pytest.raises(ConformanceError, match=r"^wrong is not confirmed: false when calling"):
         prove("one_wrong")
+
+
+@pytest.mark.parametrize(
+    ("module", "seconds", "message"),
+    [("lemmas.py", 1, "no module named 'lemmas.py'"), (epochs, "long", "seconds must be")],
+)
+def test_prove_refuses_a_wrong_argument_with_a_sentence(module, seconds, message):
+    with pytest.raises(UsageError, match=message):
+        _prove.prove(module, seconds=seconds)

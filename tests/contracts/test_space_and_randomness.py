@@ -1,6 +1,7 @@
 """Mutants that keep the coloring proper, and break a promise about space or randomness."""
 
 import functools
+import itertools
 import os
 
 import attrs
@@ -12,9 +13,12 @@ from mutants import mutate
 from one_pass_support import matchings
 from streamcolor import ContractError, Session, UsageError, hookimpl
 from streamcolor_contracts import ConformanceError, check_algorithm
+from streamcolor_contracts._conformance import memory
+from streamcolor_contracts._conformance.failure import Fault
+from streamcolor_contracts._conformance.randomness import require_randomness
 from streamcolor_plugins.adjacency import adjacency
 from streamcolor_plugins.algorithms import palette
-from streamcolor_plugins.algorithms._one_pass import hashing
+from streamcolor_plugins.algorithms._one_pass import hashing, sketches
 from streamcolor_plugins.algorithms.deterministic import Deterministic
 from streamcolor_plugins.algorithms.lowrandom import LowRandom
 from streamcolor_plugins.algorithms.partition import Partition
@@ -107,6 +111,16 @@ def test_memory_that_is_not_announced_is_measured(mutant):
     _cached.cache_clear()
 
 
+@pytest.mark.parametrize("place", ["HOARD", "extended.kept", "Plan.kept"])
+def test_memory_is_found_in_the_modules_and_classes_that_an_algorithm_calls(place, monkeypatch):
+    for owner, name in [(sketches, "HOARD"), (sketches, "Plan"), (Plan, "kept")]:
+        monkeypatch.setattr(owner, name, Plan if name == "Plan" else [], raising=False)
+    hoarding = f"{place}.append(np.ones(1000)); keys.sort()"
+    mutate(monkeypatch, sketches, "extended", "keys.sort()", hoarding)
+    sketches.extended.kept = []
+    assert broken("robust", beta=0) == "space-bytes"
+
+
 class Holds:
     """Holds an array and two views of it, beside a large option."""
 
@@ -152,9 +166,19 @@ def test_the_kit_sees_memory_that_is_gone_before_any_event():
     assert "its memory_needed is" in str(error)
 
 
+def test_memory_is_not_passed_where_no_run_was_measured():
+    class Boundless(Partition):
+        def memory_needed(self, graph):
+            return super().memory_needed(graph) if graph.num_vertices < 99 else 1 << 29
+
+    assert not memory.require_declared_memory(Boundless)
+    assert memory.require_declared_memory(Partition)
+
+
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
+        ((hashing, "random_bytes", "{seed}", "{seed % 65536}"), "the seeds 0 and 10737"),
         ((hashing, "random_bytes", "if seed is None", "if False"), "two runs without a seed"),
         ((hashing, "random_bytes", "{seed}", "{seed % 2}"), "the seeds 0 and 2"),
         ((hashing, "random_bytes", "seed is None", "not seed"), "the seed 0 does not fix"),
@@ -183,14 +207,23 @@ def test_a_false_claim_of_randomness(edit, message, monkeypatch):
     assert message in str(error)
 
 
+def test_a_robust_algorithm_with_few_possible_secrets():
+    seeds = itertools.cycle(range(16))
+    with pytest.raises(Fault, match="two runs without a seed"):
+        require_randomness(lambda: Robust(beta=0, seed=next(seeds)))
+
+
 class OneHash(streamcolor.Algorithm):
     """Random blocks that never change, so that an adversary can have every edge stored."""
 
     one_pass = robust = True
 
+    def count(self, graph):
+        return 16
+
     @hookimpl
     def on_pass_start(self, graph):
-        self.blocks = np.random.default_rng(0).integers(0, 16, graph.num_vertices)
+        self.blocks = np.random.default_rng(0).integers(0, self.count(graph), graph.num_vertices)
         self.edges, self.stored_edges = [np.empty((0, 2), np.uint32)], 0
 
     @hookimpl
@@ -201,10 +234,11 @@ class OneHash(streamcolor.Algorithm):
     @hookimpl
     def on_query(self):
         rows = adjacency(len(self.blocks), np.concatenate(self.edges))
-        return streamcolor.load_plugin("offline", "first-fit").color(rows) * 16 + self.blocks
+        local = streamcolor.load_plugin("offline", "first-fit").color(rows)
+        return local * (self.blocks.max(initial=0) + 1) + self.blocks
 
     def color_bound(self, graph):
-        return 16 * (graph.max_degree + 1)
+        return self.count(graph) * (graph.max_degree + 1)
 
 
 @pytest.mark.parametrize(
@@ -219,6 +253,88 @@ def test_robustness_is_not_passed_without_bounds_that_bite(bound, message):
     mutant = type("Mutant", (OneHash,), {"stored_edges_bound": staticmethod(bound)})
     with pytest.raises(ConformanceError, match=f"'robust'.*({message})"):
         check_algorithm(mutant, examples=1, max_vertices=4)
+
+
+class NeverCounts(OneHash):
+    most_counted = 0
+
+    @hookimpl
+    def on_edge(self, edges):
+        super().on_edge(edges)
+        self.stored_edges = min(self.stored_edges, self.most_counted)
+
+    def stored_edges_bound(self, graph):
+        return 2 * graph.num_vertices if graph.num_vertices > 500 else None
+
+
+class StopsCounting(NeverCounts):
+    most_counted = 1000
+
+
+class BitesInTurns(OneHash):
+    """Its colors bite only at small degrees, and its edges only where all blocks are tiny."""
+
+    def count(self, graph):
+        return max(graph.max_degree, 1) ** 2
+
+    def stored_edges_bound(self, graph):
+        return 40 * graph.num_vertices
+
+
+class GivesUp(OneHash):
+    """Once it is out of room, it gives each vertex a color of its own, and declares so."""
+
+    has_given_up = False
+
+    @hookimpl
+    def on_edge(self, edges):
+        if self.stored_edges + len(edges) > 2 * len(self.blocks):
+            self.has_given_up, self.blocks = True, np.arange(len(self.blocks))
+        super().on_edge(edges)
+
+    def count(self, graph):
+        return graph.num_vertices if self.has_given_up else 16
+
+    def stored_edges_bound(self, graph):
+        return 2 * graph.num_vertices
+
+
+@pytest.mark.parametrize(
+    ("mutant", "message"),
+    [
+        (NeverCounts, "while it counted 0 stored edges"),
+        (StopsCounting, "does not count all that it keeps"),
+        (BitesInTurns, "against an adversary that ignores the answers"),
+        (GivesUp, "color_bound grew during the game"),
+    ],
+)
+def test_robustness_is_not_passed_on_figures_that_hide_a_loss(mutant, message):
+    error = failure(mutant)
+    assert error.check == "robust"
+    assert message in str(error)
+
+
+def test_chance_that_only_renames_the_colors():
+    class Renames(OneHash):
+        robust, randomized = False, True
+
+        @hookimpl
+        def on_query(self):
+            colors = super().on_query()
+            return np.random.default_rng().permutation(colors.max(initial=0) + 1)[colors]
+
+    assert "only in the names of the colors" in str(failure(Renames))
+
+
+@pytest.mark.parametrize(
+    ("change", "beta"), [(lambda beta: beta**0.5, 0.5), (lambda beta: 2 * beta**2, 0.3)]
+)
+def test_a_subclass_that_hands_on_another_beta(change, beta):
+    class Changes(Robust):
+        def __init__(self, beta=0):
+            super().__init__(change(beta), seed=0)
+
+    assert f"at beta={beta} fails the check 'proper'" in str(failure(Changes, {"beta": 0}))
 
 
 def test_the_misprinted_number_of_blocks_fails_at_one_half(monkeypatch):

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import numbers
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -13,7 +14,7 @@ import numpy as np
 import streamcolor
 from streamcolor import ContractError, FoldAlgorithm, UsageError, declared, load_plugin
 from streamcolor_contracts import strategies
-from streamcolor_contracts._conformance import cases, driver, space
+from streamcolor_contracts._conformance import cases, driver, duels, memory
 from streamcolor_contracts._conformance.cases import Problem
 from streamcolor_contracts._conformance.failure import Fault, describe, name_of
 from streamcolor_contracts._conformance.randomness import require_randomness
@@ -30,6 +31,8 @@ from streamcolor_contracts.strategies import Edges, Game, Stream
 _LONGEST_TRANSCRIPT = 40
 _BETAS = (0, 0.5)
 _AT_EACH_BETA = ("proper", "one-pass", "robust")
+# A wrong formula can agree with the right one at both of those, as 2β² does with β.
+_ODD_BETA = 0.3
 
 
 def check_algorithm(
@@ -51,7 +54,7 @@ def check_algorithm(
     require_count("examples", examples, 1)
     require_count("max_vertices", max_vertices, 2)
     subject, given = name_of(factory), dict(options or {})
-    suite = _Suite(lambda: load_plugin("algorithms", factory, given))
+    suite = _Suite(_builder(factory, given))
     if suite.build() is suite.sample:
         raise UsageError(
             f"check_algorithm needs a new {name_of(factory)} for each run, and was given one "
@@ -69,21 +72,35 @@ def check_algorithm(
         for check in _Suite(build).checks(examples // 2 + 1, max_vertices):
             if check.name in _AT_EACH_BETA:
                 run_check(name, check, seed)
+    if _accepts(factory, odd := given | {"beta": _ODD_BETA}):
+        proper = next(_Suite(_builder(factory, odd)).checks(examples // 4 + 1, max_vertices))
+        run_check(f"{subject} at beta={_ODD_BETA}", proper, seed)
 
     passed = [check.name for check in checks]
-    if "robust" in passed and not _survives_biting_duels(subject, builds, seed):
+    if "robust" in passed and not duels.survives_duels(subject, builds, seed):
         passed.remove("robust")
     if declared(suite.sample, "randomized") and _is_random(subject, factory, given):
         passed.append("randomized")
-    if space.declares_memory(suite.sample):
-        for name, build in builds.items():
-            run_once(name, "memory", functools.partial(space.require_declared_memory, build))
-        passed.append("memory")
+    if memory.declares_memory(suite.sample):
+        measured = [
+            run_once(name, "memory", functools.partial(memory.require_declared_memory, build))
+            for name, build in builds.items()
+        ]
+        passed += ["memory"] if any(measured) else []
     return passed
 
 
 def _builder(factory: Any, options: Mapping[str, Any]) -> Callable[[], Any]:
-    return functools.partial(load_plugin, "algorithms", factory, options)
+    sizes = {name: value for name, value in options.items() if isinstance(value, numbers.Real)}
+
+    def build() -> Any:
+        algorithm = load_plugin("algorithms", factory, options)
+        if hasattr(algorithm, "given_options"):
+            # The contract `space` must go by these, and not by what a subclass has handed on.
+            algorithm.given_options |= sizes
+        return algorithm
+
+    return build
 
 
 def _accepts(factory: Any, options: Mapping[str, Any]) -> bool:
@@ -92,32 +109,6 @@ def _accepts(factory: Any, options: Mapping[str, Any]) -> bool:
     except (UsageError, TypeError, ValueError):
         return False
     return True
-
-
-def _survives_biting_duels(
-    subject: str, builds: Mapping[str, Callable[[], Any]], seed: int
-) -> bool:
-    """Any algorithm stays proper if it may store every edge, or give each vertex its own color."""
-    duels: list[tuple[str, int, int]] = []
-
-    def find_duels() -> None:
-        duels.extend((name, *size) for name in builds for size in space.biting_duels(builds[name]))
-        # An algorithm with no secret to lose is robust anyway, so its claim is no fault.
-        if not duels and not declared(builds[subject](), "deterministic"):
-            raise Fault(
-                "it declares robust, but no bounds that an adversary could break. It must count "
-                "stored_edges, and declare a stored_edges_bound well below the whole graph and a "
-                "color_bound well below one color a vertex."
-            )
-
-    run_once(subject, "robust", find_duels)
-    for name, count, degree in duels:
-        run_once(
-            name,
-            "robust",
-            functools.partial(space.require_survival, builds[name], count, degree, seed),
-        )
-    return bool(duels)
 
 
 def _is_random(subject: str, factory: Any, given: Mapping[str, Any]) -> bool:

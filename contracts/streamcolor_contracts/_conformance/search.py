@@ -18,6 +18,7 @@ from streamcolor import StreamColorError, UsageError
 from streamcolor_contracts._conformance.failure import ConformanceError, Fault, describe
 
 Case = TypeVar("Case")
+_Result = TypeVar("_Result")
 _MOST_SHRINKING_STEPS = 3000
 
 
@@ -82,11 +83,11 @@ def run_check(subject: str, check: Check[Case], seed: int) -> None:
     raise ConformanceError("\n".join(lines), check.name, case) from cause
 
 
-def run_once(subject: str, name: str, test: Callable[[], object]) -> None:
+def run_once(subject: str, name: str, test: Callable[[], _Result]) -> _Result:
     """Run a check that brings its own inputs, and raise `ConformanceError` if it fails."""
     try:
         with without_notices():
-            test()
+            return test()
     except Exception as error:
         message = f"{subject} fails the check {name!r}: {describe(error)}"
         raise ConformanceError(message, name) from (None if isinstance(error, Fault) else error)

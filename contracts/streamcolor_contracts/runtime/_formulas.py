@@ -157,12 +157,14 @@ def _cubic(setting: Setting) -> Space:
 def _switching(setting: Setting) -> Space:
     count, updates = setting.count, setting.options.get("max_updates")
     if updates is None:
-        updates = count * setting.degree if setting.graph.num_edges is None else setting.edges
+        most = setting.graph.num_vertices * setting.graph.max_degree
+        updates = most if setting.graph.num_edges is None else setting.edges
     chunk, blocks = math.isqrt(count * updates) + 1, max(1, setting.degree // setting.log_count)
     chunks = updates // chunk + 1
     mean = chunks * min(setting.edges, updates) / blocks
     fixed = 32 * count + 32 * chunk + _BYTES_PER_SKETCH * chunks
-    return Space(chunk + setting.likely(mean, mean), fixed, 24, {"blocks": blocks})
+    sizes = {"blocks": blocks, "max_updates": updates}
+    return Space(chunk + setting.likely(mean, mean), fixed, 24, sizes)
 
 
 FORMULAS: dict[str, Callable[[Setting], Space]] = {

@@ -1,7 +1,7 @@
 """Measuring the memory that an algorithm's state takes, for the report's `peak_bytes`.
 
 The meter adds up every object that the algorithm can reach: its attributes, its suspended
-generators, the state of its fold, and the class attributes and globals that its methods name.
+generators, the state of its fold, and the class attributes and globals that its code names.
 It looks at the end of each pass, at each event and at each answer, and at an event it also
 counts the local variables of the code that announces it. Unlike the size of the process, the
 result does not depend on the compiler, on the contracts or on the caller's own data.
@@ -53,9 +53,9 @@ class Meter:
         self.graph, self._report, self._skips = graph, run.report, 0
         self._names_of: dict[object, list[_Name]] = {}
         # The options that the user gave it are no part of its state.
-        self._given = self._measure([])[0]
+        self._bytes_at_start = self._measure([])[0]
         with contextlib.suppress(TypeError):
-            self._given = _before_any_run.setdefault(self.algorithm, self._given)
+            self._bytes_at_start = _before_any_run.setdefault(self.algorithm, self._bytes_at_start)
         self._report["peak_bytes"] = 0
 
     @hookimpl
@@ -76,7 +76,9 @@ class Meter:
         started = time.perf_counter()
         size, objects = self._measure(working)
         self._skips = objects // _OBJECTS_FOR_A_SKIP
-        self._report["peak_bytes"] = max(self._report.get("peak_bytes", 0), size - self._given)
+        self._report["peak_bytes"] = max(
+            self._report.get("peak_bytes", 0), size - self._bytes_at_start
+        )
         self.seconds += time.perf_counter() - started
 
     def _measure(self, working: list[object]) -> tuple[int, int]:
@@ -110,7 +112,7 @@ class Meter:
             seen.add(id(one))
             if isinstance(one, types.FunctionType):
                 if _package(one) not in _SERVICES:
-                    waiting += [one.__closure__, one.__defaults__]
+                    waiting += _kept_by(one)
                 continue
             kind: Any = type(one)
             if _is_state(kind) or one is self.algorithm:
@@ -146,11 +148,14 @@ def _is_state(kind: Any) -> bool:
     return _package(kind) not in _SERVICES or kind.__module__.startswith("streamcolor._interface")
 
 
+def _kept_by(function: types.FunctionType) -> list[object]:
+    """The places in which a function can keep data from one call to the next."""
+    return [function.__closure__, function.__defaults__, function.__kwdefaults__, vars(function)]
+
+
 def _static_names(kind: type) -> list[_Name]:
     """Where a class could keep data outside its instances: in itself, and in its code's globals."""
-    bases = [base for base in kind.__mro__ if _package(base) not in _LIBRARIES]
-    waiting: list[_Name] = [(vars(base), name) for base in bases for name in vars(base)]
-    found, functions = [], set()
+    waiting, found, followed = _attributes(kind), [], set()
     while waiting:
         namespace, name = waiting.pop()
         value: Any = namespace.get(name)
@@ -159,18 +164,36 @@ def _static_names(kind: type) -> list[_Name]:
         if not isinstance(value, types.FunctionType):
             if not name.startswith("__") and _is_state(value.__class__):
                 found.append((namespace, name))
-        elif value not in functions and _package(value) not in _LIBRARIES:
-            functions.add(value)
-            waiting += [(value.__globals__, one) for one in _globals_named(value.__code__)]
-            if value.__closure__ or value.__defaults__:
+        elif value not in followed and _package(value) not in _LIBRARIES:
+            followed.add(value)
+            waiting += _named_by(value)
+            if any(_kept_by(value)):
                 found.append((namespace, name))
     return found
 
 
+def _attributes(kind: type) -> list[_Name]:
+    bases = [base for base in kind.__mro__ if _package(base) not in _LIBRARIES]
+    return [(vars(base), name) for base in bases for name in vars(base)]
+
+
+def _named_by(function: types.FunctionType) -> Iterator[_Name]:
+    """A function's globals, and what it names in the modules and classes of its own package."""
+    own, attributes = _package(function), _names_in(function.__code__, "_ATTR", "_METHOD")
+    for name in _names_in(function.__code__, "_GLOBAL"):
+        yield function.__globals__, name
+        value = function.__globals__.get(name)
+        if isinstance(value, types.ModuleType) and value.__name__.partition(".")[0] == own:
+            yield from ((vars(value), one) for one in attributes if one in vars(value))
+        elif isinstance(value, type) and _package(value) == own:
+            yield from (one for one in _attributes(value) if one[1] in {*attributes, "__init__"})
+
+
 @functools.lru_cache(maxsize=4096)
-def _globals_named(code: types.CodeType) -> frozenset[str]:
-    own = (one.argval for one in dis.get_instructions(code) if one.opname.endswith("_GLOBAL"))
-    inner = (_globals_named(one) for one in code.co_consts if isinstance(one, types.CodeType))
+def _names_in(code: types.CodeType, *endings: str) -> frozenset[str]:
+    """The names in the instructions whose kinds end like this, in inner functions too."""
+    own = (one.argval for one in dis.get_instructions(code) if one.opname.endswith(endings))
+    inner = (_names_in(one, *endings) for one in code.co_consts if isinstance(one, types.CodeType))
     return frozenset(own).union(*inner)
 
 

@@ -1,4 +1,4 @@
-"""The checks that need large graphs, since a bound on space says nothing about a small one."""
+"""The check `memory`: a run keeps within the `memory_needed` that its algorithm declares."""
 
 import contextlib
 import time
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import streamcolor
-from streamcolor import Array, Graph, UsageError, declared, distinct_edges, frozen, hookimpl
+from streamcolor import Array, Graph, UsageError, declared, distinct_edges, frozen
 from streamcolor_contracts._conformance import driver
 from streamcolor_contracts._conformance.failure import Fault
 
@@ -22,33 +22,36 @@ _LONGEST_RUN = 1.0
 """The seconds of processor time after which no larger graph is measured."""
 _MOST_BYTES = 256 << 20
 
-# The vertices and degrees of duels, from the cheapest.
-_DUELS = ((512, 4), (8_192, 16), (2_048, 64), (2_048, 256), (1_024, 512))
-_BITING = 0.75
-"""A bound bites if it is at most this part of what a trivial algorithm takes."""
 
+def require_declared_memory(build: Callable[[], Any]) -> bool:
+    """Run it with just the memory that it asks for, and trace every byte that it allocates.
 
-def require_declared_memory(build: Callable[[], Any]) -> None:
-    """Run it with just the memory that it asks for, and trace every byte that it allocates."""
+    Return whether any run was measured. None is if it refuses them all, or asks for too much.
+    """
     # The first run may import modules and compile kernels, which tracing would slow down.
     _measure(build, 100, 2_000, traced=False)
+    measured = False
     for count, pairs in _GRAPHS:
-        started = time.process_time()
-        peak, needed = _measure(build, count, pairs)
-        if peak > needed + _CONSTANT_BYTES:
-            # That may have been a kernel that only this size needs, which is compiled by now.
-            peak, needed = _measure(build, count + 1, pairs)
-        if peak > needed + _CONSTANT_BYTES:
+        # A second try leaves out the compiling of any kernel that only this size needs.
+        for vertices in (count, count + 1):
+            started = time.process_time()
+            peak, needed = _measure(build, vertices, pairs)
+            seconds = time.process_time() - started
+            if peak <= needed + _CONSTANT_BYTES:
+                break
+        else:
             raise Fault(
-                f"its memory_needed is {needed:,} bytes for {count + 1:,} vertices and about "
+                f"its memory_needed is {needed:,} bytes for {vertices:,} vertices and about "
                 f"{pairs:,} random edges, but given that much as run.memory, it took {peak:,}."
             )
-        if time.process_time() - started > _LONGEST_RUN:
-            return
+        measured |= needed > 0
         if (count, pairs) == _GRAPHS[1] and hasattr(algorithm := build(), "published_as"):
             # Its theorem's formula holds it too, even if `memory_needed` has grown with a fault.
             with contextlib.suppress(UsageError):
                 streamcolor.color(_random_edges(count, pairs), algorithm, contracts="space")
+        if seconds > _LONGEST_RUN:
+            break
+    return measured
 
 
 def _random_edges(count: int, pairs: int) -> Array:
@@ -91,42 +94,3 @@ def _tracing() -> Iterator[Callable[[], int]]:
 def declares_memory(algorithm: object) -> bool:
     method = getattr(type(algorithm), "memory_needed", None)
     return method not in (None, streamcolor.Algorithm.memory_needed)
-
-
-class _SeesGraph:
-    @hookimpl
-    def on_pass_start(self, graph: Graph) -> None:
-        self.graph = graph
-
-
-def biting_duels(build: Callable[[], Any]) -> list[tuple[int, int]]:
-    """A duel in which both of its bounds bite, or else one for each, or else none."""
-    first: dict[str, tuple[int, int]] = {}
-    for count, degree in _DUELS:
-        algorithm, seen = build(), _SeesGraph()
-        try:
-            streamcolor.Session(count, degree, algorithm, observers=[seen]).query()
-        except UsageError:
-            continue
-        trivial = {"color_bound": count, "stored_edges_bound": count * degree // 2}
-        if declared(algorithm, "stored_edges") is None:
-            return []
-        bounds = {name: declared(algorithm, name)(seen.graph) for name in trivial}
-        biting = [
-            k for k, bound in bounds.items() if bound is not None and bound <= _BITING * trivial[k]
-        ]
-        if len(biting) == 2:
-            return [(count, degree)]
-        first = dict.fromkeys(biting, (count, degree)) | first
-    return sorted(first.values()) if len(first) == 2 else []
-
-
-def require_survival(build: Callable[[], Any], count: int, degree: int, seed: int) -> None:
-    # Each query costs a pass over the log, so a long game has larger moves.
-    adversary = "like-colored", {"move_size": max(3 * count // 5, count * degree // 64)}
-    report = streamcolor.duel(build(), adversary, count, degree, seed=seed, contracts=True)
-    if report["outcome"] != "survived":
-        raise Fault(
-            "it declares robust, but lost to an adversary that joins vertices of one color, on "
-            f"{count:,} vertices of degree up to {degree}: {report['reason']}"
-        )
