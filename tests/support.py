@@ -15,7 +15,7 @@ ROOT = Path(__file__).parent.parent
 CORPUS = ROOT.parent / "shared" / "corpus"
 needs_corpus = pytest.mark.skipif(not CORPUS.is_dir(), reason="the public corpus is not here")
 needs_posix = pytest.mark.skipif(
-    os.name != "posix", reason="needs POSIX: its signals, terminals, shell, links or permissions"
+    os.name != "posix", reason="needs POSIX: its signals, terminals, shell or rules for files"
 )
 needs_linux = pytest.mark.skipif(
     sys.platform != "linux", reason="needs Linux: its /proc, its devices or its limits on memory"

@@ -22,7 +22,7 @@ from streamcolor import (
 )
 from streamcolor._session import batches, session
 from streamcolor_plugins.algorithms.robust import Robust
-from support import assert_proper
+from support import assert_proper, needs_posix
 
 
 def test_the_example_in_the_docstring_runs():
@@ -239,6 +239,7 @@ def test_with_contracts_an_improper_answer_is_never_returned():
         live.query()
 
 
+@needs_posix
 def test_the_log_for_contracts_is_announced_and_spills_to_a_nameless_file(
     caplog, tmp_path, monkeypatch
 ):
