@@ -10,6 +10,7 @@ import numpy as np
 
 from streamcolor._base.errors import InputError, UsageError
 from streamcolor._base.kernel import Array
+from streamcolor._base.mappings import items_of
 from streamcolor._colorfiles.edges import EdgeFinder
 from streamcolor._colorfiles.formulas import is_escaped, needs_escape
 from streamcolor._colorfiles.rows import CHUNK, ColorRows, file_rows
@@ -59,7 +60,7 @@ def read_labelled(given: Any, role: str) -> dict[Any, int]:
         return given.to_dict()
     else:
         if hasattr(given, "items"):
-            labels = ObjectLabels([label for label, _ in given.items()])
+            labels = ObjectLabels([label for label, _ in items_of(given, role)])
         else:
             labels = RangeLabels(len(given) if isinstance(given, Sized) else 0)
         colors = read_coloring(given, labels, role)[0]
@@ -79,7 +80,7 @@ def _match(
 
 def _object_rows(given: Any, labels: Labels, role: str, noun: str) -> Iterator[ColorRows]:
     if hasattr(given, "items"):
-        items = iter(given.items())
+        items = iter(items_of(given, role, (2, 3) if isinstance(labels, EdgeLabels) else (1,)))
         while chunk := list(itertools.islice(items, CHUNK)):
             yield ColorRows([label for label, _ in chunk], [color for _, color in chunk])
         return
@@ -133,8 +134,8 @@ class _Matcher:
 
     def add(self, rows: ColorRows) -> None:
         may_have_header, self._is_first_chunk = self._is_first_chunk, False
-        # A label that is no vertex is refused among weights, so a header is not mistaken for one.
-        if may_have_header and self._noun != "color" and self._find(rows.labels[:1]).min() < 0:
+        # A header in the user's own words names no vertex, and has no number.
+        if may_have_header and rows.text and self._find(rows.labels[:1]).min() < 0:
             rows = rows.below_header()
         colors = self._checked_colors(rows)
         keep = np.ones(len(colors), bool)
@@ -183,10 +184,14 @@ class _Matcher:
             colors = np.fromiter((as_whole(c, rows.text) for c in given), np.int64, len(given))
         if (colors < 0).any():
             index = int(np.argmax(colors < 0))
+            may_be_header = rows.places is not None and rows.places[index] == 1
+            may_be_header = may_be_header and rows.below_header() is not rows
             raise InputError(
                 f"{self._where(rows, index)}: the {self._noun} of {self._owner} "
                 f"{_shown(rows, index)} is {quote(given[index])}. "
                 f"A {self._noun} is a whole number from 0 to 2^63 - 1."
+                + f" If this is a header, name that column {self._noun!r}."
+                * may_be_header
             )
         return colors
 

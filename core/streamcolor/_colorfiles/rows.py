@@ -171,6 +171,8 @@ def _text_rows(
                         f"{name}, line {done + reader.line_num}: expected a {owner} and "
                         f"{noun}, found {quote(delimiter.join(fields))}. A label that holds "
                         "the separator needs double quotes."
+                        + " Remove any other columns."
+                        * (len(fields) > width)
                     )
         except csv.Error as error:
             raise InputError(

@@ -9,6 +9,7 @@ import numpy as np
 from streamcolor._base.errors import AlgorithmError
 from streamcolor._base.kernel import Array
 from streamcolor._base.storage.digests import digest_of
+from streamcolor._base.wording import flag
 from streamcolor._certificates.certificate import CLIQUE, Certificate, WrongProof
 from streamcolor._certificates.counting import (
     allowed_colors,
@@ -92,6 +93,11 @@ class Bounds:
         labels, unplaced = self._graph.labels, np.asarray(declared(algorithm, "unplaced"), np.int64)
         noun = "vertex" if len(unplaced) == 1 else "vertices"
         left = f"{len(unplaced):,} {noun} found no place: {_named(unplaced, labels)}."
+        if (colors := self._problem.colors) is not None and len(colors) == 1 and colors[0] > 1:
+            left += (
+                f" The only color allowed is {colors[0]}. For that many, pass "
+                f"{flag('colors', f'1-{colors[0]}')}."
+            )
         bound = self.strongest(clique, algorithm)
         if (found := next(self._impossibilities(unplaced, clique, bound), None)) is not None:
             reason, bound = found

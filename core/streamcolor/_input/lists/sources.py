@@ -1,13 +1,14 @@
 """Color lists as users write them, in a file or a mapping."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from streamcolor._base.errors import InputError, UsageError
 from streamcolor._base.kernel import Array
+from streamcolor._base.mappings import items_of
 from streamcolor._base.wording import flag
 from streamcolor._input.detection import installed_formats
 from streamcolor._labels.codes import decode_labels, encode_labels
@@ -36,11 +37,11 @@ def lists_in(file: InputFile, rows: TextRows, skip: int = 0) -> Lists:
     colors = rows.integers(rows.codes[is_color])
     if len(colors) and colors.view(np.uint64).max() >= COLOR_LIMIT:
         bad = int(np.flatnonzero(is_color)[np.argmax(colors.view(np.uint64) >= COLOR_LIMIT)])
-        raise file.error(
-            f"{quote(rows.field(rows.codes[bad]))} is not a color. {COLORS_ARE} "
-            "Put a label that has spaces or commas in double quotes.",
-            rows.line_of(bad),
-        )
+        field = rows.field(rows.codes[bad])
+        advice = "Put a label that has spaces or commas in double quotes."
+        if re.fullmatch(r"[0-9]+-[0-9]+", field):
+            advice = "Write out each color of a range."
+        raise file.error(f"{quote(field)} is not a color. {COLORS_ARE} {advice}", rows.line_of(bad))
     offsets = rows.offsets - (skip + 1) * np.arange(len(rows) + 1)
     return Lists(rows.column(skip), offsets, colors, rows.lines, rows.text)
 
@@ -62,7 +63,7 @@ class ListSource:
 
     def __init__(self, lists: Any, option: str = "lists") -> None:
         if not isinstance(lists, Mapping) and hasattr(lists, "items"):
-            lists = dict(lists.items())
+            lists = _grouped(items_of(lists, option))
         self._mapping = lists
         self.raw_file = RawFile(lists) if is_file(lists) else None
         if self.raw_file is None and not isinstance(lists, Mapping):
@@ -80,6 +81,19 @@ class ListSource:
             return
         with InputFile(self.raw_file, context) as file:
             yield from _from_file(file, knows)
+
+
+def _grouped(items: Iterable[tuple[Any, Any]]) -> dict[Any, list[Any]]:
+    """A Series or a data frame may have several rows for a label, each with a color or a list."""
+    lists: dict[Any, list[Any]] = {}
+    for label, colors in items:
+        lists.setdefault(label, []).extend(colors if _is_collection(colors) else [colors])
+    return lists
+
+
+def _is_collection(colors: Any) -> bool:
+    is_sized = isinstance(colors, Collection) and getattr(colors, "ndim", 1) > 0
+    return is_sized and not isinstance(colors, str | bytes)
 
 
 def _from_mapping(mapping: Mapping[Any, Any], name: str, batch_size: int) -> Iterator[Lists]:
@@ -106,8 +120,7 @@ def _from_mapping(mapping: Mapping[Any, Any], name: str, batch_size: int) -> Ite
 
 
 def _as_colors(name: str, key: Any, colors: Any) -> Array:
-    is_collection = isinstance(colors, Collection) and getattr(colors, "ndim", 1) > 0
-    if isinstance(colors, str | bytes) or not is_collection:
+    if not _is_collection(colors):
         raise InputError(
             f"{name}: vertex {quote(key)} has {quote(colors)}. Give it a list of colors."
         )

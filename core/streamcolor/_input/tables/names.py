@@ -7,7 +7,8 @@ from collections.abc import Sequence
 # Names that no one would give to the two ends of a first edge, and then names that they might.
 _SURE = (
     "source target, from to, src dst, src dest, src tgt, src trg, src target, source dest, "
-    "source destination, origin destination, origin dest, sender receiver, sender recipient"
+    "source destination, origin destination, origin dest, sender receiver, sender recipient, "
+    "home away, hometeam awayteam"
 )
 _LIKELY = "1 2, a b, 0 1, u v, start end, head tail, parent child, subject object, row col, i j"
 _FILLER = re.compile(r"node|vertex|name|label|(?<![a-z])ids?|ids?(?![a-z])|[\W_]")
