@@ -143,3 +143,17 @@ def test_public_meshes_are_colored_and_balanced(cli, name, cells, colors):
     sizes = np.bincount([int(line.split()[1]) for line in done.out.splitlines()[1:]])
     assert (sizes.sum(), len(sizes)) == (cells, colors)
     assert np.ptp(sizes) <= 2
+
+
+def test_only_rows_of_whole_numbers_are_offered_as_sets(tmp_path):
+    path, surface = tmp_path / "plate", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"
+    path.write_text(surface)
+    with pytest.raises(InputError, match=r"extension of its format, such as \.obj") as caught:
+        streamcolor.color(path, conflicts="cells")
+    assert "sets" not in str(caught.value)
+    assert (
+        len(streamcolor.color(path.rename(tmp_path / "plate.obj"), conflicts="cells").colors) == 1
+    )
+    path.write_text("1,2,3\n2,3,4\n")
+    with pytest.raises(InputError, match='format="sets"'):
+        streamcolor.color(path, conflicts="cells")

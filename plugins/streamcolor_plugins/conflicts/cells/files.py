@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
@@ -60,8 +61,7 @@ def _load(file: InputFile, source: Any, folder: Path) -> Any:
     known += [end for start, end in _OPENINGS.items() if file.head.startswith(start)]
     if not known:
         raise file.error(
-            "meshio knows no mesh format by this name or this first line. If each line lists the "
-            f"nodes of a cell, {flag('format', 'sets')} colors the nodes."
+            f"meshio knows no mesh format by this name or this first line. {_advice(file)}"
         )
     path = _path_of(file, source, folder / f"mesh{known[0]}")
     # meshio prints why each format that it tries does not fit, and exits if none does.
@@ -73,6 +73,13 @@ def _load(file: InputFile, source: Any, folder: Path) -> Any:
     if not any(block.dim and len(block) for block in mesh.cells):
         raise file.error("it has no cells. It may be cut off, or hold only points.")
     return mesh
+
+
+def _advice(file: InputFile) -> str:
+    """Only rows of whole numbers can be cells. As sets, coordinates would become vertices."""
+    if all(re.fullmatch(r"[\s0-9,;]*", line) for line in file.sample[1:256]):
+        return f"If each line lists the nodes of a cell, {flag('format', 'sets')} colors the nodes."
+    return "Give it a name with the extension of its format, such as .obj or .inp."
 
 
 def _read(meshio: Any, path: Path, head: bytes) -> Any:
