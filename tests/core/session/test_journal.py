@@ -99,6 +99,7 @@ def test_the_journal_does_not_outgrow_the_session(state, monkeypatch):
     assert 0 < np.count_nonzero(np.diff(sizes) < 0) < 100
 
 
+@needs_posix
 def test_a_file_that_is_removed_under_a_session_comes_back(state):
     with serving(state, Session(9, 2)) as send:
         send("0 1\n?\n")
