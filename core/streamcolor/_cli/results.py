@@ -94,6 +94,9 @@ def summarize(report: Mapping[str, Any]) -> None:
         f"{count(report['colors'], 'color')}{bound}, by {report['algorithm']}{passes}. "
         f"Verified{rule}, {report['seconds']:.2f} s."
     )
+    if (changed := report.get("changed")) is not None:
+        recolored = count(changed, "edge") if graph else count(changed, "vertex", "vertices")
+        say(f"{recolored} changed color.")
     if "shot_reduction" in report:
         say(
             f"Measuring by these groups takes {report['shot_reduction']:.2f} times fewer shots "

@@ -7,6 +7,7 @@ import numpy as np
 
 from streamcolor._base.errors import InputError
 from streamcolor._base.kernel import Array
+from streamcolor._base.mappings import items_of
 from streamcolor._colorfiles.read import as_whole
 from streamcolor._colorfiles.rows import ColorRows, file_rows
 from streamcolor._labels.sequences import quote
@@ -17,7 +18,8 @@ from streamcolor._text.file import open_file
 def read_capacities(given: Any, context: ReadContext) -> tuple[Array, Array]:
     """The colors, rising, and the capacity of each."""
     if hasattr(given, "items"):
-        rows = ColorRows([color for color, _ in given.items()], [size for _, size in given.items()])
+        items = list(items_of(given, "max_class_size"))
+        rows = ColorRows([color for color, _ in items], [size for _, size in items])
         return _checked([rows], "max_class_size")
     with open_file(given, context.options.encoding, context.notice) as file:
         return _checked(file_rows(file, False, ("color", "capacity")), file.name)

@@ -82,13 +82,15 @@ def _weights(settings: Settings, facts: GraphFacts) -> Array:
 
 
 def _barred(settings: Settings, labels: Labels) -> Rows:
-    from streamcolor._input.lists.checking import read_lists
+    """A vertex may have several rows, as in a table with a row for each exam and slot."""
+    from streamcolor._input.lists.checking import RepeatsAllowed, read_lists
+    from streamcolor._input.lists.sort import tidy
     from streamcolor._input.lists.sources import ListSource
 
     source = ListSource(settings.constraints.barred, "barred")
     sizes, batches, total = np.zeros(len(labels), np.int64), [], 0
-    for batch in read_lists(source, labels, settings.context()):
-        sizes[batch.vertices] = np.diff(batch.offsets)
+    for batch in read_lists(source, labels, settings.context(), RepeatsAllowed()):
+        np.add.at(sizes, batch.vertices, np.diff(batch.offsets))
         batches.append(batch)
         total += len(batch.colors)
         if settings.budget.given and not settings.budget.leaves_room(8 * total):
@@ -97,10 +99,18 @@ def _barred(settings: Settings, labels: Labels) -> Rows:
     if settings.budget.given and not settings.budget.leaves_room(8 * total):
         # The ledger will refuse this budget. It needs only the size to name one that will do.
         return fold.outline()
-    state = fold.empty()
+    offsets, colors = fold.offsets.copy(), fold.empty()["colors"]
     while batches:
-        fold.add_lists(state, *batches.pop())
-    return fold.finish(state)
+        batch = batches.pop()
+        owners = np.repeat(batch.vertices, np.diff(batch.offsets))
+        order = np.argsort(owners)
+        owners = owners[order]
+        # Each row fills from its start, and `sizes` counts the places that it has left.
+        rank = np.arange(len(owners)) - owners.searchsorted(owners)
+        colors[offsets[1:][owners] - sizes[owners] + rank] = batch.colors[order]
+        np.subtract.at(sizes, owners, 1)
+    colors = tidy(offsets, colors)
+    return Rows(frozen(offsets), frozen(colors))
 
 
 class CollectLists(Fold):

@@ -5,6 +5,7 @@ import random
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import streamcolor
@@ -322,3 +323,24 @@ def test_a_timetable_reaches_the_bound_by_seats():
     assert sorted(set(plan.colors)) == list(range(1, 22))
     assert max(plan.report["class_weights"]) <= 300
     assert plan.report["effort"] < 50
+
+
+@pytest.mark.parametrize("memory", [None, "2MB"])
+def test_barred_colors_may_have_a_row_each(tmp_path, memory):
+    """Each vertex is barred from all colors but one, in rows that are shuffled and repeated."""
+    left = {vertex: vertex % 7 for vertex in range(2000)}
+    rows = [f"{v},{color}\n" for v in left for color in range(7) if color != left[v]] * 2
+    random.Random(0).shuffle(rows)
+    (path := tmp_path / "barred.csv").write_text("Exam,Slot\n" + "".join(rows))
+    edges = list(itertools.pairwise(left))
+    assert streamcolor.color(edges, barred=path, colors="0-6", memory=memory).to_dict() == left
+
+
+def test_the_summary_of_a_repair_counts_the_changes(cli, tmp_path):
+    (start := tmp_path / "start.tsv").write_text("1 0\n2 0\n3 1\n")
+    assert "1 vertex changed color." in cli("color", "-", "--start", start, stdin="1 2\n1 3\n").err
+
+
+def test_capacities_may_be_a_data_frame():
+    seats = pd.DataFrame({"slot": [5, 6], "seats": [1, 2]})
+    assert streamcolor.color([(0, 1), (1, 2)], max_class_size=seats).colors.tolist() == [6, 5, 6]

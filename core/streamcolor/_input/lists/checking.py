@@ -71,6 +71,13 @@ class ListChecker:
         return again
 
 
+class RepeatsAllowed(ListChecker):
+    """For a reader that joins the lists of one vertex itself."""
+
+    def batch(self, record: Lists, ids: Array, name: str) -> ListBatch:
+        return _tidied(record, ids, name)
+
+
 def _tidied(record: Lists, ids: Array, name: str) -> ListBatch:
     from streamcolor._input.lists.sort import tidy
 
@@ -99,7 +106,8 @@ def _digests(batch: ListBatch) -> Array:
 
 def _refuse_second(record: Lists, is_second: Array, name: str) -> None:
     if is_second.any():
-        raise _fault(record, int(np.argmax(is_second)), name, "has a second list. Keep only one")
+        row = int(np.argmax(is_second))
+        raise _fault(record, row, name, "has a second list. Give all its colors in one")
 
 
 def _fault(record: Lists, row: int, name: str, problem: str) -> InputError:
@@ -125,14 +133,16 @@ def checked_lists(
             yield checker.batch(record, ids.astype(np.uint32), source.name)
 
 
-def read_lists(lists: Any, labels: Labels, context: ReadContext) -> Iterator[ListBatch]:
+def read_lists(
+    lists: Any, labels: Labels, context: ReadContext, checker: ListChecker | None = None
+) -> Iterator[ListBatch]:
     """The color lists in a file or a mapping, for vertices that are already numbered."""
     return checked_lists(
         lists if isinstance(lists, ListSource) else ListSource(lists),
         context,
         lambda codes, text: labels.find(decode_labels(codes, text)) >= 0,
         lambda record: labels.find(_written(record)),
-        ListChecker(),
+        checker or ListChecker(),
     )
 
 

@@ -77,7 +77,8 @@ def _embedded_lists(
             ):
                 if again := next((one for one in map(str, owners) if one in seen), None):
                     raise InputError(
-                        f"{summary.name}: vertex {quote(again)} has a second list. Keep only one."
+                        f"{summary.name}: vertex {quote(again)} has a second list. "
+                        "Give all its colors in one."
                     )
                 seen.update(map(str, owners))
                 codes, text = encode_labels(owners)
