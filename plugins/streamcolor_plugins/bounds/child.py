@@ -84,6 +84,13 @@ def _send_proof(solver: Any, replies: IO[bytes]) -> None:
 
 def _resident_bytes() -> int:
     """The memory of this process, or 0 where the system does not tell."""
+    if sys.platform == "win32":
+        # PROCESS_MEMORY_COUNTERS, whose third word is the working set. The handle -1 is our own.
+        counters = (ctypes.c_uint64 * 9)()
+        ctypes.windll.kernel32.K32GetProcessMemoryInfo(
+            ctypes.c_void_p(-1), counters, ctypes.sizeof(counters)
+        )
+        return int(counters[2])
     with contextlib.suppress(OSError), open("/proc/self/statm", "rb") as figures:
         return int(figures.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
     return 0
