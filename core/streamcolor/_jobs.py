@@ -95,7 +95,7 @@ def _check_output(path: StrPath, inputs: list[Any], options: Mapping[str, Any]) 
     files = (file for given in inputs for file in files_in(given) or ())
     # Text that names no file may be the data itself, such as Pauli strings.
     paths = (os.fsdecode(file) for file in files if isinstance(file, str | os.PathLike))
-    check_outputs([os.fsdecode(path)], filter(os.path.exists, paths))
+    check_outputs([os.fsdecode(path)], [one for one in paths if os.path.exists(one)])
 
 
 @plain_interruptions()

@@ -1,4 +1,4 @@
-"""Small helpers for arrays of edges, which need no compiled code."""
+"""Small helpers for arrays of edges and of their keys, which need no compiled code."""
 
 import itertools
 from collections.abc import Iterator
@@ -11,6 +11,33 @@ from streamcolor._base.kernel import Array, frozen
 def as_edges(keys: Array) -> Array:
     """The same memory, as `on_edge` gets it."""
     return frozen(keys.view(np.uint32).reshape(-1, 2))
+
+
+def edge_keys(ones: Array, others: Array) -> Array:
+    """`higher << 32 | lower` (uint64) for the ends of each edge."""
+    keys: Array = np.maximum(ones, others).astype(np.uint64)
+    keys <<= np.uint64(32)
+    keys |= np.minimum(ones, others)
+    return keys
+
+
+def is_first(ranked: Array) -> Array:
+    """Which of some sorted values differ from the one before."""
+    differs = np.ones(len(ranked), np.bool_)
+    np.not_equal(ranked[1:], ranked[:-1], out=differs[1:])
+    return differs
+
+
+def sorted_distinct(values: Array) -> Array:
+    """As `np.unique`, with one copy less, since it sorts `values` in place."""
+    values.sort()
+    distinct: Array = values[is_first(values)]
+    return distinct
+
+
+def earlier_copies(ranked: Array) -> Array:
+    """For each of some sorted values, how many equal ones come before it."""
+    return np.arange(len(ranked)) - ranked.searchsorted(ranked)
 
 
 def slices(length: int, size: int) -> list[slice]:
@@ -33,9 +60,7 @@ def distinct_edges(edges: Array) -> Array:
     Each row has its lower end first. The rows are sorted by higher end and then by lower end,
     so their order depends on the set of edges alone.
     """
-    keys = np.maximum(edges[:, 0], edges[:, 1]).astype(np.uint64)
-    keys <<= np.uint64(32)
-    keys |= np.minimum(edges[:, 0], edges[:, 1])
+    keys = edge_keys(edges[:, 0], edges[:, 1])
     keys.sort()
     rows = keys.view(np.uint32).reshape(-1, 2)
     fresh = rows[:, 0] != rows[:, 1]

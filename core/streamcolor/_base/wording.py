@@ -39,10 +39,12 @@ def _spelled(name: str, value: object) -> str:
 
 def checked_option(name: str, value: Any) -> Any:
     """The value of a built-in option in its plain form, or a `UsageError`. None stays None."""
+    if value is None:
+        return None
     kind = OPTIONS[name].takes
-    if value is None or (converted := kind.convert(value)) is not None:
-        return None if value is None else converted
-    raise UsageError(f"{flag(name)} takes {kind.described}, not {value!r}.")
+    if (converted := kind.convert(value)) is None:
+        raise UsageError(f"{flag(name)} takes {kind.described}, not {value!r}.")
+    return converted
 
 
 def option_named(keyword: str) -> str:

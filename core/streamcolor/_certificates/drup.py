@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from streamcolor._base.edges import earlier_copies
 from streamcolor._base.intrinsics import lean, step
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._certificates.certificate import WrongProof
@@ -189,8 +190,7 @@ class _Checker:
         """Drop one copy of each of these clauses, where there is one."""
         wanted, order = np.sort(_hashes_of(clauses)), np.argsort(self._hashes)
         held = self._hashes[order]
-        earlier_copies = np.arange(len(wanted)) - wanted.searchsorted(wanted)
-        places = held.searchsorted(wanted) + earlier_copies
+        places = held.searchsorted(wanted) + earlier_copies(wanted)
         self._is_live[order[places[places < held.searchsorted(wanted, "right")]]] = False
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from streamcolor._base.edges import earlier_copies
 from streamcolor._base.kernel import Array
 from streamcolor._colorfiles.formulas import is_escaped, needs_escape
 from streamcolor._labels.edges import EdgeLabels
@@ -28,7 +29,7 @@ class EdgeFinder:
             vertices = self._edges.vertices.find(numbers)
         else:
             vertices = self._find_ends(list(itertools.chain.from_iterable(ends)), spreadsheet)
-        firsts, counts = self._edges.between(vertices[0::2], vertices[1::2])
+        firsts, counts = self._edges._between(vertices[0::2], vertices[1::2])
         turns = self._take_turns(firsts, counts) if self._edges.keeps_repeats else 0
         return np.where(turns < counts, firsts + turns, -1)
 
@@ -52,6 +53,6 @@ class EdgeFinder:
         pairs = np.where(counts > 0, firsts, len(self._edges))
         order = np.argsort(pairs, kind="stable")
         turns = self._rows_so_far[pairs].astype(np.int64)
-        turns[order] += np.arange(len(order)) - pairs[order].searchsorted(pairs[order])
+        turns[order] += earlier_copies(pairs[order])
         np.add.at(self._rows_so_far, pairs, 1)
         return turns

@@ -15,7 +15,7 @@ from streamcolor._base.storage.files import StrPath, Writer
 from streamcolor._colorfiles.digits import format_rows
 from streamcolor._colorfiles.formulas import needs_escape
 from streamcolor._interface.coloring import Coloring
-from streamcolor._labels.edges import EdgeLabels
+from streamcolor._labels.edges import EdgeLabels, vertices_of
 from streamcolor._labels.sequences import IntegerLabels, Labels, RangeLabels, quote
 
 _CHUNK = 1 << 14
@@ -127,12 +127,12 @@ def _label_places(labels: Labels, start: int, stop: int) -> tuple[Labels, Sequen
     """The labels that some rows are written with, and for each column its places among them."""
     rows = np.arange(start, min(stop, len(labels)))
     if isinstance(labels, EdgeLabels):
-        return labels.vertices, labels.sources_and_targets(rows)
+        return labels.vertices, labels._sources_and_targets(rows)
     return labels, [rows]
 
 
 def _writes_integers(coloring: Coloring) -> bool:
-    return is_integral(_label_places(coloring.labels, 0, 0)[0])
+    return is_integral(vertices_of(coloring.labels))
 
 
 def _integer_chunks(coloring: Coloring, size: int) -> Iterator[tuple[list[Array], Array]]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcolor._base.edges import ragged_slices
+from streamcolor._base.edges import is_first, ragged_slices
 from streamcolor._base.kernel import Array
 from streamcolor._interface.backends import Rows
 from streamcolor._interface.problem import Problem
@@ -63,9 +63,7 @@ def class_weights(colors: Array, weights: Array | None) -> tuple[Array, Array]:
     """The colors in use, rising, and the weight of each one's class."""
     order = np.argsort(colors)
     ranked = colors[order]
-    first = int(ranked.searchsorted(0))
-    starts = np.flatnonzero(np.append(True, ranked[first + 1 :] != ranked[first:-1])) + first
-    starts = starts[starts < len(ranked)]
+    starts = np.flatnonzero(is_first(ranked) & (ranked >= 0))
     if weights is None:
         return ranked[starts], np.diff(starts, append=len(ranked))
     return ranked[starts], np.add.reduceat(weights[order], starts)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from streamcolor._base.edges import sorted_distinct
 from streamcolor._base.errors import InputError
 from streamcolor._base.kernel import Array
 from streamcolor._input.inputs import Inputs
@@ -96,9 +97,7 @@ class _Rows:
             self.counters += np.bincount(ends % _COUNTERS, minlength=_COUNTERS)
 
     def _merge_repeats(self) -> None:
-        words = self.take().view(np.uint64).reshape(-1)
-        words.sort()
-        words = words[np.r_[True, words[1:] != words[:-1]]]
+        words = sorted_distinct(self.take().view(np.uint64).reshape(-1))
         self._batches, self.count = [words.view(np.uint32).reshape(-1, 2)], len(words)
 
     def take(self) -> Array:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from streamcolor._base.edges import is_first
 from streamcolor._base.errors import UsageError
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._labels.edges import EdgeLabels
@@ -15,8 +16,7 @@ _SHOWN = 6
 
 
 def count_colors(colors: Array) -> int:
-    ranked = np.sort(colors)
-    return int(np.count_nonzero(ranked[1:] != ranked[:-1])) + min(len(ranked), 1)
+    return int(np.count_nonzero(is_first(np.sort(colors))))
 
 
 class Coloring:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from streamcolor._base.edges import is_first
 from streamcolor._base.kernel import Array
 from streamcolor._labels.sequences import Labels, ObjectLabels, is_hashable
 
@@ -72,7 +73,7 @@ class EdgeLabels(Labels):
         """For each edge, how many edges have the same two ends, itself included."""
         if not self.keeps_repeats:
             return np.broadcast_to(1, len(self))
-        lengths = np.diff(np.flatnonzero(_is_first(self._codes)), append=len(self))
+        lengths = np.diff(np.flatnonzero(is_first(self._codes)), append=len(self))
         return np.repeat(lengths, lengths)
 
     def are_mirrored(self) -> bool:
@@ -81,7 +82,7 @@ class EdgeLabels(Labels):
             return False
         return np.array_equal(self._codes[self._is_reversed], self._codes[~self._is_reversed])
 
-    def sources_and_targets(self, edges: Array | slice) -> tuple[Array, Array]:
+    def _sources_and_targets(self, edges: Array | slice) -> tuple[Array, Array]:
         """The places in `vertices` of these edges' ends, in the direction of their labels."""
         lower, higher = self.ends[edges].astype(np.int64).T
         if self.bipartite:
@@ -91,14 +92,14 @@ class EdgeLabels(Labels):
 
     def take(self, vertices: Array) -> list[Any]:
         edges = np.asarray(vertices, np.int64)
-        columns = [self.vertices.take(ends) for ends in self.sources_and_targets(edges)]
+        columns = [self.vertices.take(ends) for ends in self._sources_and_targets(edges)]
         if self._keys is not None:
             columns.append(list(map(self._keys.__getitem__, edges.tolist())))
         elif self.keeps_repeats:
             columns.append((edges - self._codes.searchsorted(self._codes[edges])).tolist())
         return list(zip(*columns, strict=True))
 
-    def between(self, sources: Array, targets: Array) -> tuple[Array, Array]:
+    def _between(self, sources: Array, targets: Array) -> tuple[Array, Array]:
         """For pairs of places in `vertices`, or -1: the first edge of each, and how many it has."""
         codes = self._codes_of(sources, targets)
         firsts = self._codes.searchsorted(codes)
@@ -112,7 +113,7 @@ class EdgeLabels(Labels):
             return found
         edges = list(parsed.values())
         sources, targets = (self.vertices.find([edge[end] for edge in edges]) for end in (0, 1))
-        firsts, counts = self.between(sources, targets)
+        firsts, counts = self._between(sources, targets)
         matches = np.where(counts == 1, firsts, -1)
         for row, edge in enumerate(edges):
             if len(edge) == 3:
@@ -140,6 +141,11 @@ class EdgeLabels(Labels):
         return dict(zip(names, itertools.count()))
 
 
+def vertices_of(labels: Labels) -> Labels:
+    """The labels of the input's own vertices, also where its edges are what is colored."""
+    return labels.vertices if isinstance(labels, EdgeLabels) else labels
+
+
 def _merged(codes: Array, is_reversed: Array) -> tuple[Array, Array]:
     """The distinct codes in order, and whether each was only ever given reversed."""
     # A vertex takes 31 bits, so the top bit is free, and the direction can be sorted along.
@@ -148,15 +154,8 @@ def _merged(codes: Array, is_reversed: Array) -> tuple[Array, Array]:
     codes.sort()
     is_reversed = codes.astype(np.uint8) & 1 == 1
     codes >>= np.uint64(1)
-    is_first = _is_first(codes)
-    return codes[is_first], is_reversed[is_first]
-
-
-def _is_first(codes: Array) -> Array:
-    """Which of the sorted codes differ from the one before."""
-    is_first = np.ones(len(codes), np.bool_)
-    is_first[1:] = codes[1:] != codes[:-1]
-    return is_first
+    kept = is_first(codes)
+    return codes[kept], is_reversed[kept]
 
 
 def _parts(label: Any) -> Sequence[Any] | None:

@@ -4,7 +4,6 @@ For a small file, this takes less time than loading the kernels of `interning.py
 `ordering.py`, let alone compiling them. The results are the same.
 """
 
-import re
 from decimal import Decimal
 from typing import Any
 
@@ -12,10 +11,9 @@ import numpy as np
 
 from streamcolor._base.kernel import Array
 from streamcolor._labels.codes import LENGTH_BITS, LENGTH_MASK, MAX_LABEL_BYTES, spans
-from streamcolor._labels.sequences import Labels, TextLabels
+from streamcolor._labels.sequences import Labels, TextLabels, is_plain_integer
 
 MOST_CODES = 1024
-_PLAIN_INTEGER = re.compile(rb"0|-?[1-9][0-9]*")
 
 
 def _written(codes: Array, text: Array) -> list[bytes]:
@@ -52,7 +50,7 @@ def intern(codes: Array, text: Array, padding: int) -> tuple[Array, Array, Array
 def sort_as_text(codes: Array, pool: Array) -> tuple[Labels, Array]:
     """The labels in vertex order, and the index in `codes` of each."""
     names = _written(codes, pool)
-    numeric = all(map(_PLAIN_INTEGER.fullmatch, names))
+    numeric = all(is_plain_integer(name.decode("latin-1")) for name in names)
     # Unlike int, Decimal takes any number of digits.
     keys: list[Any] = [Decimal(name.decode()) for name in names] if numeric else names
     order = sorted(range(len(names)), key=keys.__getitem__)

@@ -8,11 +8,7 @@ from streamcolor._base.budget import Budget
 from streamcolor._base.errors import InputError, PluginError
 from streamcolor._base.kernel import Array
 from streamcolor._labels import few
-from streamcolor._labels.codes import (
-    MAX_LABEL_BYTES,
-    NO_TEXT,
-    decode_label,
-)
+from streamcolor._labels.codes import MAX_LABEL_BYTES, NO_TEXT, decode_label
 from streamcolor._labels.sequences import (
     MAX_VERTICES,
     IntegerLabels,

@@ -19,7 +19,7 @@ from streamcolor._colorfiles.read import read_coloring
 from streamcolor._engine.verification import CheckColors
 from streamcolor._input.reader import EdgeReader, ReaderWrapper
 from streamcolor._interface.source import Source
-from streamcolor._labels.edges import EdgeLabels
+from streamcolor._labels.edges import EdgeLabels, vertices_of
 from streamcolor._labels.sequences import Labels, quote
 from streamcolor._plot.canvas import INK, PALE, RED, palette
 from streamcolor._plot.layout import in_two_columns, lay_out
@@ -76,7 +76,7 @@ def read_colored(source: Any, coloring: Any, context: ReadContext) -> Colored:
         store = open_store(source, context, scratch, Progress(), adapt=_if_small)
         name, labels = store.facts.name, store.facts.labels
         are_edges = isinstance(labels, EdgeLabels)
-        _check_size(name, len(_vertices_of(labels)), MAX_VERTICES, "vertices")
+        _check_size(name, len(vertices_of(labels)), MAX_VERTICES, "vertices")
         if isinstance(labels, EdgeLabels):
             edges = labels.ends
         else:
@@ -99,10 +99,6 @@ def read_colored(source: Any, coloring: Any, context: ReadContext) -> Colored:
         ends = " and ".join(map(quote, labels.take(np.sort(edges[graph.clashes][0]))))
         context.notice(f"the coloring is improper: {ends} share a color. Such edges are red.")
     return graph
-
-
-def _vertices_of(labels: Labels) -> Labels:
-    return labels.vertices if isinstance(labels, EdgeLabels) else labels
 
 
 def _check_size(name: str, count: int, limit: int, what: str) -> None:
@@ -156,7 +152,7 @@ def _draw_colored_edges(
     sides, names = np.divmod(vertices, max(1, len(edges.vertices)))
     places = in_two_columns(sides) if edges.bipartite else lay_out(len(vertices), ends)
     # The repeats of an edge bow out to either side of the straight line.
-    turns = np.arange(len(edges)) - edges.between(*edges.sources_and_targets(slice(None)))[0]
+    turns = np.arange(len(edges)) - edges._between(*edges._sources_and_targets(slice(None)))[0]
     repeats = edges.repeats()
     bows = (turns - (repeats - 1) / 2) * np.minimum(0.3, 1 / repeats)
     start, stop = (places @ [1, 1j])[ends].T[:, :, None]

@@ -6,13 +6,12 @@ import inspect
 import numpy as np
 
 from streamcolor._base.errors import PluginError
-from streamcolor._interface.algorithm import Algorithm
+from streamcolor._interface.algorithm import LATER_DECLARATIONS, Algorithm, declared
 from streamcolor._labels.sequences import quote
 
 _DECLARED = {name: value for name, value in vars(Algorithm).items() if not name.startswith("_")}
 _NEAR = 0.9
-# Plugins were written before these names meant anything, and may use them for something else.
-_LATER_DECLARATIONS = {"grows", "keeps_constraints", "randomized", "takes_removals"}
+# The hooks that came with the later declarations, and the one under which each is called.
 _LATER_HOOKS = {
     "on_edge_removed": "takes_removals",
     "on_vertices_added": "grows",
@@ -22,15 +21,9 @@ _LATER_HOOKS = {
 }
 
 
-def declares(algorithm: object, name: str) -> bool:
-    """Whether a declaration is true, and not a method or other attribute of the same name."""
-    value = getattr(algorithm, name, False)
-    return value is True or value is np.True_
-
-
 def is_meant_as_hook(plugin: object, name: str) -> bool:
     """Whether an unmarked method with a hook's name is a slip."""
-    if name in _LATER_HOOKS and not declares(plugin, _LATER_HOOKS[name]):
+    if name in _LATER_HOOKS and not declared(plugin, _LATER_HOOKS[name]):
         return False
     return hasattr(plugin, name)
 
@@ -42,7 +35,7 @@ def check_declarations(algorithm: object) -> None:
     # Read from the dicts, so that no property runs.
     values = {k: v for owner in owners for k, v in getattr(owner, "__dict__", {}).items()}
     for name, weakest in _DECLARED.items():
-        if name in _LATER_DECLARATIONS or (value := values.get(name, weakest)) is weakest:
+        if name in LATER_DECLARATIONS or (value := values.get(name, weakest)) is weakest:
             continue
         if callable(weakest) and (
             isinstance(value, property) or not callable(getattr(algorithm, name, weakest))

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from streamcolor._base.edges import slices
+from streamcolor._base.edges import slices, sorted_distinct
 from streamcolor._base.errors import InputError
 from streamcolor._base.kernel import Array
 from streamcolor._labels.sequences import IntegerLabels, Labels, ObjectLabels, is_hashable, quote
@@ -112,7 +112,7 @@ class LabelNumbers(Labels):
             found.append(ends[self.integers.find_all(ends) == ABSENT].astype(np.int64))
             pending += len(found[-1])
             if pending > len(found[0]) + at_once or piece.stop == len(edges):
-                found, pending = [_distinct(np.concatenate(found))], 0
+                found, pending = [sorted_distinct(np.concatenate(found))], 0
         return found[0]
 
     def add(self, label: Any, vertex: int | None = None) -> int:
@@ -172,11 +172,3 @@ class LabelNumbers(Labels):
                 raise ValueError("two vertices have one label")
         if len(is_free) != len(self.free) or max(is_free, default=-1) >= len(self.entries):
             raise ValueError("these are not the free numbers")
-
-
-def _distinct(values: Array) -> Array:
-    values.sort()
-    is_first = np.ones(len(values), bool)
-    is_first[1:] = values[1:] != values[:-1]
-    distinct: Array = values[is_first]
-    return distinct

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from streamcolor._base.edges import as_edges, slices
+from streamcolor._base.edges import as_edges, earlier_copies, edge_keys, slices
 from streamcolor._base.kernel import Array
 from streamcolor._base.storage.scratch import Scratch, WordFile
 from streamcolor._session.batches import PIECE
@@ -55,7 +55,7 @@ class EdgeLog:
 
     def remove(self, pieces: Iterable[Array]) -> None:
         for piece in pieces:
-            self._removed.frombytes(_keys(piece[:, 0], piece[:, 1]).tobytes())
+            self._removed.frombytes(edge_keys(piece[:, 0], piece[:, 1]).tobytes())
             self._removed_at.extend([self.count] * len(piece))
             if len(self._removed) >= PIECE:
                 self.settle()
@@ -75,15 +75,14 @@ class EdgeLog:
             struck = np.zeros(len(edges), bool)
             u, v = edges.T
             for ends in ((u, v), (u, u), (v, v)) if self._is_set else ((u, v),):
-                keys = _keys(*ends)
+                keys = edge_keys(*ends)
                 at = np.minimum(removed.searchsorted(keys), len(removed) - 1)
                 rows = np.flatnonzero(removed[at] == keys)
                 if self._is_set:
                     rows = rows[read + rows < until[at[rows]]]
                 else:
                     rows = rows[np.argsort(at[rows], kind="stable")]
-                    repeat = np.arange(len(rows)) - at[rows].searchsorted(at[rows])
-                    rows = rows[repeat < unstruck[at[rows]]]
+                    rows = rows[earlier_copies(at[rows]) < unstruck[at[rows]]]
                     np.subtract.at(unstruck, at[rows], 1)
                 struck[rows] = True
             self._write(kept, left := edges[~struck])
@@ -109,8 +108,3 @@ class EdgeLog:
             else:
                 into = np.empty(piece.stop - piece.start, np.uint64)
                 yield as_edges(self._file.read(piece.start, into))
-
-
-def _keys(u: Array, v: Array) -> Array:
-    keys: Array = np.maximum(u, v).astype(np.uint64) << np.uint64(32) | np.minimum(u, v)
-    return keys

@@ -17,7 +17,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from streamcolor._base.edges import slices
+from streamcolor._base.edges import slices, sorted_distinct
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._base.storage.scratch import Scratch, WordFile
 from streamcolor._base.threads import each_on_a_thread
@@ -148,10 +148,7 @@ class EdgeMerger:
     def _finish_first_load(self, renumber: Renumber) -> Array:
         keys = self._load[: self._count]
         self.close()
-        keys.sort()
-        is_first = np.ones(len(keys), bool)
-        np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
-        distinct: Array = keys[is_first]
+        distinct = sorted_distinct(keys)
         renumber(distinct.view(np.uint32))
         return distinct
 

@@ -34,7 +34,9 @@ def connect(settings: Settings) -> Iterator[Cluster]:
     distributed = import_extra("distributed", "dask", "Running on Dask")
     address, client = settings.scheduler, settings.client
     if address is not None and client is not None:
-        raise UsageError("scheduler= and client= each name a cluster. Give only one.")
+        raise UsageError(
+            f"{flag('scheduler')} and {flag('client')} each name a cluster. Give only one."
+        )
     with contextlib.ExitStack() as stack:
         settings.progress.start("Connecting to Dask", None, "edges")
         if address == "local":
@@ -95,10 +97,13 @@ def _users_client(distributed: Any, client: Any) -> Any:
             client = distributed.default_client()
         except ValueError:
             raise UsageError(
-                'a Dask collection needs a cluster. Pass client=, or scheduler="local".'
+                f"a Dask collection needs a cluster. Pass {flag('client')}, or "
+                f"{flag('scheduler', 'local')}."
             ) from None
     if not isinstance(client, distributed.Client):
-        raise UsageError(f"client= takes a distributed.Client, not a {type(client).__name__}.")
+        raise UsageError(
+            f"{flag('client')} takes a distributed.Client, not a {type(client).__name__}."
+        )
     if client.asynchronous or client.status != "running":
-        raise UsageError("client= takes a client that is open and not asynchronous.")
+        raise UsageError(f"{flag('client')} takes a client that is open and not asynchronous.")
     return client
