@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from streamcolor._base.budget import with_buffers
+from streamcolor._engine.outline import outline_problem
 from streamcolor._engine.settings import Settings
 from streamcolor._interface.graph import Graph
-from streamcolor._interface.problem import Problem
 from streamcolor._interface.source import SourceSize
 
 # Bytes a vertex. While an answer is checked: the algorithm's colors, our copy and a sorted one.
@@ -63,15 +63,9 @@ def estimate(
     settings: Settings, size: SourceSize, excess: int, has_lists: bool, stores_lists: bool
 ) -> int:
     """The total for a graph whose degrees are known only by their mean and an `excess` over it."""
-    count, edges, given = size.num_vertices, size.num_edges, settings.constraints
+    count, edges = size.num_vertices, size.num_edges
     mean = -(-2 * edges // max(count, 1))
-    problem = Problem(
-        precolored=None if settings.precolored is None else np.broadcast_to(np.int64(-1), count),
-        has_list=np.broadcast_to(True, count) if has_lists else None,
-        weights=None if given.weights is None else np.broadcast_to(np.int64(1), count),
-        colors=given.colors,
-        max_class_size=given.cap,
-    )
+    problem = outline_problem(settings, count, has_lists)
     graph = Graph(
         num_vertices=count,
         max_degree=min(2 * mean + excess, max(count - 1, 0)) if edges else 0,

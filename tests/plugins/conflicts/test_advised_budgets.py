@@ -47,8 +47,21 @@ def strings(count, qubits):
     return list(map("".join, letters))
 
 
+def constrained(folder, option, listed, **others):
+    names = pairs_of_names(folder / "graph.txt", 20_000, 8)
+    rows = (f"{name} {listed}\n" for name in sorted(set(names.read_text().split())))
+    (file := folder / "lists.txt").write_text("".join(rows))
+    return names, {option: file, **others}
+
+
 COLUMNS, HESSIAN = {"conflicts": "columns"}, {"conflicts": "hessian"}
 CASES = {
+    "barred colors": lambda f: constrained(f, "barred", "0 1 2 3"),
+    "lists that are held": lambda f: constrained(f, "lists", "1 2 3 4", colors="1-9"),
+    "capacities": lambda f: (
+        pairs_of_names(f / "graph.txt", 20_000, 8),
+        {"max_class_size": dict.fromkeys(range(5), 9000)},
+    ),
     "identity": lambda f: (band(100_000, 0), COLUMNS),
     "band": lambda f: (band(50_000, 2), COLUMNS),
     "no entries": lambda f: (scipy.sparse.csr_array((5, 100_000)), COLUMNS),
