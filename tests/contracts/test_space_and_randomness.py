@@ -1,5 +1,6 @@
 """Mutants that keep the coloring proper, and break a promise about space or randomness."""
 
+import collections
 import functools
 import itertools
 import os
@@ -13,7 +14,7 @@ from mutants import mutate
 from one_pass_support import matchings
 from streamcolor import ContractError, Session, UsageError, hookimpl
 from streamcolor_contracts import ConformanceError, check_algorithm
-from streamcolor_contracts._conformance import memory
+from streamcolor_contracts._conformance import duels, memory
 from streamcolor_contracts._conformance.failure import Fault
 from streamcolor_contracts._conformance.randomness import require_randomness
 from streamcolor_plugins.adjacency import adjacency
@@ -312,6 +313,49 @@ def test_robustness_is_not_passed_on_figures_that_hide_a_loss(mutant, message):
     error = failure(mutant)
     assert error.check == "robust"
     assert message in str(error)
+
+
+class InSets(streamcolor.Algorithm):
+    """Sound, though an adversary costs it far more edges, and each edge hundreds of bytes."""
+
+    one_pass = robust = True
+
+    @hookimpl
+    def on_pass_start(self, graph):
+        count, degree = graph.num_vertices, graph.max_degree
+        self.hashes = np.random.default_rng(0).integers(0, degree**2 + 1, (degree // 2 + 1, count))
+        self.sketches = [collections.defaultdict(set) for _ in self.hashes]
+        self.epoch = self.seen = self.stored_edges = 0
+
+    @hookimpl
+    def on_edge(self, edges):
+        for epoch in range(self.epoch, len(self.hashes)):
+            alike = self.hashes[epoch, edges[:, 0]] == self.hashes[epoch, edges[:, 1]]
+            for u, v in edges[alike].tolist():
+                self.sketches[epoch][u].add(v)
+                self.sketches[epoch][v].add(u)
+        held = sum(len(row) for sketch in self.sketches for row in sketch.values())
+        self.stored_edges, self.seen = max(self.stored_edges, held // 2), self.seen + len(edges)
+        while self.seen > (self.epoch + 1) * self.hashes.shape[1]:
+            self.sketches[self.epoch].clear()
+            self.epoch += 1
+
+    @hookimpl
+    def on_query(self):
+        local = np.zeros(self.hashes.shape[1], np.int64)
+        for vertex, row in self.sketches[self.epoch].items():
+            local[vertex] = min(set(range(len(row) + 1)) - {local[other] for other in row})
+        return local * len(self.hashes) ** 2 * 4 + self.hashes[self.epoch]
+
+    def color_bound(self, graph):
+        return (graph.max_degree**2 + 1) * (graph.max_degree + 1)
+
+    def stored_edges_bound(self, graph):
+        return 4 * graph.num_vertices
+
+
+def test_a_robust_algorithm_in_plain_python_wins_its_duels():
+    assert duels.survives_duels("InSets", {"InSets": InSets}, seed=0)
 
 
 def test_chance_that_only_renames_the_colors():

@@ -24,7 +24,7 @@ _CONSTANT_BYTES = 1 << 16
 
 
 class _Duel(NamedTuple):
-    count: int
+    vertices: int
     degree: int
     colors_bite: bool
     edges_bite: bool
@@ -91,7 +91,7 @@ def _bites(figure: int | None, trivial: int) -> bool:
 
 
 def _require_win(build: Callable[[], Any], duel: _Duel, seed: int) -> None:
-    count, degree = duel.count, duel.degree
+    count, degree = duel.vertices, duel.degree
 
     def play(adversary: str, move_size: int, contracts: object) -> dict[str, Any]:
         player = adversary, {"move_size": move_size}
@@ -112,10 +112,10 @@ def _require_win(build: Callable[[], Any], duel: _Duel, seed: int) -> None:
 
 def _loss_in(report: Mapping[str, Any], duel: _Duel) -> str | None:
     """A loss that the algorithm's own figures would hide."""
-    if duel.colors_bite and not _bites(report["max_colors"], duel.count):
+    if duel.colors_bite and not _bites(report["max_colors"], duel.vertices):
         return f"its color_bound grew during the game, to let it use {report['max_colors']:,}."
     grown, stored = report["peak_bytes"] - duel.bytes_at_start, report["stored_edges"]
-    if grown > _BYTES_PER_EDGE * stored + _BYTES_PER_VERTEX * duel.count + _CONSTANT_BYTES:
+    if grown > _BYTES_PER_EDGE * stored + _BYTES_PER_VERTEX * duel.vertices + _CONSTANT_BYTES:
         return f"its state grew by {grown:,} bytes, while it counted {stored:,} stored edges."
     return None
 
