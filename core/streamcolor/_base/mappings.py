@@ -9,7 +9,8 @@ from streamcolor._base.errors import UsageError
 def items_of(given: Any, role: str, label_widths: Iterable[int] = (1,)) -> Iterable[Any]:
     """Each label with its value. A label that takes several columns of a frame is a tuple."""
     if getattr(given, "ndim", 1) != 2:
-        return iter(given.items())
+        items: Iterable[Any] = given.items()
+        return items
     *labels, values = [column.tolist() for _, column in given.items()] or [[]]
     if len(labels) not in label_widths:
         raise UsageError(

@@ -58,6 +58,8 @@ CASES = [
     ("0 1 0 1\n1 0 1 0\n" * 2, "--format matrix"),
     ("4\n2,1,0,1\n1,3,1,0\n0,1,2,1\n1,0,1,2\n", "--format matrix"),
     (saved(np.save, SQUARE), "--format matrix"),
+    (SQUARE.tolist(), "--format matrix"),
+    ([[0, 1], [1, 2], [2, 3], [3, 0], [0]], "--format sets"),
     (rows("e {u} {v}"), "--format edgelist --columns 2,3"),
     ({"g.mtx": rows("{u} {v} 0.5")}, "--format edgelist"),
     ({"g.adjlist": rows("{u} {v} {{}}")}, "--format edgelist"),
@@ -146,6 +148,13 @@ def test_a_row_that_was_taken_for_a_header_can_be_had_as_an_edge():
     assert read(upload(text), header=False).edges == [("x", "y"), ("1", "2")]
 
 
+def test_a_matrix_of_two_rows_is_told_apart_from_two_edges():
+    matrix = np.array([[0, 0.5], [0.5, 0]])
+    with pytest.raises(InputError, match='pass format="matrix"'):
+        streamcolor.color(matrix)
+    assert streamcolor.color(matrix, format="matrix").report["edges"] == 1
+
+
 def test_every_place_that_suggests_a_flag_has_a_case(tmp_path, caplog, monkeypatch):
     reached, spell = set(), wording._spelled
 
@@ -160,8 +169,10 @@ def test_every_place_that_suggests_a_flag_has_a_case(tmp_path, caplog, monkeypat
     for number, case in enumerate(CASES):
         messages(source_of(case[0], tmp_path / str(number)), "".join(case[3:]), caplog)
     test_a_row_that_was_taken_for_a_header_can_be_had_as_an_edge()
+    test_a_matrix_of_two_rows_is_told_apart_from_two_edges()
     # These name a flag that was misused, or leave the whole choice to the user.
     exempt = {"check", "detect", "_choose", "named", "_two"}
+    exempt |= {"adopt", "check_options", "refuse_columns"}
     advised = {"format", "conflicts", "columns", "header", "delimiter", "ignore_counts"}
     places = {
         (path.name, function.name, call.args[0].value)
