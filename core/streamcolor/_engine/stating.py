@@ -75,6 +75,8 @@ def _weights(settings: Settings, facts: GraphFacts) -> Array:
     weights, unknown = read_coloring(given, facts.labels, "weights", settings.context(), "weight")
     if unknown:
         raise InputError(f"a vertex that has a weight is not in the graph: {unknown[0]}.")
+    if isinstance(given, str | os.PathLike) and len(weights) and weights.max() < 0:
+        raise InputError(f"{shown(given)}: no vertex is given a weight. It may be cut off.")
     weights[weights < 0] = 1
     if weights.sum(dtype=np.float64) > _MOST_WEIGHT:
         raise InputError(f"{source_name(given, 'weights')}: the weights add up to more than 2^61.")

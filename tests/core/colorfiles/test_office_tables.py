@@ -83,3 +83,9 @@ def test_every_row_of_a_label_counts(rows):
     table = frame(("Music", row) for row in rows)
     for barred in (table, table.set_index("label")["value"]):
         assert streamcolor.color(CLASHES, barred=barred, colors="1-4").to_dict()["Music"] == 4
+
+
+@pytest.mark.parametrize("text", ["", "Exam,Students\n"])
+def test_a_file_with_no_weights_does_not_weigh_each_exam_as_one_student(saved, text):
+    with pytest.raises(InputError, match="no vertex is given a weight"):
+        streamcolor.color(CLASHES, weights=saved(text), max_class_size=150)
