@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from streamcolor import Array, kernel
-from streamcolor_plugins.bounds.question import Question, packed
-from streamcolor_plugins.kit.bitsets import bit, lowest_bit
+from streamcolor_plugins.bounds.question import Question
+from streamcolor_plugins.kit.bitsets import bit, lowest_bit, packed
 from streamcolor_plugins.kit.slices import slices
 
 _COLORED = np.iinfo(np.int64).max

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from streamcolor import Array, Problem, Rows
+from streamcolor_plugins.kit.bitsets import packed
 from streamcolor_plugins.kit.rows import rows_among
 
 _VERTICES_AT_A_TIME = 1 << 10
@@ -120,11 +121,3 @@ def _bits(table: Rows, vertices: Array, named: Array, words: int) -> Array:
         flags = (named[slots] == colors).astype(np.uint64) << (slots & 63).astype(np.uint64)
         np.bitwise_or.at(bits, (first + owners, slots >> 6), flags)
     return bits
-
-
-def packed(flags: Array) -> Array:
-    """The last axis of a bool array, as the bits of uint64 words."""
-    words = np.zeros((*flags.shape[:-1], flags.shape[-1] // 64 + 1), np.uint64)
-    octets = np.packbits(flags, axis=-1, bitorder="little")
-    words.view(np.uint8)[..., : octets.shape[-1]] = octets
-    return words

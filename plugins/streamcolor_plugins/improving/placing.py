@@ -10,6 +10,7 @@ from streamcolor_plugins.improving.terms import Limits
 from streamcolor_plugins.improving.tournament import NEVER, first_at_most, set_key, tournament
 from streamcolor_plugins.improving.windows import Window, bar_classes, is_open, visit
 from streamcolor_plugins.improving.workspace import Workspace
+from streamcolor_plugins.kit.integers import wide
 
 
 def loads_up_to(graph: Graph, classes: Array, weights: Array | None) -> Array:
@@ -22,7 +23,7 @@ def loads_up_to(graph: Graph, classes: Array, weights: Array | None) -> Array:
     del ease
     order = order[by_key(classes[order] + 1)]
     count = int(classes.max(initial=0)) + 1
-    loads = np.empty(len(order), np.uint32 if weights is None else np.int64)
+    loads: Array = np.empty(len(order), np.uint32 if weights is None else np.int64)
     if weights is None:
         loads[order] = np.arange(1, len(order) + 1, dtype=np.uint32)
     else:
@@ -51,7 +52,7 @@ def place(
 
     A vertex tries its `preferred` class first. A closed class has capacity -1.
     """
-    classes = fixed.astype(np.int32)
+    classes: Array = fixed.astype(np.int32)
     loads = class_loads(classes, limits.weights if len(limits.weights) else None, len(capacities))
     # A class's key is the weight by which it is over its capacity, so it is never positive.
     tree, keys = tournament(np.where(capacities < 0, NEVER, loads - capacities))
@@ -67,8 +68,9 @@ def place(
         return True
 
     def asked_about() -> Array:
-        has_room: Array = keys[:-1] <= (0 if len(limits.weights) else -1)
-        return is_used[:-1] & has_room
+        has_room = keys[:-1] <= (0 if len(limits.weights) else -1)
+        may_be_taken: Array = is_used[:-1] & has_room
+        return may_be_taken
 
     yield from visit(workspace, order[classes[order] < 0], classes, asked_about, step)
     return classes.astype(np.int64)
@@ -93,21 +95,21 @@ def _place(
         most = -limits.weights[vertex] if len(limits.weights) else -1
         bar_classes(window, place, limits, classes, barred_for)
         wish = wishes[vertex] if len(wishes) else -1
-        new = np.int64(count)
+        new = wide(count)
         if len(limits.starts) and limits.is_listed[vertex]:
             for option in limits.classes[limits.starts[vertex] : limits.starts[vertex + 1]]:
                 fits = (new == count or option == wish) and keys[option] <= most
-                if fits and is_open(window, place, classes, barred_for, np.int64(option)):
+                if fits and is_open(window, place, classes, barred_for, wide(option)):
                     new = option
         elif (
             wish >= 0
             and keys[wish] <= most
-            and is_open(window, place, classes, barred_for, np.int64(wish))
+            and is_open(window, place, classes, barred_for, wide(wish))
         ):
             new = wish
         else:
             ceiling = limits.ceilings[vertex] if len(limits.starts) else count
-            new, refusals, skipped_from = first_at_most(tree, keys, np.int64(0), most), 0, count
+            new, refusals, skipped_from = first_at_most(tree, keys, wide(0), most), 0, count
             while new < ceiling and not is_open(window, place, classes, barred_for, new):
                 refusals += barred_for[new] != vertex
                 start = new + 1
@@ -124,6 +126,6 @@ def _place(
             classes[vertex], is_used[new] = new, True
             set_key(tree, keys, new, keys[new] - most)
             if len(around.tables):
-                note_class(around, classes, np.int64(vertex))
+                note_class(around, classes, wide(vertex))
                 for at in range(around.vertex_starts[vertex], around.vertex_starts[vertex + 1]):
                     after[around.vertex_sets[at]] = new + 1

@@ -14,6 +14,7 @@ from streamcolor_plugins.improving.numbering import distinct
 from streamcolor_plugins.improving.terms import Limits
 from streamcolor_plugins.improving.windows import Window, bar_classes, is_open, visit
 from streamcolor_plugins.improving.workspace import Workspace
+from streamcolor_plugins.kit.integers import wide
 
 
 class CountClashes(Fold):
@@ -121,10 +122,10 @@ def _take_back(
     for place in range(len(window.vertices)):
         vertex = window.vertices[place]
         bar_classes(window, place, limits, holding, barred_for)
-        if is_open(window, place, holding, barred_for, np.int64(wanted[vertex])):
+        if is_open(window, place, holding, barred_for, wide(wanted[vertex])):
             holding[vertex] = wanted[vertex]
             if len(window.around.tables):
-                note_class(window.around, holding, np.int64(vertex))
+                note_class(window.around, holding, wide(vertex))
 
 
 def renamed_to_match(colors: Array, start: Array, presets: Array | None) -> Array:

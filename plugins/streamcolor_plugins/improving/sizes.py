@@ -18,6 +18,7 @@ from streamcolor_plugins.improving.terms import UNLIMITED, Limits, Terms
 from streamcolor_plugins.improving.tournament import NEVER, set_key, tournament
 from streamcolor_plugins.improving.windows import Window, bar_classes, is_open, visit
 from streamcolor_plugins.improving.workspace import Workspace
+from streamcolor_plugins.kit.integers import wide
 
 _MOST_SWEEPS = 8
 _SEARCH_SLICES, _WORK_FOR_A_SLICE = 8, 1 << 24
@@ -219,14 +220,14 @@ def _move(
     for place in range(len(window.vertices)):
         vertex = window.vertices[place]
         own, weight = classes[vertex], limits.weights[vertex] if len(limits.weights) else 1
-        new, least = np.int64(-1), min(below, loads[own] - gap * weight)
+        new, least = wide(-1), min(below, loads[own] - gap * weight)
         if loads[own] <= above or not weight or keys[tree[1]] >= least:
             continue
         bar_classes(window, place, limits, classes, barred_for)
         if len(limits.starts) and limits.is_listed[vertex]:
             for option in limits.classes[limits.starts[vertex] : limits.starts[vertex + 1]]:
                 fits = keys[option] < least and loads[option] + weight <= capacities[option]
-                if fits and is_open(window, place, classes, barred_for, np.int64(option)):
+                if fits and is_open(window, place, classes, barred_for, wide(option)):
                     new, least = option, keys[option]
         else:
             # Go down the tree, the better child first, and past all that cannot beat the best.
@@ -235,7 +236,7 @@ def _move(
             while depth and refusals < MOST_REFUSALS:
                 depth -= 1
                 node = stack[depth]
-                winner = np.int64(tree[node])
+                winner = wide(tree[node])
                 if keys[winner] > least or (keys[winner] == least and winner > new):
                     continue
                 if node < leaves:
@@ -252,6 +253,6 @@ def _move(
             loads[new] += weight
             set_key(tree, keys, new, loads[new])
             if keys[own] != NEVER:
-                set_key(tree, keys, np.int64(own), loads[own])
+                set_key(tree, keys, wide(own), loads[own])
             if len(window.around.tables):
-                note_class(window.around, classes, np.int64(vertex))
+                note_class(window.around, classes, wide(vertex))

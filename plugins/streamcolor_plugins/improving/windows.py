@@ -24,6 +24,7 @@ from streamcolor_plugins.improving.neighborhoods import (
 )
 from streamcolor_plugins.improving.terms import Limits
 from streamcolor_plugins.improving.workspace import Workspace
+from streamcolor_plugins.kit.integers import wide
 from streamcolor_plugins.kit.rows import fill_rows
 
 _HELD_AT_A_TIME = 1 << 14
@@ -158,7 +159,7 @@ def bar_classes(
     if len(around.offsets):
         start, stop = around.offsets[row], around.offsets[row + 1]
     else:
-        start, stop = 0, gather(around, np.int64(vertex))[0]
+        start, stop = 0, gather(around, wide(vertex))[0]
     neighbors = around.neighbors
     for index in range(start, stop):
         barred_for[classes[neighbors[index]]] = vertex
@@ -175,7 +176,7 @@ def is_open(window: Window, place: int, classes: Array, barred_for: Array, wante
         return False
     if len(window.taken):
         column = window.columns[wanted]
-        return column < 0 or window.taken[place, column >> 3] >> (column & 7) & 1 == 0
+        return bool(column < 0 or window.taken[place, column >> 3] >> (column & 7) & 1 == 0)
     if len(window.around.tables):
-        return not large_set_has(window.around, classes, np.int64(vertex), wanted)
+        return not large_set_has(window.around, classes, wide(vertex), wanted)
     return True

@@ -1,1 +1,1 @@
-"""A graph in memory, and what is done to one: rows, bitsets, orders, peeling and cliques."""
+"""A graph in memory, and what is done to one, down to its bitsets and random numbers."""

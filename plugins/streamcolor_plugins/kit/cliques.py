@@ -10,7 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from streamcolor import Array, count_bits, kernel
-from streamcolor_plugins.kit.bitsets import ONE, bit, lowest_bit
+from streamcolor_plugins.kit.bitsets import ONE, bit, lowest_bit, packed
+from streamcolor_plugins.kit.rows import numbered_anew
 
 BUSIEST = 1024
 """The number of vertices among which `clique_among_busiest` looks."""
@@ -60,11 +61,9 @@ def clique_among_busiest(degrees: Array, fill: Callable[[Array, Array, Array], i
     above = np.flatnonzero(degrees > least)
     vertices = np.concatenate([above, np.flatnonzero(degrees == least)[: count - len(above)]])
     vertices = vertices[np.argsort(-degrees[vertices], kind="stable")]
-    places = np.full(len(degrees), -1, np.int32)
-    places[vertices] = np.arange(count)
     rows = np.zeros((count, -(-count // 64)), np.uint64)
-    filled = fill(vertices, places, rows)
-    rows &= np.packbits(np.arange(64 * rows.shape[1]) < filled, bitorder="little").view("<u8")
+    filled = fill(vertices, numbered_anew(vertices, len(degrees)), rows)
+    rows &= packed(np.arange(count) < filled)[: rows.shape[1]]
     best, found = np.empty((2, count), np.int64)
     size = _from_each(rows[:filled], np.empty(rows.shape[1], np.uint64), found, best)
     return vertices[best[:size]]

@@ -28,12 +28,18 @@ def fill_rows(num_vertices: int, edges: Array) -> tuple[Array, Array]:
     return offsets[:-1], neighbors
 
 
+def numbered_anew(vertices: Array, num_vertices: int) -> Array:
+    """Each vertex's place (int32) among some of them, or -1."""
+    numbers = np.full(num_vertices, -1, np.int32)
+    numbers[vertices] = np.arange(len(vertices), dtype=np.int32)
+    return numbers
+
+
 def rows_among(rows: Rows, vertices: Array) -> Rows:
     """The graph among some rising vertices, which are numbered anew."""
     if len(vertices) == rows.num_rows:
         return rows
-    numbers = np.full(rows.num_rows, -1, np.int32)
-    numbers[vertices] = np.arange(len(vertices), dtype=np.int32)
+    numbers = numbered_anew(vertices, rows.num_rows)
     offsets = np.zeros(len(vertices) + 1, np.int64)
     _among(*rows, vertices, numbers, offsets, np.empty(0, np.uint32))
     neighbors = np.empty(offsets[-1], np.uint32)

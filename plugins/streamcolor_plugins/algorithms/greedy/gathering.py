@@ -14,6 +14,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from streamcolor import Array, Fold, State, frozen, group_keys, kernel
+from streamcolor_plugins.kit.integers import wide
 
 _CHUNK = 1024
 # A graph with so few edges is not worth compiling or loading `_gather` for.
@@ -270,4 +271,4 @@ def _gather(
         for index in range(from_colored):
             bit, has_place = found[index] & ~top, found[index] >> np.uint64(63)
             taken[bit >> np.uint64(3)] |= np.uint8(has_place << (bit & np.uint64(7)))
-    return np.int64(used), np.int64(kept)  # type: ignore[return-value]
+    return wide(used), wide(kept)

@@ -19,7 +19,7 @@ from streamcolor_plugins.conflicts.paulis.packing import (
     letter_at,
     planes_of,
 )
-from streamcolor_plugins.kit.bitsets import FULL, ONE, bit, lowest_bit
+from streamcolor_plugins.kit.bitsets import FULL, ONE, bit, lowest_bit, packed
 
 _WORK_A_CALL = 1 << 26
 
@@ -34,8 +34,7 @@ def first_fit(
     while len(waiting):
         # The planes are made again whenever half of their strings have been colored.
         planes, left = planes_of(strings, waiting, qubits), len(waiting)
-        is_left = np.arange(64 * planes.shape[2]) < left
-        uncolored = np.packbits(is_left, bitorder="little").view("<u8").astype(np.uint64)
+        uncolored = packed(np.ones(left, np.bool_))[: planes.shape[2]]
         while 2 * left > len(waiting):
             fixed = fixed[colors[fixed].searchsorted(color) :]
             color, left = _fill_classes(

@@ -10,6 +10,7 @@ import numpy as np
 from streamcolor import Array, Fold, Graph, Passes, State, frozen, kernel
 from streamcolor_plugins.improving.held import bytes_for, hold_among
 from streamcolor_plugins.improving.workspace import Region, Workspace
+from streamcolor_plugins.kit.rows import numbered_anew
 
 MOST_PASSES = 16
 
@@ -96,8 +97,7 @@ class Peeling:
     def hold(self, workspace: Workspace) -> Passes[Region]:
         """The graph among the vertices that are left."""
         vertices = np.flatnonzero(self.layers == 0).astype(np.uint32)
-        numbers = np.full(len(self.layers), -1, np.int32)
-        numbers[vertices] = np.arange(len(vertices), dtype=np.int32)
+        numbers = numbered_anew(vertices, len(self.layers))
         rows = yield from hold_among(numbers, self.num_vertices, self.num_edges)
         workspace.stored_edges = max(workspace.stored_edges, self.num_edges)
         workspace.core = Region(rows, vertices, self.layers)

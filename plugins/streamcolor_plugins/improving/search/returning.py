@@ -6,8 +6,6 @@ the last first. The trial stands if all find a place and no more vertices are aw
 Trials that gain nothing stand too, since they lead to others that do.
 """
 
-import numpy as np
-
 from streamcolor import Array, lean
 from streamcolor_plugins.improving.neighborhoods import Neighborhoods, gather
 from streamcolor_plugins.improving.search.vertex_weighting import (
@@ -24,6 +22,7 @@ from streamcolor_plugins.improving.search.vertex_weighting import (
     unlink,
 )
 from streamcolor_plugins.improving.terms import Limits
+from streamcolor_plugins.kit.integers import wide
 from streamcolor_plugins.kit.randomness import draw
 
 # Each trial draws how many vertices it uncolors, its further moves and its noise, up to these.
@@ -51,7 +50,7 @@ def _distance(limits: Limits, none: int, vertex: int, color: int) -> int:
 
 @lean
 def _recolor(limits: Limits, state: SearchState, vertex: int, color: int) -> None:
-    none, old = len(state.spaces) - 1, np.int64(state.colors[vertex])
+    none, old = len(state.spaces) - 1, wide(state.colors[vertex])
     weight = limits.weights[vertex] if len(limits.weights) else 1
     if old != none:
         unlink(state.rings, vertex)
@@ -71,7 +70,7 @@ def _displaced(
     moved[0], earlier[first] = first, colors[first]
     count, done, work = 1, 0, 0
     while done < count < most:
-        vertex, done = np.int64(moved[done]), done + 1
+        vertex, done = wide(moved[done]), done + 1
         if len(around.offsets):
             start, stop = around.offsets[vertex], around.offsets[vertex + 1]
         else:
@@ -105,7 +104,7 @@ def _trials(
         count, spent = _displaced(around, homes, state, vertex, most + 1)
         for index in range(count):
             state.queue[count - 1 - index], state.priorities[moved[index]] = moved[index], 1
-            _recolor(limits, state, np.int64(moved[index]), none)
+            _recolor(limits, state, wide(moved[index]), none)
         # Some trials insist on the first vertex's home, so that its rival gets to move instead.
         insists = coin == 0 and homes[vertex] >= 0 and state.spaces[homes[vertex]] >= 0
         counts[FIRST], counts[WAITING], counts[MOVED] = 0, count, count
@@ -115,13 +114,13 @@ def _trials(
         work = left - _AMPLE - spent
         loss = 0
         for other in moved[: counts[MOVED]]:
-            loss += _distance(limits, none, np.int64(other), np.int64(colors[other]))
-            loss -= _distance(limits, none, np.int64(other), np.int64(earlier[other]))
+            loss += _distance(limits, none, wide(other), wide(colors[other]))
+            loss -= _distance(limits, none, wide(other), wide(earlier[other]))
         stands = not counts[WAITING] and loss <= 0
         gain -= loss * stands
         for other in moved[: counts[MOVED]]:
             if not stands:
-                _recolor(limits, state, np.int64(other), np.int64(earlier[other]))
+                _recolor(limits, state, wide(other), wide(earlier[other]))
             state.priorities[other] = 1 + AT_HOME * (colors[other] == homes[other])
             earlier[other] = -1
     counts[SENT_HOME], counts[MOVED] = -1, 0

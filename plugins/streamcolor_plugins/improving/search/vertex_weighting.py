@@ -18,6 +18,7 @@ from streamcolor import Array, lean
 from streamcolor_plugins.improving.neighborhoods import Neighborhoods, gather
 from streamcolor_plugins.improving.numbering import class_loads
 from streamcolor_plugins.improving.terms import Limits
+from streamcolor_plugins.kit.integers import wide
 from streamcolor_plugins.kit.randomness import draw
 
 # The entries of `counts`: where the queue begins, its length, one past the highest open class, the
@@ -90,7 +91,8 @@ class VertexWeighting:
             rings,
             np.array([0, 0, open_below, -1, 0], np.int64),
             random_state,
-            *np.zeros((2, none + 1), np.int64),
+            np.zeros(none + 1, np.int64),
+            np.zeros(none + 1, np.int64),
             np.zeros(len(limits.weights), np.bool_),
             np.empty(count, np.uint32),
             np.full(len(limits.homes), -1, np.int32),
@@ -124,7 +126,7 @@ class VertexWeighting:
 def _make_rings(colors: Array, fixed: Array, num_colors: int, rings: Array) -> None:
     for vertex in range(len(colors)):
         if colors[vertex] < num_colors and not fixed[vertex]:
-            link(rings, vertex, len(colors) + np.int64(colors[vertex]))
+            link(rings, vertex, len(colors) + wide(colors[vertex]))
 
 
 @lean
@@ -201,7 +203,7 @@ def search(
     )
     is_weighted, has_rows, has_homes = len(weights) > 0, len(starts) > 0, len(homes) > 0
     while waiting and work > 0 and moves:
-        vertex = np.int64(queue[first])
+        vertex = wide(queue[first])
         first = first + 1 if first + 1 < count else 0
         waiting, moves = waiting - 1, moves - 1
         if len(offsets):
@@ -274,7 +276,7 @@ def search(
                 leaving[evicted], evicted, cost = other, evicted + 1, cost - priorities[other]
             at += 1
         for index in range(evicted):
-            other = np.int64(leaving[index])
+            other = wide(leaving[index])
             unlink(rings, other)
             colors[other] = none
             spaces[new] += weights[other] if is_weighted else 1
