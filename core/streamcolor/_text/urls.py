@@ -63,7 +63,8 @@ def shown(path: Any) -> str:
     """What messages call a path or a URL."""
     name = os.fsdecode(path)
     # A `Path` that was made from a URL has lost a slash, and still holds the credentials.
-    url = re.sub(r"^([a-z][a-z0-9+.-]+:/)(?=[^/])", r"\1/", name, flags=re.IGNORECASE)
+    slashed = name.replace(os.sep, "/")
+    url = re.sub(r"^([a-z][a-z0-9+.-]+:/)(?=[^/])", r"\1/", slashed, flags=re.IGNORECASE)
     if _SCHEME.match(url) and (parts := Url.of(url)) and (parts.user or parts.query):
         name = repr(parts)
     return name if name.isprintable() and name else repr(name)
