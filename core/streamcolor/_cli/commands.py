@@ -1,8 +1,10 @@
 """The commands. Each is a module beside this one, imported only when it is needed."""
 
+import errno
 import importlib
 import os
 import signal
+import stat
 import sys
 from collections.abc import Sequence
 
@@ -82,14 +84,21 @@ def dispatch(arguments: Sequence[str]) -> int:
     except click.ClickException as error:
         error.show()
         return 2
-    except BrokenPipeError:
-        return 128 + 13
     except KeyboardInterrupt:
         return INTERRUPTED
     except Exception as error:
+        if _is_closed_pipe(error):
+            return 128 + 13
         if debug:
             sys.excepthook(type(error), error, error.__traceback__)
         return _report(error)
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    # Windows calls a write to a pipe that has lost its reader an invalid argument.
+    if os.name == "nt" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename is None and stat.S_ISFIFO(os.fstat(1).st_mode)
+    return isinstance(error, BrokenPipeError)
 
 
 def _report(error: Exception) -> int:
