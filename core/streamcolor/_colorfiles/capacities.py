@@ -31,7 +31,7 @@ def _checked(chunks: Iterable[ColorRows], name: str) -> tuple[Array, Array]:
         if not capacities and rows.text and as_whole(rows.labels[0], text=True) < 0:
             rows = rows.below_header()
         for index, fields in enumerate(zip(rows.labels, rows.colors, strict=True)):
-            where = name if rows.places is None else f"{name}, {rows.unit} {rows.places[index]}"
+            where = rows.where(index, name)
             color, capacity = (as_whole(field, rows.text) for field in fields)
             if min(color, capacity) < 0:
                 raise InputError(

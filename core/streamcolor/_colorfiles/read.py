@@ -16,13 +16,13 @@ from streamcolor._colorfiles.formulas import is_escaped, needs_escape
 from streamcolor._colorfiles.rows import CHUNK, ColorRows, file_rows
 from streamcolor._colorfiles.write import is_integral, label_columns
 from streamcolor._interface.coloring import Coloring
-from streamcolor._labels.edges import EdgeLabels
+from streamcolor._labels.edges import EdgeLabels, vertices_of
 from streamcolor._labels.sequences import Labels, ObjectLabels, RangeLabels, quote
 from streamcolor._text.context import ReadContext
 from streamcolor._text.file import open_file
 
 _UNKNOWN_SHOWN = 5
-_COLOR = re.compile(r"\s*[0-9]{1,19}\s*")
+_WHOLE_NUMBER = re.compile(r"\s*[0-9]{1,19}\s*")
 
 
 def read_coloring(
@@ -37,8 +37,8 @@ def read_coloring(
     if isinstance(given, str | os.PathLike):
         context = context or ReadContext()
         with open_file(given, context.options.encoding, context.notice) as file:
-            ends = labels.vertices if isinstance(labels, EdgeLabels) else labels
-            chunks = file_rows(file, is_integral(ends), (*label_columns(labels), noun))
+            integral = is_integral(vertices_of(labels))
+            chunks = file_rows(file, integral, (*label_columns(labels), noun))
             return _match(chunks, labels, file.name, noun)
     return _match(_object_rows(given, labels, role, noun), labels, role, noun)
 
@@ -48,7 +48,7 @@ def read_labelled(given: Any, role: str) -> dict[Any, int]:
     if isinstance(given, str | os.PathLike):
         context = ReadContext()
         with open_file(given, context.options.encoding, context.notice) as file:
-            name, chunks = file.name, list(file_rows(file, False, ("vertex", "color")))
+            name, chunks = file.name, list(file_rows(file, False))
         named = [
             label[1:] if rows.spreadsheet and is_escaped(label) else label
             for rows in chunks
@@ -104,12 +104,12 @@ def _object_rows(given: Any, labels: Labels, role: str, noun: str) -> Iterator[C
 def as_whole(value: Any, text: bool) -> int:
     """A whole number from 0, or -1 for what is none."""
     if text:
-        value = int(value) if _COLOR.fullmatch(value) else -1
+        value = int(value) if _WHOLE_NUMBER.fullmatch(value) else -1
     whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
     return int(value) if whole and 0 <= value < 2**63 else -1
 
 
-def _is_text(labels: Sequence[Any] | Array) -> bool:
+def _are_single_fields(labels: Sequence[Any] | Array) -> bool:
     """Whether edges are named in one field each, as the keys of a JSON object are."""
     return bool(len(labels)) and isinstance(labels[0], str)
 
@@ -139,13 +139,17 @@ class _Matcher:
             rows = rows.below_header()
         colors = self._checked_colors(rows)
         keep = np.ones(len(colors), bool)
-        if self._edges is not None and rows.places is not None and not _is_text(rows.labels):
+        if (
+            self._edges is not None
+            and rows.places is not None
+            and not _are_single_fields(rows.labels)
+        ):
             vertices = self._edges.find(rows.labels, rows.spreadsheet)
         else:
             vertices = self._find_written(rows, colors, keep)
         missing = np.flatnonzero(keep & (vertices < 0))
         for index in missing[: _UNKNOWN_SHOWN - len(self.unknown)].tolist():
-            place = "" if rows.places is None else f" ({self._where(rows, index)})"
+            place = "" if rows.places is None else f" ({rows.where(index, self._name)})"
             self.unknown.append(_shown(rows, index) + place)
         self._assign(rows, np.flatnonzero(keep & (vertices >= 0)), vertices, colors)
 
@@ -171,11 +175,6 @@ class _Matcher:
             return self._labels.find(labels)
         return np.full(len(labels), -1, np.int64)
 
-    def _where(self, rows: ColorRows, index: int) -> str:
-        if rows.places is None:
-            return self._name
-        return f"{self._name}, {rows.unit} {rows.places[index]}"
-
     def _checked_colors(self, rows: ColorRows) -> Array:
         given = rows.colors
         if isinstance(given, np.ndarray) and given.dtype.kind in "iu":
@@ -187,7 +186,7 @@ class _Matcher:
             may_be_header = rows.places is not None and rows.places[index] == 1
             may_be_header = may_be_header and rows.below_header() is not rows
             raise InputError(
-                f"{self._where(rows, index)}: the {self._noun} of {self._owner} "
+                f"{rows.where(index, self._name)}: the {self._noun} of {self._owner} "
                 f"{_shown(rows, index)} is {quote(given[index])}. "
                 f"A {self._noun} is a whole number from 0 to 2^63 - 1."
                 + f" If this is a header, name that column {self._noun!r}."
@@ -219,7 +218,7 @@ class _Matcher:
         if (held != colors).any():
             at = int(np.argmax(held != colors))
             raise InputError(
-                f"{self._where(rows, chosen[at])}: {self._owner} "
+                f"{rows.where(chosen[at], self._name)}: {self._owner} "
                 f"{quote(self._labels[vertices[at]])} is "
                 f"given two {self._noun}s, {held[at]} and {colors[at]}. Keep one."
             )

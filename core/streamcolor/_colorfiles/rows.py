@@ -40,6 +40,10 @@ class ColorRows(NamedTuple):
     spreadsheet: bool = False
     """Whether labels may have the apostrophe that disarms a formula."""
 
+    def where(self, index: int, name: str) -> str:
+        """The place of a row in the file or mapping of this name, for a message."""
+        return name if self.places is None else f"{name}, {self.unit} {self.places[index]}"
+
     def below_header(self) -> "ColorRows":
         """Without the first row, if that has a word where the others have a number."""
         if not (self.text and self.places and self.colors[0].strip()[:1].isalpha()):
