@@ -77,16 +77,19 @@ class Bounds:
             offers.append(Certificate.of(refutation))
         offers.append(by_capacity(self._problem, self._graph.num_vertices))
         best = max(offers, key=lambda one: np.inf if one.lower_bound is None else one.lower_bound)
-        if best.refutation is not None:
+        self._check_refutation(best)
+        return best
+
+    def _check_refutation(self, bound: Certificate) -> None:
+        if bound.refutation is not None:
             from streamcolor._certificates.edges import FindEdges
 
-            self.check_steps(best.refutation, self._reserve, lambda: None)
-            fold = FindEdges(best.refutation, self._graph.num_vertices)
+            self.check_steps(bound.refutation, self._reserve, lambda: None)
+            fold = FindEdges(bound.refutation, self._graph.num_vertices)
             try:
                 fold.require_all(self._one_pass([fold], fold.title).pop(), self._graph.labels)
             except WrongProof as fault:
                 raise _false_bound(fault) from None
-        return best
 
     def failure(self, clique: Array, algorithm: object) -> tuple[AlgorithmError, Certificate]:
         """The error for an algorithm that declares `unplaced`, and the best evidence there is."""
@@ -99,7 +102,8 @@ class Bounds:
                 f"{flag('colors', f'1-{colors[0]}')}."
             )
         bound = self.strongest(clique, algorithm)
-        if (found := next(self._impossibilities(unplaced, clique, bound), None)) is not None:
+        reasons = self._impossibilities(unplaced, clique, bound, declared(algorithm, "refutation"))
+        if (found := next(reasons, None)) is not None:
             reason, bound = found
             error = AlgorithmError(f"it is impossible to keep the constraints: {reason}. {left}")
         else:
@@ -111,7 +115,7 @@ class Bounds:
         return error, bound
 
     def _impossibilities(
-        self, unplaced: Array, clique: Array, bound: Certificate
+        self, unplaced: Array, clique: Array, bound: Certificate, refutation: object
     ) -> Iterator[tuple[str, Certificate]]:
         problem, labels, count = self._problem, self._graph.labels, self._graph.num_vertices
         # A vertex that may take no color is among those that found none.
@@ -132,7 +136,10 @@ class Bounds:
         if (between := colors_between(problem, clique)) < len(clique):
             members = f"{len(clique):,} vertices form a clique ({_named(clique, labels)})"
             yield f"{members}, and {only} {between:,}", Certificate(None, CLIQUE, clique)
-        if bound.refutation is not None:
+        if isinstance(refutation, Refutation):
+            # A higher bound elsewhere in the graph may say nothing of the vertices that have lists.
+            if bound.refutation is None:
+                self._check_refutation(bound := Certificate.of(refutation))
             witness = np.sort(bound.witness)
             these = f"these {len(witness):,} vertices alone"
             names = _named(witness, labels, _NAMED_IN_A_WITNESS)

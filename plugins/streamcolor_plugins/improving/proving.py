@@ -192,8 +192,9 @@ class Proving(Improver):
         del self._refutation_in_core
 
         def hand_in() -> None:
-            is_clique = refutation.pinned == len(refutation.witness)
-            if is_clique and refutation.colors is not None:
+            # A clique that is not the largest may still be the reason why lists cannot be kept.
+            is_largest_clique = refutation.pinned == len(refutation.witness) > len(workspace.clique)
+            if is_largest_clique and refutation.colors is not None:
                 workspace.clique = refutation.witness
             else:
                 workspace.refutation = refutation

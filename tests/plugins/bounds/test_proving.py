@@ -140,6 +140,22 @@ def test_too_few_colors_are_called_impossible_only_with_a_proof():
         prove(mycielski(4), colors=[1, 2, 3], max_colors=9)
 
 
+def test_a_clique_elsewhere_does_not_hide_that_lists_are_impossible():
+    graph = networkx.disjoint_union(networkx.mycielski_graph(4), networkx.complete_graph(6))
+    with pytest.raises(AlgorithmError, match=r"impossible.* 11 vertices alone need 4") as raised:
+        prove(graph, lists={vertex: [0, 1, 2] for vertex in range(11)})
+    assert sorted(raised.value.witness) == list(range(11))
+
+
+def test_a_larger_set_does_not_hide_a_clique_whose_lists_are_too_short():
+    sets = [(0, 1), (1, 2), (0, 2), (3, 4, 5, 6, 7)]
+    with pytest.raises(AlgorithmError, match="impossible") as raised:
+        streamcolor.color(
+            sets, format="sets", prove=True, lists={vertex: [0, 1] for vertex in range(3)}
+        )
+    assert sorted(raised.value.witness) == [0, 1, 2]
+
+
 def test_a_goal_that_is_met_ends_the_run_before_the_bounds_meet():
     report = prove(mycielski(5), max_colors=5)
     assert (report["lower_bound"], report["optimal"], report["effort"]) == (2, False, 0)
