@@ -165,7 +165,7 @@ def test_the_example_package_installs_into_a_clean_environment_and_runs_by_name(
         flags += ("--contracts", "-o", "colors.tsv", "--report", "-")
         return json.loads(run("streamcolor", "color", graph, *flags))
 
-    assert words(run("streamcolor", "plugins")).count("streamcolor-example") == 4
+    assert words(run("streamcolor", "plugins")).count("streamcolor-example") == 5
     own = report("--algorithm", "buckets", "--option", "buckets=1")
     assert own["contracts"]["inner-edges-stored"]["value"] == 190
     assert "proper-answer" in own["contracts"]

@@ -71,13 +71,13 @@ def draw_table(figure: Figure, table: Table, against: str | None) -> None:
             for key, style in zip(keys, ("o-", "_--"), strict=True):
                 if points := [(row[against], row[key]) for row in own if (row[key] or 0) > 0]:
                     axes.plot(*zip(*points, strict=True), style, color=color, linewidth=1.2)
-        _log_scales(axes)
+        log_scales(axes)
     handles = [Line2D([], [], color=color, marker="o") for color in colors.values()]
     handles.append(Line2D([], [], color=INK, linestyle="--"))
     figure.legend(handles, [*labels, "declared bound"], loc="outside lower center", ncols=4)
 
 
-def _log_scales(axes: Axes) -> None:
+def log_scales(axes: Axes) -> None:
     """Make both axes logarithmic, with plain numbers that suit a narrow range too."""
     if not axes.lines:
         axes.set(xlim=(1, 10), ylim=(1, 10))

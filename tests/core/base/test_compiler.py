@@ -56,7 +56,7 @@ def test_the_clock_stands_still_in_the_compiler_and_goes_on_after_its_errors():
 CHANGES = {
     "a module has moved": "sys.modules['numba.misc.appdirs'] = None",
     "a function has gone": "del numba.core.compiler.CompileResult._reduce",
-    "a function means something else": "numba.core.compiler.CompileResult._rebuild = print",
+    "a function means something else": "numba.core.compiler.CompileResult._rebuild = max",
 }
 COLORING = """
 import sys, numba

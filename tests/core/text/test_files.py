@@ -260,7 +260,7 @@ def test_progress_counts_the_bytes_of_all_shards(tmp_path):
     [
         ('<?xml version="1.0"?>\n<graphml>', "graph: cannot read it as GraphML.*cut off"),
         ('<?xml version="1.0"?>\n<gexf version="1.2">', "as GEXF.*cut off"),
-        ('Creator "x"\ngraph\n[\n node', "may be cut off"),
+        ('Creator "x"\ngraph\n[\n node', "line 4: expected a key and its value"),
         ("graph [\n  node [\n", "may be cut off"),
         ("*Vertices 3\n1 a\n", "after 1 of its 3 vertices"),
         ("digraph G {\n a -> b;\n}", "read_dot"),
