@@ -218,7 +218,7 @@ def test_sets_in_memory_keep_their_own_labels():
 def test_the_advice_on_sets_and_matrices_works():
     pandas = pytest.importorskip("pandas")
     frame = pandas.DataFrame({"student": [1, 1, 2], "exam": ["a", "b", "c"]})
-    with pytest.raises(InputError, match="conflicts.*columns"):
+    with pytest.raises(InputError, match=r"conflicts.*columns"):
         streamcolor.color(frame, format="sets")
     assert generated(frame.groupby("student")["exam"].agg(list), format="sets") == [("a", "b")]
     matrix = matrix_of([[0, 1]])
