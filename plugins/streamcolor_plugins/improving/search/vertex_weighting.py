@@ -10,7 +10,7 @@ Where vertices have homes, it costs a little to put one elsewhere, and more to t
 home.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from streamcolor_plugins.kit.randomness import draw
 
 # The entries of `counts`: where the queue begins, its length, one past the highest open class, the
 # vertex that may take only its home or else -1, and how many vertices a trial has moved.
-FIRST, WAITING, OPEN_BELOW, SENT_HOME, MOVED = range(5)
+FIRST, WAITING, OPEN_BELOW, SENT_HOME, MOVED, CLOSED = range(6)
 FIXED = 1 << 30
 """The priority of a preset. A cost that has reached it rules the color out."""
 AT_HOME = 2
@@ -89,7 +89,7 @@ class VertexWeighting:
             np.zeros(count, np.uint32),
             np.append(capacities, 0) - class_loads(colors, weights, none + 1),
             rings,
-            np.array([0, 0, open_below, -1, 0], np.int64),
+            np.array([0, 0, open_below, -1, 0, (capacities < 0).sum()], np.int64),
             random_state,
             np.zeros(none + 1, np.int64),
             np.zeros(none + 1, np.int64),
@@ -181,6 +181,13 @@ def _make_room(
 
 
 @lean
+def _price(cost: int, random: Any, most_noise: int) -> tuple[Any, int]:
+    """The generator's next state, and a cost with noise, in 1024ths."""
+    random, noise = draw(random, most_noise)
+    return random, cost * (1024 + noise) + noise if cost < FIXED else FIXED << 12
+
+
+@lean
 def search(
     around: Neighborhoods,
     limits: Limits,
@@ -202,6 +209,7 @@ def search(
         random_state[0],
     )
     is_weighted, has_rows, has_homes = len(weights) > 0, len(starts) > 0, len(homes) > 0
+    is_plain = not (is_weighted or has_rows or has_homes or counts[CLOSED])
     while waiting and work > 0 and moves:
         vertex = wide(queue[first])
         first = first + 1 if first + 1 < count else 0
@@ -217,9 +225,13 @@ def search(
         low, high = 0, min(counts[OPEN_BELOW], ceilings[vertex] if has_rows else none)
         if listed:
             low, high = starts[vertex], starts[vertex + 1]
-        for at in range(low, high):
-            color = options[at] if listed else at
-            costs[color] = freed[color] = 0
+            for at in range(low, high):
+                costs[options[at]] = freed[options[at]] = 0
+        else:
+            for slot in range(np.uint64(high)):
+                costs[slot] = 0
+            for slot in range(np.uint64(high * is_weighted)):
+                freed[slot] = 0
         for index in range(np.uint64(start), np.uint64(stop)):
             costs[colors[neighbors[index]]] += priorities[neighbors[index]]
         if is_weighted:
@@ -235,7 +247,16 @@ def search(
         weight = weights[vertex] if is_weighted else 1
         home = homes[vertex] if has_homes else -1
         new, least = none, FIXED << 12
-        for at in range(low, high):
+        # Without limits, a loop that tests for none of them is nearly twice as fast.
+        for slot in range(np.uint64(high * is_plain)):
+            cost = costs[slot]
+            if not cost and not spaces[slot]:
+                oldest = after[count + wide(slot)]
+                cost = priorities[oldest] if oldest < count else FIXED
+            random, price = _price(cost, random, most_noise)
+            if price < least:
+                new, least = wide(slot), price
+        for at in range(low, 0 if is_plain else high):
             color = options[at] if listed else at
             if spaces[color] < 0 or (vertex == sent_home and color != home):
                 continue
@@ -252,8 +273,7 @@ def search(
                     after, count + color, need, priorities, weights, is_leaving, leaving
                 )
                 cost, work = cost + extra, work - spent
-            random, noise = draw(random, most_noise)
-            price = cost * (1024 + noise) + noise if cost < FIXED else FIXED << 12
+            random, price = _price(cost, random, most_noise)
             if price < least:
                 new, least = color, price
 
