@@ -7,6 +7,7 @@ The table has a row for each student and exam. No student may have two exams in 
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import pandas
 
@@ -17,7 +18,7 @@ enrolments = pandas.read_csv(path)
 student, exam = enrolments.columns[:2]
 # The five largest exams take longest to mark, so they must not be in the last slots.
 largest = enrolments[exam].value_counts().index[:5]
-rules = {
+rules: dict[str, Any] = {
     "conflicts": "columns",
     "weights": "memberships",
     "max_class_size": int(seats),

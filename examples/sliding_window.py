@@ -9,31 +9,34 @@ seconds. Other lines, such as a header, are skipped.
 import collections
 import random
 import sys
+from collections.abc import Iterable, Iterator
 
 import streamcolor
 
 WEEK = 7 * 24 * 3600
+Message = tuple[str, str, int]
+Pair = tuple[str, str]
 
 
-def read_messages(path):
+def read_messages(path: str) -> Iterator[Message]:
     with open(path, encoding="utf-8") as lines:
         for fields in map(str.split, lines):
             if len(fields) == 3 and fields[2].isdigit():
                 yield fields[0], fields[1], int(fields[2])
 
 
-def made_up_messages():
+def made_up_messages() -> Iterator[Message]:
     """A crowd whose members slowly change."""
     generator = random.Random(1)
     for count in range(20_000):
-        people = (f"user{count // 40 + int(generator.expovariate(1 / 30))}" for _ in range(2))
-        yield *people, 600 * count
+        one, other = (f"user{count // 40 + int(generator.expovariate(1 / 30))}" for _ in range(2))
+        yield one, other, 600 * count
 
 
-def slide(messages, seconds):
+def slide(messages: Iterable[Message], seconds: int) -> tuple[list[Pair], dict[str, int], int, int]:
     session = streamcolor.Session()
-    last_contact = collections.OrderedDict()
-    contacts, channels, moves = collections.Counter(), {}, 0
+    last_contact = collections.OrderedDict[Pair, int]()
+    contacts, channels, moves = collections.Counter[str](), dict[str, int](), 0
     for sender, receiver, time in messages:
         if sender == receiver:
             continue

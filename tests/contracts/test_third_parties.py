@@ -177,5 +177,5 @@ def test_the_example_package_installs_into_a_clean_environment_and_runs_by_name(
     assert built_in["offline"] == "breadth-first"
     assert report("--algorithm", "deterministic", "--hash", "tabulation")["epochs"] > 0
 
-    run("python", "-m", "pip", "install", "--no-compile", "hypothesis", "pytest")
-    assert "6 passed" in run("python", "-m", "pytest", "-q", package)
+    run("python", "-m", "pip", "install", "--no-compile", "crosshair-tool", "hypothesis", "pytest")
+    assert "8 passed" in run("python", "-m", "pytest", "-q", package)
