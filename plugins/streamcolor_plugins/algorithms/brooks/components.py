@@ -3,7 +3,9 @@
 import attrs
 import numpy as np
 
-from streamcolor import Array, Fold, State, frozen, kernel
+from streamcolor import Array, Fold, State, frozen, lean
+from streamcolor_plugins.kit.components import join
+from streamcolor_plugins.kit.integers import wide
 
 
 @attrs.frozen(eq=False)
@@ -18,7 +20,7 @@ class FindComponents(Fold):
         return {"parents": np.arange(self.num_vertices, dtype=np.uint32)}
 
     def add_edges(self, state: State, edges: Array) -> None:
-        _join(state["parents"], frozen(edges))
+        _join_ends(state["parents"], frozen(edges))
 
     def seal(self, state: State) -> State:
         return {"parents": self.finish(state)}
@@ -39,14 +41,7 @@ class FindComponents(Fold):
         return roots
 
 
-@kernel
-def _join(parents: Array, edges: Array) -> None:
+@lean
+def _join_ends(parents: Array, edges: Array) -> None:
     for index in range(len(edges)):
-        u, v = edges[index, 0], edges[index, 1]
-        # Climb from the end with the higher parent, and hang it on the lower one (Rem's method).
-        while parents[u] != parents[v]:
-            if parents[u] < parents[v]:
-                u, v = v, u
-            above = parents[u]
-            parents[u] = parents[v]
-            u = above
+        join(parents, wide(edges[index, 0]), wide(edges[index, 1]))
