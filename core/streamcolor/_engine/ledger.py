@@ -28,7 +28,6 @@ _FOR_A_RESIDENT_EDGE = 10
 class Needs(NamedTuple):
     held: int
     """All through the run: the degrees, the problem, the clique and the contracts."""
-    algorithm: int
     working: int
     """The algorithm's need, or later the verifier's if that is more."""
 
@@ -48,7 +47,7 @@ def needs(graph: Graph, algorithm: int = 0, contracts: int = 0) -> Needs:
     answer = _FOR_THE_ANSWER * count
     if problem.max_class_size is not None:
         answer += _FOR_A_CLASS * (count // problem.max_class_size) + 8 * count
-    return Needs(held, algorithm, max(algorithm, answer))
+    return Needs(held, max(algorithm, answer))
 
 
 def to_survey(settings: Settings, count: int, has_lists: bool) -> tuple[int, int]:

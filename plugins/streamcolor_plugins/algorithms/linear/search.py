@@ -111,7 +111,6 @@ class Search:
 class CountClashes(Fold):
     """For each column of a table of colors, the edges with one color at both ends."""
 
-    digest_key = "CountClashes"
     title = "scoring hash functions"
     digest_key = "linear.CountClashes"
     table: Array = attrs.field(converter=frozen)
@@ -127,7 +126,6 @@ class CountClashes(Fold):
 class ScoreParities(Fold):
     """Finds the seed for a bit. An uncolored vertex x takes the parity of `(2x + 1) & seed`."""
 
-    digest_key = "ScoreParities"
     title = "scoring parities"
     digest_key = "linear.ScoreParities"
     proposals: Array = attrs.field(converter=frozen)
@@ -150,7 +148,6 @@ class ScoreParities(Fold):
 class ScoreMultipliers(Fold):
     """For each a, the clashes when an uncolored vertex x takes `a·(x + 1) mod p mod size`."""
 
-    digest_key = "ScoreMultipliers"
     title = "scoring the whole hash family"
     digest_key = "linear.ScoreMultipliers"
     colors: Array = attrs.field(converter=frozen)
