@@ -2,9 +2,11 @@
 
 import collections
 import enum
+import gc
 import itertools
 import re
 import signal
+import sys
 import threading
 import tracemalloc
 
@@ -143,20 +145,27 @@ def test_a_default_budget_grows_with_the_vertices(monkeypatch):
 
 @pytest.mark.parametrize("label", [int, str])
 def test_memory_stays_flat_while_vertices_come_and_go(label):
-    session, sizes = Session(), []
-    tracemalloc.start()
-    try:
-        for vertex in range(2000):
+    def slide(session, vertices):
+        for vertex in vertices:
             for gap in (1, 2, 7):
                 session.add_edge(label(vertex), label(max(vertex - gap, 0)))
             session.remove_vertex(label(vertex - 100))
-            if vertex in (400, 1999):
-                sizes.append(tracemalloc.get_traced_memory()[0])
+        # Python keeps freed tuples for reuse, and caches up to 4,096 of the attribute names that
+        # Numba makes anew for each call of a kernel. Both would count as held.
+        gc.collect()
+        (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
+        return tracemalloc.get_traced_memory()[0]
+
+    session = Session()
+    slide(Session(), range(400))  # This loads the kernels.
+    tracemalloc.start()
+    try:
+        early, late = slide(session, range(400)), slide(session, range(400, 2000))
     finally:
         tracemalloc.stop()
     assert session.num_vertices == len(session.changes()) == 100
     # The sizes of a dict and of the slots swing by some kilobytes. A leak would take over 100.
-    assert sizes[1] < sizes[0] + 20_000
+    assert late < early + 20_000
 
 
 def test_starting_colors_are_kept_while_their_graph_arrives():
