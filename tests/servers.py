@@ -6,6 +6,7 @@ import hashlib
 import http.server
 import os
 import re
+import socket
 import threading
 from urllib.parse import quote, unquote
 
@@ -80,6 +81,10 @@ class _Handler(http.server.BaseHTTPRequestHandler):
 
 
 class _Server(http.server.ThreadingHTTPServer):
+    def process_request(self, request, client_address):
+        self.connections.append(request)
+        super().process_request(request, client_address)
+
     def handle_error(self, *_):
         """A client may hang up once it has seen the headers."""
 
@@ -108,12 +113,16 @@ def web_server():
     with _Server(("127.0.0.1", 0), _Handler) as server, pytest.MonkeyPatch.context() as patch:
         for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
             patch.delenv(name)
-        server.site = Site(server.server_port)
+        server.site, server.connections = Site(server.server_port), []
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         try:
             yield server.site
         finally:
             server.shutdown()
+            # A connection that is left to expire would wake threads during some later test.
+            for connection in server.connections:
+                with contextlib.suppress(OSError):
+                    connection.shutdown(socket.SHUT_RDWR)
 
 
 @contextlib.contextmanager

@@ -150,22 +150,31 @@ def test_memory_stays_flat_while_vertices_come_and_go(label):
             for gap in (1, 2, 7):
                 session.add_edge(label(vertex), label(max(vertex - gap, 0)))
             session.remove_vertex(label(vertex - 100))
+
+    def bytes_held():
         # Python keeps freed tuples for reuse, and caches up to 4,096 of the attribute names that
         # Numba makes anew for each call of a kernel. Both would count as held.
         gc.collect()
         (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
-        return tracemalloc.get_traced_memory()[0]
+        held = tracemalloc.take_snapshot().filter_traces(ours).traces
+        return sum(trace.size for trace in held)
 
+    # Threads of other libraries may allocate meanwhile.
+    folders = (ROOT / "core", ROOT / "plugins", ROOT / "tests")
+    ours = [tracemalloc.Filter(True, str(folder / "*"), all_frames=True) for folder in folders]
     session = Session()
     slide(Session(), range(400))  # This loads the kernels.
-    tracemalloc.start()
+    tracemalloc.start(2)
     try:
-        early, late = slide(session, range(400)), slide(session, range(400, 2000))
+        slide(session, range(400))
+        early = bytes_held()
+        slide(session, range(400, 2000))
+        late = bytes_held()
     finally:
         tracemalloc.stop()
     assert session.num_vertices == len(session.changes()) == 100
     # The sizes of a dict and of the slots swing by some kilobytes. A leak would take over 100.
-    assert late < early + 20_000
+    assert 10_000 < late < early + 20_000
 
 
 def test_starting_colors_are_kept_while_their_graph_arrives():
