@@ -81,7 +81,7 @@ def plugin_names():
     for kind in registry.KINDS:
         for plugin in registry.installed(kind, with_packages=True):
             if plugin.package == "streamcolor":
-                options = registry.parameters(plugin.target)[0] if kind == "algorithms" else []
+                options = registry.options_of(kind, plugin.target) if kind == "algorithms" else []
                 yield f"{kind}: {plugin.name}"
                 yield from (f"{kind}: {plugin.name} {option}=" for option in options)
 

@@ -66,16 +66,16 @@ def color_job(
 
         def hand_over(coloring: Coloring | None) -> None:
             """The certificate takes its name only once the coloring has been delivered."""
-            files = {}
             if settings.certificate is not None and engine.certificate is not None:
                 from streamcolor._certificates.files import certificate_writer
 
-                files[settings.certificate] = certificate_writer(
-                    engine.certificate, runner.facts.labels
+                writer = certificate_writer(engine.certificate, runner.facts.labels)
+                write_whole(
+                    {settings.certificate: writer},
+                    before_publishing=lambda: None if coloring is None else deliver(coloring),
                 )
-            write_whole(
-                files, before_publishing=lambda: None if coloring is None else deliver(coloring)
-            )
+            elif coloring is not None:
+                deliver(coloring)
 
         try:
             coloring = engine.run()

@@ -6,6 +6,7 @@ a graph is colored.
 
 import contextlib
 import logging
+import operator
 import threading
 from collections.abc import Iterator
 from typing import Any
@@ -87,6 +88,7 @@ class Backend:
         G: Any, strategy: Any = "largest_first", interchange: bool = False
     ) -> dict[Any, int]:
         import streamcolor
+        from streamcolor_plugins.algorithms.greedy import ColorsOnly
 
         # NetworkX caches the "conversion", and would warn of that at the next call.
         (getattr(G, "__networkx_cache__", None) or {}).get("backends", {}).pop("streamcolor", None)
@@ -103,11 +105,15 @@ class Backend:
         elif order != "largest-first":
             options["memory"] = (256 << 20) + _BYTES_TO_HOLD * (len(G) + G.number_of_edges())
         else:
-            nodes = sorted(G, key=dict(G.degree).__getitem__, reverse=True)
+            rows = dict(G.adjacency())
             # NetworkX counts loops and parallel edges toward degrees.
-            if G.is_multigraph() or any(node in row for node, row in G.adjacency()):
-                order = nodes
+            if G.is_multigraph() or any(map(operator.contains, rows.values(), rows)):
+                order = nodes = sorted(G, key=dict(G.degree).__getitem__, reverse=True)
+            else:
+                degrees = dict(zip(rows, map(len, rows.values()), strict=True))
+                nodes = sorted(G, key=degrees.__getitem__, reverse=True)
         with _silence():
-            colors = streamcolor.color(G, "greedy", order=order, **options).to_dict()
+            colors = streamcolor.color(G, ColorsOnly(order), **options).to_dict()
         # The other orders end by coloring one class after another.
-        return {node: colors[node] for node in nodes or sorted(colors, key=colors.__getitem__)}
+        nodes = nodes or sorted(colors, key=colors.__getitem__)
+        return dict(zip(nodes, map(colors.__getitem__, nodes), strict=True))

@@ -34,7 +34,7 @@ def test_every_built_in_option_is_a_documented_keyword():
         option
         for plugin in registry.installed("algorithms", with_packages=True)
         if plugin.package == "streamcolor"
-        for option in registry.parameters(plugin.target)[0]
+        for option in registry.options_of("algorithms", plugin.target)
     }
     expected = {*OPTION_NAMES, *format_options(None), *of_algorithms}
     assert expected <= set(inspect.signature(streamcolor.color).parameters)

@@ -123,7 +123,8 @@ class Budget:
 
     def require(self, needed: int, purpose: str) -> None:
         """Make sure that the budget is at least `needed` bytes."""
-        self._require(needed, purpose, f"{flag('memory', format_size(needed))} would do.")
+        if needed > self.total:
+            self._require(needed, purpose, f"{flag('memory', format_size(needed))} would do.")
 
     def require_so_far(self, needed: int, purpose: str) -> None:
         """As `require`, in the middle of an input whose rest may need more."""

@@ -37,7 +37,7 @@ def hinted_kernel(function: _Function, **hints: bool) -> _Function:
 def frozen(array: Array) -> Array:
     """A read-only view of an array."""
     view = array.view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 

@@ -3,6 +3,8 @@
 Python raises Ctrl-C's exception wherever the main thread happens to be. Inside the compiler it
 can leave a lock held or crash LLVM, inside an import it turns into some other error, and inside
 a finalizer it is printed and lost. In those places a signal is postponed: sent again shortly.
+
+Handlers are swapped by the functions that `signal` wraps, which take a tenth of the wrappers' time.
 """
 
 import _signal  # type: ignore[import-not-found]
@@ -74,17 +76,17 @@ class _Guard:
     def install(self) -> None:
         _Guard.active, sys.unraisablehook = self, self._unraisable
         for number in _STOPPING:
-            if callable(handler := signal.getsignal(number)):
+            if callable(handler := _signal.getsignal(number)):
                 self._replaced[number] = handler
-                signal.signal(number, self)
+                _signal.signal(number, self)
 
     def remove(self) -> None:
         _Guard.active = None
         if sys.unraisablehook == self._unraisable:
             sys.unraisablehook = self._report_unraisable
         for number, handler in self._replaced.items():
-            if (current := signal.signal(number, handler)) is not self:
-                signal.signal(number, current)  # The job set a handler of its own.
+            if (current := _signal.signal(number, handler)) is not self:
+                _signal.signal(number, current)  # The job set a handler of its own.
 
     def __call__(self, number: int, frame: FrameType | None) -> None:
         self._last = number
@@ -204,10 +206,7 @@ def uninterrupted() -> Iterator[None]:
 
 
 class BrieflyUninterrupted:
-    """As `uninterrupted`, at a tenth of its cost, for a block that takes microseconds.
-
-    It uses the functions that `signal` wraps, since the wrappers take longer than such a block.
-    """
+    """As `uninterrupted`, at a fraction of its cost, for a block that takes microseconds."""
 
     __slots__ = ("_held", "_replaced")
 

@@ -34,6 +34,8 @@ def each_on_a_thread(
     The first error, Ctrl-C included, sets `stop`. It is raised once every thread has ended,
     so that none is left using a buffer or a file.
     """
+    if len(items) == 1:
+        return [work(items[0])]
     stop = stop or threading.Event()
     results: dict[int, _Result] = {}
     errors: list[BaseException] = []

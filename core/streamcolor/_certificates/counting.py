@@ -47,7 +47,8 @@ def colors_between(problem: Problem, vertices: Array) -> int:
 
 def by_presets(problem: Problem) -> Certificate:
     """The bound that the preset colors give, with the first vertex of each as the witness."""
-    presets = np.empty(0) if problem.precolored is None else problem.precolored
+    if (presets := problem.precolored) is None:
+        return Certificate(0, PRESETS, np.empty(0, np.int64))
     vertices = np.flatnonzero(presets >= 0)
     witness = np.sort(vertices[np.unique(presets[vertices], return_index=True)[1]])
     return Certificate(len(witness), PRESETS, witness)

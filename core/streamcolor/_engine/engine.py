@@ -194,7 +194,7 @@ class Engine:
         algorithm = self._algorithm
         needs_order = has_plain_hooks(algorithm) or declared(algorithm, "lists_first")
         runs_folds = isinstance(algorithm, FoldAlgorithm) and not needs_order
-        listener = self._listener([algorithm] if runs_folds else [])
+        listener = self._listener(with_algorithm=not runs_folds)
         again = True
         while again:
             self._plugins.start_pass()
@@ -211,18 +211,15 @@ class Engine:
             again = self._plugins.end_pass()
         self._return_freed_memory()
 
-    def _listener(self, excluded: list[object]) -> Listener | None:
-        manager = self._plugins.manager
-        on_edge, on_list = (manager.subset_hook_caller(h, excluded) for h in ("on_edge", "on_list"))
-        hooked = [*on_edge.get_hookimpls(), *on_list.get_hookimpls()]
+    def _listener(self, with_algorithm: bool) -> Listener | None:
+        hooks, names = self._plugins.hooks, ("on_edge", "on_list")
+        hooked = [one for name in names for one in hooks.plugins_with(name, with_algorithm)]
         if not hooked:
             return None
         return Listener(
-            lambda edges: on_edge(edges=edges),
-            lambda vertices, offsets, colors: on_list(
-                vertices=vertices, offsets=offsets, colors=colors
-            ),
-            sorted({type(hook.plugin).__name__ for hook in hooked}),
+            hooks.caller("on_edge", with_algorithm),
+            hooks.caller("on_list", with_algorithm),
+            sorted({type(plugin).__name__ for plugin in hooked}),
             bool(declared(self._algorithm, "lists_first")),
         )
 

@@ -14,6 +14,7 @@ from streamcolor._interface.folds import Fold, State
 from streamcolor._store.store import EdgeStore
 
 _LARGEST_BATCH = 1 << 17
+_NEVER_SET = threading.Event()
 
 
 class LocalRunner(Runner):
@@ -54,7 +55,7 @@ class LocalRunner(Runner):
         self.facts.report["threads"] = max(threads, self.facts.report["threads"])
         shares = [fold.split(threads) for fold in folds] if threads > 1 else folds
         waiting = parts[::-1]
-        stop = threading.Event()
+        stop = threading.Event() if threads > 1 else _NEVER_SET
         done = [0] * threads
 
         def work(thread: int) -> list[State]:

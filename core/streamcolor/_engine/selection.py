@@ -46,7 +46,7 @@ def set_up(
     known = [*OPTION_NAMES, "certificate"]
     if _keeps_constraints(algorithm):
         known += CONSTRAINT_NAMES
-    if set(own) - set(registry.options_of("algorithms", algorithm)):
+    if own and set(own) - set(registry.options_of("algorithms", algorithm)):
         known += format_options(options.get("format"))
     observers = list(settings.observers)
 
@@ -56,8 +56,9 @@ def set_up(
     plugins = build(algorithm)
     for option in ("lists", "precolored"):
         declarations = ("keeps_constraints", f"takes_{option}")
-        is_taken = any(declared(plugins.algorithm, name) for name in declarations)
-        if options.get(option) is not None and not is_taken:
+        if options.get(option) is not None and not any(
+            declared(plugins.algorithm, name) for name in declarations
+        ):
             raise UsageError(
                 f"the algorithm {plugins.name} does not take the option {option_named(option)}."
             )

@@ -20,6 +20,11 @@ _WEAKEST = GeneratedFormat()
 class Chosen(NamedTuple):
     name: str
     plugin: Any
+    factory: Callable[[], Any] | None = None
+
+    def anew(self) -> "Chosen":
+        """With an object of its own, since a format may keep state while it reads."""
+        return self if self.factory is None else Chosen(self.name, self.factory(), self.factory)
 
     @property
     def generates(self) -> bool:
@@ -44,6 +49,9 @@ class Chosen(NamedTuple):
                 )
 
 
+_known: dict[str, tuple[list[registry.Installed], list[Chosen]]] = {}
+
+
 def installed_formats(
     notice: Callable[[str], None] = lambda _message: None, kind: str = "formats"
 ) -> list[Chosen]:
@@ -53,8 +61,8 @@ def installed_formats(
         problem = entry.problem
         if problem is None:
             try:
-                is_factory = registry.is_factory(kind, entry.target)
-                formats.append(Chosen(entry.name, entry.target() if is_factory else entry.target))
+                factory = entry.target if registry.is_factory(kind, entry.target) else None
+                formats.append(Chosen(entry.name, entry.target, factory).anew())
             except Exception as error:
                 problem = f"{type(error).__name__}: {error}"
         if problem is not None:
@@ -62,20 +70,29 @@ def installed_formats(
     return formats
 
 
+def known_formats(kind: str = "formats") -> list[Chosen]:
+    """As `installed_formats`, but the objects are shared by all runs, and only for asking."""
+    entries = list(registry.installed(kind))
+    if kind not in _known or _known[kind][0] != entries:
+        _known[kind] = entries, installed_formats(kind=kind)
+    return _known[kind][1]
+
+
 def format_options(selected: object) -> list[str]:
     """Every option that an installed format or derivation, or the selected format, declares."""
-    formats = installed_formats() + installed_formats(kind="derivations")
+    formats = known_formats() + known_formats("derivations")
     formats += [] if selected is None else [named_format(selected)]
     return sorted({option for chosen in formats for option in chosen.declared("options")})
 
 
 def selected_format(options: InputOptions) -> Chosen | None:
     """The format that `--format` names, or that an option of its own selects."""
-    formats = installed_formats() if options.own else []
+    formats = known_formats() if options.own else []
+    formats = [one for one in formats if one.declared("selected_by") in options.own]
     implied = {
         one.declared("selected_by"): one
         for one in sorted(formats, key=lambda one: bool(one.declared("selected_values")))
-        if one.takes_value(options.own.get(one.declared("selected_by")))
+        if one.takes_value(options.own[one.declared("selected_by")])
     }
     given = [name for name in options.own if name in implied]
     if len(given) > 1:
@@ -90,16 +107,17 @@ def selected_format(options: InputOptions) -> Chosen | None:
         raise UsageError(
             f"{flag(given[0])} reads the format {names[-1]!r}, not {options.format!r}."
         )
-    return chosen
+    return chosen.anew()
 
 
 def format_of_object(source: Any) -> Chosen | None:
     """The generated format that claims a Python object."""
-    for chosen in installed_formats():
-        # A format that fails on another's object must not stop that object from being read.
-        with contextlib.suppress(Exception):
-            if chosen.generates and chosen.declared("detect_object")(source):
-                return chosen
+    for known in known_formats():
+        if hasattr(known.plugin, "generate"):
+            # A format that fails on another's object must not stop that object from being read.
+            with contextlib.suppress(Exception):
+                if (chosen := known.anew()).declared("detect_object")(source):
+                    return chosen
     return None
 
 

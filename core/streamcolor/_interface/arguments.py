@@ -57,5 +57,6 @@ NOT_GIVEN: Any = _NotGiven()
 
 def given_in(arguments: Mapping[str, Any], *others: str) -> dict[str, Any]:
     """From a function's `locals()`: the keywords that were given, with those in `options`."""
-    named = {name: value for name, value in arguments.items() if name not in (*others, "options")}
-    return {k: v for k, v in named.items() if v is not NOT_GIVEN} | dict(arguments["options"])
+    given = {k: v for k, v in arguments.items() if v is not NOT_GIVEN and k not in others}
+    options = given.pop("options")
+    return given | dict(options)

@@ -1,5 +1,6 @@
 """The records that an algorithm announces, and that contracts and observers receive."""
 
+import functools
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -19,10 +20,14 @@ class Event:
 
     def trace(self) -> dict[str, Any] | None:
         """This event's entry in the trace, or None to leave it out."""
-        name = re.sub(r"(?<!^)(?=[A-Z])", "-", type(self).__name__).lower()
         fields = attrs.asdict(self, recurse=False)
         plain = {k: v for k, v in fields.items() if isinstance(v, int | float | str)}
-        return {"event": name, **plain}
+        return {"event": _hyphenated(type(self).__name__), **plain}
+
+
+@functools.cache
+def _hyphenated(name: str) -> str:
+    return re.sub(r"(?<!^)(?=[A-Z])", "-", name).lower()
 
 
 @attrs.frozen(eq=False)

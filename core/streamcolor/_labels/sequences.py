@@ -86,6 +86,9 @@ class RangeLabels(Labels):
     def __len__(self) -> int:
         return self._count
 
+    def __iter__(self) -> Iterator[int]:
+        return iter(range(self.start, self.start + self._count))
+
     def take(self, vertices: Array) -> list[Any]:
         return list((np.asarray(vertices, np.int64) + self.start).tolist())
 
@@ -161,6 +164,9 @@ class ObjectLabels(Labels):
 
     def __len__(self) -> int:
         return len(self._objects)
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._objects)
 
     def take(self, vertices: Array) -> list[Any]:
         return list(map(self._objects.__getitem__, np.asarray(vertices).tolist()))

@@ -33,7 +33,9 @@ def check_declarations(algorithm: object) -> None:
     kind = type(algorithm).__name__
     owners = [*reversed(type(algorithm).__mro__[:-1]), algorithm]
     # Read from the dicts, so that no property runs.
-    values = {k: v for owner in owners for k, v in getattr(owner, "__dict__", {}).items()}
+    values: dict[str, object] = {}
+    for owner in owners:
+        values.update(getattr(owner, "__dict__", {}))
     for name, weakest in _DECLARED.items():
         if name in LATER_DECLARATIONS or (value := values.get(name, weakest)) is weakest:
             continue
@@ -57,9 +59,10 @@ def near_misses(algorithm: object) -> list[str]:
     """What to say of attributes that look like declarations, where the real one is not made."""
     ours = ("builtins", "streamcolor.", "streamcolor_plugins.")
     bases = [base for base in type(algorithm).__mro__ if not base.__module__.startswith(ours)]
+    if not bases:
+        return []
     own = {name: value for base in reversed(bases) for name, value in vars(base).items()}
-    if bases:
-        own |= getattr(algorithm, "__dict__", {})
+    own |= getattr(algorithm, "__dict__", {})
     missing = {_plain(name): name for name in _DECLARED if name not in own and len(name) > 5}
     messages = []
     for name, value in own.items():

@@ -1,15 +1,12 @@
-"""The plugins of one run, behind a plugin manager of that run's own."""
+"""The plugins of one run."""
 
 import contextlib
-import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from types import FunctionType, MethodType
 from typing import Any
 
 import numpy as np
-import pluggy
 
-from streamcolor._base.errors import AlgorithmError, PluginError, UsageError, suggest
+from streamcolor._base.errors import AlgorithmError, PluginError, UsageError
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._interface.algorithm import declared
 from streamcolor._interface.contract import Contract, contracts_forced
@@ -19,42 +16,9 @@ from streamcolor._interface.graph import Graph
 from streamcolor._interface.run import Run
 from streamcolor._labels.sequences import quote
 from streamcolor._plugins import registry
-from streamcolor._plugins.bystanders import make_bystander
-from streamcolor._plugins.declarations import check_declarations, is_meant_as_hook, near_misses
+from streamcolor._plugins.calling import HookCalls
+from streamcolor._plugins.declarations import check_declarations, near_misses
 from streamcolor._plugins.meter import Meter
-from streamcolor.hooks import Hooks
-
-_HOOK_NAMES = [name for name in vars(Hooks) if name.startswith("on_")]
-_ROUTINES = (FunctionType, MethodType, staticmethod, classmethod)
-
-
-class _Manager(pluggy.PluginManager):
-    """pluggy would inspect every attribute of a plugin, which takes longer than a small run."""
-
-    def __init__(self) -> None:
-        super().__init__("streamcolor")
-        self._candidates: set[str] = set()
-        self.add_hookspecs(Hooks)
-
-    def parse_hookspec_opts(self, module_or_class: Any, name: str) -> Any:
-        return vars(Hooks)[name].streamcolor_spec if name in _HOOK_NAMES else None
-
-    def register(self, plugin: object, name: str | None = None) -> str | None:
-        kinds = (plugin if isinstance(plugin, type) else type(plugin)).__mro__[:-1]
-        self._candidates = {
-            attribute
-            for owner in (plugin, *kinds)
-            for attribute, value in getattr(owner, "__dict__", {}).items()
-            if isinstance(value, _ROUTINES) and _may_be_marked(value)
-        }.union(_HOOK_NAMES)
-        return super().register(plugin, name)
-
-    def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
-        return super().parse_hookimpl_opts(plugin, name) if name in self._candidates else None
-
-
-def _may_be_marked(routine: object) -> bool:
-    return not isinstance(routine, FunctionType) or hasattr(routine, "streamcolor_impl")
 
 
 class Plugins:
@@ -80,45 +44,19 @@ class Plugins:
         self.observers = list(observers)
         self.trace: list[dict[str, Any]] = []
         self._substitute: tuple[str, Any] | None = None
-        self.manager = _Manager()
         watching = list(self.observers)
         if self.checking and not any(isinstance(one, Meter) for one in watching):
             watching.append(Meter())
-        # pluggy calls the last one registered first.
-        for plugin in [self.algorithm, *self.contracts, *watching]:
+        for plugin in watching:
             if isinstance(plugin, Meter):
                 plugin.algorithm = self.algorithm
-            self._register(plugin)
-        self.hook = self.manager.hook
+        self.hooks = HookCalls(self.algorithm, [*self.contracts, *watching], self._note)
+        self._on_event = self.hooks.caller("on_event")
 
     @property
     def name(self) -> str:
         name = declared(self.algorithm, "name")
         return name if isinstance(name, str) else self._selected_name
-
-    def _register(self, plugin: object) -> None:
-        name = type(plugin).__name__
-        if type(plugin).__hash__ is None:
-            raise PluginError(f"the plugin {name} is not hashable. With attrs, pass eq=False.")
-        try:
-            self.manager.register(plugin)
-        except (pluggy.PluginValidationError, ValueError) as error:
-            raise PluginError(f"the plugin {name} does not fit the hooks: {error}") from error
-        marked = {caller.name for caller in self.manager.get_hookcallers(plugin) or []}
-        for hook in sorted(marked.difference(_HOOK_NAMES)):
-            raise PluginError(f"{name}.{hook} is not a hook. {suggest(hook, _HOOK_NAMES)}")
-        for hook in _HOOK_NAMES:
-            if hook not in marked and is_meant_as_hook(plugin, hook):
-                raise PluginError(
-                    f"{name}.{hook} would never be called. Mark it @streamcolor.hookimpl."
-                )
-        if plugin is self.algorithm and "on_query" not in marked:
-            raise PluginError(f"the algorithm {name} has no on_query hook, so it cannot answer.")
-        if plugin is not self.algorithm:
-            for hook in marked:
-                for implementation in getattr(self.manager.hook, hook).get_hookimpls():
-                    if implementation.plugin is plugin:
-                        make_bystander(implementation, functools.partial(self._note, name, hook))
 
     def _note(self, plugin: str, hook: str, shown: Any, returned: Any) -> None:
         if hook == "on_query" and returned is not None and not np.array_equal(shown, returned):
@@ -141,19 +79,19 @@ class Plugins:
     def _announce(self, event: Event) -> None:
         if isinstance(event, Event) and (entry := event.trace()) is not None:
             self.trace.append(entry)
-        self.hook.on_event(event=event)
+        self._on_event(event)
 
     def start_pass(self) -> None:
-        self.hook.on_pass_start(graph=self.graph, run=self.run)
+        self.hooks.caller("on_pass_start")(self.graph, self.run)
 
     def end_pass(self) -> bool:
         """Whether another pass is wanted."""
-        return any(wish is True or wish is np.True_ for wish in self.hook.on_pass_end())
+        return any(wish is True or wish is np.True_ for wish in self.hooks.results("on_pass_end"))
 
     def query(self, passes: int) -> Array:
         """The algorithm's answer, as an int64 array of our own. It is not yet verified."""
         self._substitute = None
-        answer = self.hook.on_query()
+        answer = self.hooks.caller("on_query")()
         # A wrapper's substitute is verified first, so that an improper one is reported as such.
         return self.accept(answer if self._substitute is None else self._substitute[1], passes)
 

@@ -54,6 +54,10 @@ class _Entry:
         self.load = functools.cache(point.load)
 
     @functools.cached_property
+    def installed(self) -> Installed:
+        return Installed(self.name, "", self.load(), None)
+
+    @functools.cached_property
     def package(self) -> str:
         return self._point.dist.name if self._point.dist else self._point.module
 
@@ -81,11 +85,11 @@ def names(kind: str) -> list[str]:
 def installed(kind: str, with_packages: bool = False) -> Iterator[Installed]:
     """Load every plugin of a kind. One that fails is reported, and stops no other."""
     for entry in _entry_points(kind):
-        package = entry.package if with_packages else ""
         try:
-            yield Installed(entry.name, package, entry.load(), None)
+            found = entry.installed
         except (Exception, SystemExit) as error:
-            yield Installed(entry.name, package, None, f"{type(error).__name__}: {error}")
+            found = Installed(entry.name, "", None, f"{type(error).__name__}: {error}")
+        yield found._replace(package=entry.package) if with_packages else found
 
 
 def find(kind: str, name: str) -> Any:
@@ -123,23 +127,33 @@ def is_factory(kind: str, target: object) -> bool:
     return isinstance(target, functools.partial) and not hasattr(target, _MARKS.get(kind, ""))
 
 
-def _signature(factory: Callable[..., Any]) -> inspect.Signature:
+class _Parameters(NamedTuple):
+    signature: inspect.Signature
+    named: tuple[str, ...]
+    """The options that a factory names."""
+    takes_others: bool
+    needs_some: bool
+
+
+def _inspect(factory: Callable[..., Any], _constructor: object = None) -> _Parameters:
+    signature = inspect.signature(factory)
+    listed = signature.parameters.values()
+    return _Parameters(
+        signature,
+        tuple(p.name for p in listed if p.kind in (p.KEYWORD_ONLY, p.POSITIONAL_OR_KEYWORD)),
+        any(p.kind is p.VAR_KEYWORD for p in listed),
+        any(p.default is p.empty for p in listed),
+    )
+
+
+_inspect_class = functools.lru_cache(_inspect)
+
+
+def _parameters(factory: Callable[..., Any]) -> _Parameters:
     if isinstance(factory, type):
-        return _class_signature(factory, factory.__init__)  # type: ignore[misc]
-    return inspect.signature(factory)
-
-
-@functools.lru_cache
-def _class_signature(kind: type, _constructor: object) -> inspect.Signature:
-    """The constructor is part of the key, since a class may be given another."""
-    return inspect.signature(kind)
-
-
-def parameters(factory: Callable[..., Any]) -> tuple[list[str], bool]:
-    """The options that a factory names, and whether it takes any others."""
-    listed = _signature(factory).parameters.values()
-    named = [p.name for p in listed if p.kind in (p.KEYWORD_ONLY, p.POSITIONAL_OR_KEYWORD)]
-    return named, any(p.kind is p.VAR_KEYWORD for p in listed)
+        # The constructor is part of the key, since a class may be given another.
+        return _inspect_class(factory, factory.__init__)  # type: ignore[misc]
+    return _inspect(factory)
 
 
 def resolve(kind: str, selected: object) -> Any:
@@ -150,7 +164,7 @@ def resolve(kind: str, selected: object) -> Any:
 def options_of(kind: str, selected: object) -> list[str]:
     """The options that a plugin's factory names."""
     target = resolve(kind, selected)
-    return parameters(target)[0] if is_factory(kind, target) else []
+    return list(_parameters(target).named) if is_factory(kind, target) else []
 
 
 def name_of(selected: object) -> str:
@@ -182,15 +196,16 @@ def build_plugin(
                 f"{next(iter(options))!r}. Give that to its constructor."
             )
         return target
-    named, takes_any = parameters(target)
+    signature, named, takes_others, needs_some = _parameters(target)
     for option in options:
-        if option not in named and not takes_any:
+        if option not in named and not takes_others:
             near = difflib.get_close_matches(option, [*named, *other_options], 1, cutoff=0.75)
             taken = ", ".join(option_named(name).strip("'") for name in named) or "none"
             hint = f"Did you mean {option_named(near[0])}?" if near else f"It takes: {taken}."
             raise UsageError(f"{described} does not take the option {option_named(option)}. {hint}")
     try:
-        _signature(target).bind(**options)
+        if needs_some:
+            signature.bind(**options)
     except TypeError as error:
         hint = f" {_AS_A_CLASS[kind]}" if kind in _AS_A_CLASS and inspect.isroutine(target) else ""
         raise UsageError(f"{described} cannot be built: {error}.{hint}") from error

@@ -39,14 +39,11 @@ class Driver:
     def __init__(self, plugins: Plugins, budget: Budget) -> None:
         self.plugins, self.budget = plugins, budget
         self.grows = declared(plugins.algorithm, "grows")
-        self._hooks = {one.name for one in plugins.manager.get_hookcallers(plugins.algorithm) or ()}
+        self._hooks, caller = plugins.hooks.own_hooks, plugins.hooks.caller
         self.is_limited = hasattr(type(plugins.algorithm), "updates_left")
-        self._on_edges = {
-            ADD: self._caller("on_edge", "edges"),
-            REMOVE: self._caller("on_edge_removed", "edges"),
-        }
-        self._on_vertices_added = self._caller("on_vertices_added", "count")
-        self._on_changes = self._caller("on_changes")
+        self._on_edges = {ADD: caller("on_edge"), REMOVE: caller("on_edge_removed")}
+        self._on_vertices_added = caller("on_vertices_added")
+        self._on_changes = caller("on_changes")
         self.log: EdgeLog | None = None
         self._waiting = array.array("I")
         self._waiting_step = ADD
@@ -60,18 +57,6 @@ class Driver:
         self._audits = 0
         self.failure: str | None = None
         """Why the session cannot go on, if it cannot."""
-
-    def _caller(self, name: str, *parameters: str) -> Callable[..., Any]:
-        """A hook that takes its arguments by position.
-
-        Where only the algorithm has it, pluggy is left out, which saves a single update a fifth.
-        """
-        hook = getattr(self.plugins.hook, name)
-        match hook.get_hookimpls():
-            case [only] if only.argnames == parameters and not (only.wrapper or only.hookwrapper):
-                function: Callable[..., Any] = only.function
-                return function
-        return lambda *values: hook(**dict(zip(parameters, values, strict=True)))
 
     def share_memory(self, graph: Graph, own: int, purpose: str) -> int:
         """Make sure that the budget will do, and return the algorithm's part of it."""
@@ -170,7 +155,7 @@ class Driver:
         if step == ADD:
             self.log.extend(pieces)
         else:
-            self._changing(self.log.remove, pieces=pieces)
+            self._changing(self.log.remove, pieces)
 
     def feed(self, pieces: Iterable[Array], step: int) -> int:
         """Give a batch to the hooks, and return how many edges it had."""
@@ -195,11 +180,11 @@ class Driver:
             f"{self.plugins.name} was stopped partway through a batch by {type(error).__name__}"
         )
 
-    def _changing(self, change: Callable[..., object], *values: Any, **named: Any) -> None:
+    def _changing(self, change: Callable[..., object], *values: Any) -> None:
         self.verified = False
         self.version += 1
         try:
-            change(*values, **named)
+            change(*values)
         except BaseException as error:
             self.fail(error)
             raise
@@ -220,16 +205,16 @@ class Driver:
 
     def start_colors(self, vertices: list[int], colors: list[int]) -> None:
         self._changing(
-            self.plugins.hook.on_start_colors,
-            vertices=frozen(np.array(vertices, np.uint32)),
-            colors=frozen(np.array(colors, np.int64)),
+            self.plugins.hooks.caller("on_start_colors"),
+            frozen(np.array(vertices, np.uint32)),
+            frozen(np.array(colors, np.int64)),
         )
 
     def remove_vertex(self, vertex: int) -> None:
         if self.log is not None:
-            self._changing(self.log.remove_vertex, vertex=vertex)
+            self._changing(self.log.remove_vertex, vertex)
         vertices = frozen(np.array([vertex], np.uint32))
-        self._changing(self.plugins.hook.on_vertices_removed, vertices=vertices)
+        self._changing(self.plugins.hooks.caller("on_vertices_removed"), vertices)
 
     def recolored(self) -> Iterable[tuple[int, int]]:
         """What `on_changes` returns, as pairs."""

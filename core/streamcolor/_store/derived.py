@@ -18,7 +18,7 @@ from streamcolor._base.kernel import Array
 from streamcolor._base.progress import Progress
 from streamcolor._base.storage.scratch import Scratch
 from streamcolor._base.wording import flag
-from streamcolor._input.detection import Chosen, installed_formats, named_format
+from streamcolor._input.detection import Chosen, known_formats, named_format
 from streamcolor._input.given import GivenEdges
 from streamcolor._input.inputs import Inputs
 from streamcolor._input.reader import EdgeReader, ListBatch
@@ -38,16 +38,20 @@ def find_deriver(options: InputOptions) -> tuple[Any, InputOptions]:
     """
     if not options.own:
         return None, options
-    formats, derivations = installed_formats(), installed_formats(kind="derivations")
+    formats, derivations = known_formats(), known_formats("derivations")
+    named = [
+        one for one in formats + derivations if getattr(one.plugin, "derived_by", "") in options.own
+    ]
     # One that changes what the vertices are comes last, and so is applied first.
-    for chosen in sorted(formats + derivations, key=lambda one: takes_given_edges(one.plugin)):
-        name = getattr(chosen.plugin, "derived_by", None)
+    for chosen in sorted(named, key=lambda one: takes_given_edges(one.plugin)):
+        name = chosen.plugin.derived_by
         if name in options.own and chosen.takes_value(options.own[name]):
-            is_needed = chosen.plugin.derives(options.own[name])
+            deriver = chosen.anew().plugin
+            is_needed = deriver.derives(options.own[name])
             its_own = [name, *(chosen.declared("options") if chosen in derivations else ())]
             options = _without(options, its_own)
             if is_needed:
-                return chosen.plugin, options
+                return deriver, options
     return None, _without_strays(options, formats, derivations)
 
 

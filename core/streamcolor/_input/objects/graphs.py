@@ -6,7 +6,7 @@ loops over edges are those inside `itertools`, `map` and `np.fromiter`.
 
 import itertools
 import operator
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,30 +17,32 @@ from streamcolor._labels.sequences import IntegerLabels, Labels, ObjectLabels, R
 from streamcolor._text.context import ReadContext
 
 _flatten = itertools.chain.from_iterable
+_ROWS_AT_A_TIME = 2048
 
 
-def _chunks(rows: Iterable[Collection[Any]]) -> Iterator[tuple[Array, list[Any]]]:
+def _row_numbers(first: int, sizes: list[int]) -> Array:
+    return np.arange(first, first + len(sizes), dtype=np.uint32).repeat(sizes)
+
+
+def _chunks(rows: Iterable[Collection[Any]], first: int = 0) -> Iterator[tuple[Array, list[Any]]]:
     """Consecutive rows with about a batch of entries, and the row number of each entry."""
-
-    def numbered() -> tuple[Array, list[Any]]:
-        return np.repeat(np.arange(first, first + len(chunk), dtype=np.uint32), sizes), chunk
-
     chunk: list[Any] = []
     sizes: list[int] = []
-    first = total = 0
+    total = 0
     for row in rows:
         chunk.append(row)
         sizes.append(len(row))
         total += sizes[-1] + 4
         if total >= BATCH:
-            yield numbered()
+            yield _row_numbers(first, sizes), chunk
             first, total, chunk, sizes = first + len(chunk), 0, [], []
     if chunk:
-        yield numbered()
+        yield _row_numbers(first, sizes), chunk
 
 
 def _pairs(tails: Array, heads: Array, keep: Array | None) -> Array:
-    edges = np.stack([tails, heads], axis=1)
+    edges = np.empty((len(tails), 2), np.uint32)
+    edges[:, 0], edges[:, 1] = tails, heads
     return edges if keep is None else edges.compress(keep, axis=0)
 
 
@@ -58,7 +60,7 @@ class NetworkxReader(NumberedReader):
 
     def read(self) -> Iterator[Array]:
         graph = self._graph
-        for tails, rows in _chunks(self._rows()):
+        for tails, rows in self._chunks():
             neighbors: Iterable[Any] = _flatten(rows)
             if self._vertex_of is not None:
                 # One call for all keys is faster than a call for each. The two keys past
@@ -71,10 +73,19 @@ class NetworkxReader(NumberedReader):
                 tails, heads = tails.repeat(copies), heads.repeat(copies)
             yield _pairs(tails, heads, None if graph.is_directed() else tails <= heads)
 
-    def _rows(self) -> Iterator[Any]:
+    def _chunks(self) -> Iterator[tuple[Array, Sequence[Any]]]:
         # The plain dicts are several times faster than the views that wrap them.
-        for node, (listed, row) in zip(self._nodes, self._graph.adjacency(), strict=True):
-            yield row if listed is node else self._graph.adj[node]
+        adjacency = iter(self._graph.adjacency())
+        for first in range(0, len(self._nodes), _ROWS_AT_A_TIME):
+            nodes = self._nodes[first : first + _ROWS_AT_A_TIME]
+            listed, rows = zip(*itertools.islice(adjacency, len(nodes)), strict=True)
+            if not all(map(operator.is_, listed, nodes)):
+                rows = tuple(map(self._graph.adj.__getitem__, nodes))
+            sizes = list(map(len, rows))
+            if sum(sizes) <= BATCH:
+                yield _row_numbers(first, sizes), rows
+            else:
+                yield from _chunks(rows, first)
 
     def finish(self) -> Labels:
         if self._vertex_of is None:

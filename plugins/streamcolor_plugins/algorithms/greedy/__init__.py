@@ -40,6 +40,7 @@ class Greedy(FoldAlgorithm):
     file_options = ("order", "start")
     _most_kept_edges: int | None = None
     _most_passes: int | None = None
+    _seeks_cliques = True
 
     def __init__(
         self,
@@ -99,6 +100,7 @@ class Greedy(FoldAlgorithm):
         room = run.memory - bytes_kept(graph, options)
         in_classes = attrs.evolve(graph, precolored=terms.presets)
         workspace = Fitter(in_classes, room, run, self._most_kept_edges, self._most_passes)
+        workspace.seeks_cliques = self._seeks_cliques
         self.stored_edges = 0
         self.best_so_far = self.missed_goal = self.unplaced = self.refutation = None
 
@@ -122,3 +124,9 @@ class Greedy(FoldAlgorithm):
     def _finish_another_way(self, partial: Array, graph: Graph, run: Run) -> Passes[Array]:
         """For a subclass that sets `_most_passes`."""
         raise NotImplementedError
+
+
+class ColorsOnly(Greedy):
+    """For a caller that drops the report, and so has no use for a lower bound."""
+
+    _seeks_cliques = False

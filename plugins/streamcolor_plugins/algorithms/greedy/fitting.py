@@ -11,6 +11,8 @@ from streamcolor_plugins.offline.first_fit import first_fit
 class Fitter(Workspace):
     """Colors by the source's structure, by the graph in memory, or else by passes."""
 
+    seeks_cliques = True
+
     def __init__(
         self, graph: Graph, room: int, run: Run, most_kept: int | None, most_passes: int | None
     ) -> None:
@@ -41,7 +43,9 @@ class Fitter(Workspace):
     ) -> Passes[Fitted]:
         # Only a pass finds a clique, and it needs the room of a graph that is held.
         self.neighbors = None
-        graph, room = attrs.evolve(self.graph, precolored=presets), self.room
+        graph, room, seek_clique = self.graph, self.room, seek_clique and self.seeks_cliques
+        if presets is not graph.precolored:
+            graph = attrs.evolve(graph, precolored=presets)
         if self.run.cheap_passes and not self.bounds_passes:
             room = min(room, room_for_cheap_passes(graph))
         fit = StreamedFirstFit(graph, order, room, self._most_kept, seek_clique, self.run.workers)

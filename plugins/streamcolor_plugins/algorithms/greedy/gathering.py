@@ -106,8 +106,9 @@ class GatherRun(Fold):
         keys, length, count = state["keys"], state["length"], state["count"]
         if length[0] == len(self.place) and count[0] + len(edges) < len(keys) <= _FEW_EDGES:
             # The window is the whole graph, so every edge is kept.
-            ranks = np.sort(self.place[edges])
-            keys[count[0] : count[0] + len(edges)] = ranks.view(np.uint64)[:, 0]
+            one, other = self.place.take(edges).T
+            halves = keys[count[0] : count[0] + len(edges)].view(np.int32)
+            halves[::2], halves[1::2] = np.minimum(one, other), np.maximum(one, other)
             count += len(edges)
             return
         inputs = (frozen(self.place), self.start, frozen(self.bit_offsets))

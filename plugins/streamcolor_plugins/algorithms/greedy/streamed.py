@@ -131,6 +131,9 @@ class _Stretch(NamedTuple):
 def _stretches(window: Gathered, first_size: int, size: int) -> Iterator[_Stretch]:
     """The window in stretches of about `size` keys, or of `first_size` for the first."""
     pieces, shift, length = window.keys, window.shift, window.length
+    if sum(map(len, pieces)) + 2 * length <= first_size:
+        yield _Stretch(0, length, pieces)
+        return
     starts = group_starts(pieces, length, shift)
     # A vertex counts as a key too, for its place in the offsets.
     before = starts.sum(axis=0, dtype=np.int64) + (np.arange(starts.shape[1]) << shift)
