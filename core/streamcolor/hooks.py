@@ -1,8 +1,7 @@
 """The hooks that plugins implement, and the order in which the engine calls them.
 
-A run has one algorithm and any number of observers, all registered with a plugin
-manager of that run's own. A method is a hook when it is marked `@streamcolor.hookimpl`,
-and it takes only the arguments that it names.
+A run has one algorithm and any number of observers. A method is a hook when it is
+marked `@streamcolor.hookimpl`, and it takes only the arguments that it names.
 
 Coloring a file, with `streamcolor.color`::
 

@@ -6,10 +6,12 @@ a graph is colored.
 
 import contextlib
 import logging
-import operator
 import threading
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from streamcolor import Coloring
 
 _ORDERS = {
     "largest_first": "largest-first",
@@ -87,33 +89,47 @@ class Backend:
     def greedy_color(
         G: Any, strategy: Any = "largest_first", interchange: bool = False
     ) -> dict[Any, int]:
-        import streamcolor
-        from streamcolor_plugins.algorithms.greedy import ColorsOnly
-
         # NetworkX caches the "conversion", and would warn of that at the next call.
         (getattr(G, "__networkx_cache__", None) or {}).get("backends", {}).pop("streamcolor", None)
         if objection := _objection(G, strategy, interchange):
             raise NotImplementedError(objection)
-        order: Any = _order_of(strategy)
-        options: dict[str, Any] = {}
         # NetworkX gives the nodes in the order of their coloring, and its own callers rely on it.
-        nodes = None
+        order = _order_of(strategy)
         if order == "random":
             import networkx
 
-            order = nodes = networkx.coloring.strategy_random_sequential(G, {})
-        elif order != "largest-first":
-            options["memory"] = (256 << 20) + _BYTES_TO_HOLD * (len(G) + G.number_of_edges())
-        else:
-            rows = dict(G.adjacency())
-            # NetworkX counts loops and parallel edges toward degrees.
-            if G.is_multigraph() or any(map(operator.contains, rows.values(), rows)):
-                order = nodes = sorted(G, key=dict(G.degree).__getitem__, reverse=True)
-            else:
-                degrees = dict(zip(rows, map(len, rows.values()), strict=True))
-                nodes = sorted(G, key=degrees.__getitem__, reverse=True)
-        with _silence():
-            colors = streamcolor.color(G, ColorsOnly(order), **options).to_dict()
-        # The other orders end by coloring one class after another.
-        nodes = nodes or sorted(colors, key=colors.__getitem__)
-        return dict(zip(nodes, map(colors.__getitem__, nodes), strict=True))
+            return _in_given_order(G, networkx.coloring.strategy_random_sequential(G, {}))
+        if order != "largest-first":
+            memory = (256 << 20) + _BYTES_TO_HOLD * (len(G) + G.number_of_edges())
+            coloring, _ = _color(G, order, memory)
+            # These orders end by coloring one class after another.
+            return _by_rising(coloring.colors, coloring)
+        # NetworkX counts loops and parallel edges toward degrees.
+        if not G.is_multigraph():
+            coloring, degrees = _color(G, order)
+            if not coloring.report["self_loops"]:
+                return _by_rising(-degrees, coloring)
+        return _in_given_order(G, sorted(G, key=dict(G.degree).__getitem__, reverse=True))
+
+
+def _color(G: Any, order: Any, memory: int | None = None) -> tuple["Coloring", Any]:
+    """The coloring, and the degrees."""
+    import streamcolor
+    from streamcolor_plugins.algorithms.greedy import ColorsOnly
+
+    greedy = ColorsOnly(order)
+    with _silence():
+        return streamcolor.color(G, greedy, memory), greedy.degrees
+
+
+def _in_given_order(G: Any, nodes: list[Any]) -> dict[Any, int]:
+    colors = _color(G, nodes)[0].to_dict()
+    return {node: colors[node] for node in nodes}
+
+
+def _by_rising(keys: Any, coloring: "Coloring") -> dict[Any, int]:
+    """The nodes and their colors, in the order of a key for each. Ties keep the graph's order."""
+    from streamcolor_plugins.improving.orders import by_key
+
+    order = by_key(keys - keys.min(initial=0))
+    return dict(zip(coloring.labels.take(order), coloring.colors[order].tolist(), strict=True))

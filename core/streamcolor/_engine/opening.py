@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from streamcolor._base.budget import return_freed_memory
+from streamcolor._base.budget import DEFAULT, return_freed_memory
 from streamcolor._base.errors import UsageError
 from streamcolor._base.storage.scratch import Scratch
 from streamcolor._engine.local import LocalRunner
@@ -19,8 +19,8 @@ from streamcolor._store.opening import open_store
 from streamcolor._store.store import GraphFacts
 from streamcolor._text.raw import RawFile, files_in
 
-# Reading a smaller graph frees too little to matter.
-_LEAST_TO_TRIM = 1 << 15
+# Reading frees under this many bytes for each edge or vertex.
+_FREED_FOR_EACH = 64
 
 
 @contextlib.contextmanager
@@ -37,7 +37,8 @@ def open_locally(source: Any, settings: Settings, embedded_lists: bool) -> Itera
             # Only the message is kept, since a traceback holds on to all that was read.
             estimate = str(error)
         else:
-            if (store.facts.num_edges or 0) + len(store.facts.labels) >= _LEAST_TO_TRIM:
+            freed = _FREED_FOR_EACH * ((store.facts.num_edges or 0) + len(store.facts.labels))
+            if freed >= min(settings.budget.total, DEFAULT) // 8:
                 return_freed_memory()
             yield LocalRunner(store, settings.budget, settings.workers, progress)
             return

@@ -13,7 +13,7 @@ import pluggy
 
 from streamcolor._base.errors import PluginError, suggest
 from streamcolor._plugins.bystanders import make_bystander
-from streamcolor._plugins.declarations import is_meant_as_hook
+from streamcolor._plugins.declarations import is_built_in, is_meant_as_hook
 from streamcolor.hooks import Hooks
 
 _ROUTINES = (FunctionType, MethodType, staticmethod, classmethod)
@@ -101,16 +101,24 @@ def _check_hooks(plugin: object, marked: set[str]) -> None:
             )
 
 
-def _marked_routines(plugin: object) -> set[str]:
-    """The names of the attributes that may be marked as hooks. No property is run."""
-    kinds = (plugin if isinstance(plugin, type) else type(plugin)).__mro__[:-1]
-    return {
+def _marked_in(owner: object) -> frozenset[str]:
+    return frozenset(
         name
-        for owner in (plugin, *kinds)
         for name, value in getattr(owner, "__dict__", {}).items()
         if isinstance(value, _ROUTINES)
         and (not isinstance(value, FunctionType) or "streamcolor_impl" in vars(value))
-    }
+    )
+
+
+_marked_in_built_in = functools.cache(_marked_in)
+
+
+def _marked_routines(plugin: object) -> set[str]:
+    """The names of the attributes that may be marked as hooks. No property is run."""
+    names = set(_marked_in(plugin))
+    for kind in (plugin if isinstance(plugin, type) else type(plugin)).__mro__[:-1]:
+        names |= _marked_in_built_in(kind) if is_built_in(kind) else _marked_in(kind)
+    return names
 
 
 def _plain_hooks(plugin: object) -> set[str] | None:

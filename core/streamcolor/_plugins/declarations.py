@@ -28,16 +28,20 @@ def is_meant_as_hook(plugin: object, name: str) -> bool:
     return hasattr(plugin, name)
 
 
+def is_built_in(kind: type) -> bool:
+    return kind.__module__.startswith(("builtins", "streamcolor.", "streamcolor_plugins."))
+
+
 def check_declarations(algorithm: object) -> None:
     """Raise `PluginError`, saying what to write, for a declaration of the wrong kind or name."""
     kind = type(algorithm).__name__
-    owners = [*reversed(type(algorithm).__mro__[:-1]), algorithm]
+    bases = [base for base in reversed(type(algorithm).__mro__) if not is_built_in(base)]
     # Read from the dicts, so that no property runs.
     values: dict[str, object] = {}
-    for owner in owners:
+    for owner in [*bases, algorithm]:
         values.update(getattr(owner, "__dict__", {}))
-    for name, weakest in _DECLARED.items():
-        if name in LATER_DECLARATIONS or (value := values.get(name, weakest)) is weakest:
+    for name, value in values.items():
+        if name in LATER_DECLARATIONS or (weakest := _DECLARED.get(name, value)) is value:
             continue
         if callable(weakest) and (
             isinstance(value, property) or not callable(getattr(algorithm, name, weakest))
@@ -57,8 +61,7 @@ def check_declarations(algorithm: object) -> None:
 
 def near_misses(algorithm: object) -> list[str]:
     """What to say of attributes that look like declarations, where the real one is not made."""
-    ours = ("builtins", "streamcolor.", "streamcolor_plugins.")
-    bases = [base for base in type(algorithm).__mro__ if not base.__module__.startswith(ours)]
+    bases = [base for base in type(algorithm).__mro__ if not is_built_in(base)]
     if not bases:
         return []
     own = {name: value for base in reversed(bases) for name, value in vars(base).items()}

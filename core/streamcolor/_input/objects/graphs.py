@@ -6,7 +6,8 @@ loops over edges are those inside `itertools`, `map` and `np.fromiter`.
 
 import itertools
 import operator
-from collections.abc import Collection, Iterable, Iterator, Sequence
+import struct
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ _flatten = itertools.chain.from_iterable
 _ROWS_AT_A_TIME = 2048
 
 
-def _row_numbers(first: int, sizes: list[int]) -> Array:
+def _row_numbers(first: int, sizes: list[int] | Array) -> Array:
     return np.arange(first, first + len(sizes), dtype=np.uint32).repeat(sizes)
 
 
@@ -63,26 +64,28 @@ class NetworkxReader(NumberedReader):
         for tails, rows in self._chunks():
             neighbors: Iterable[Any] = _flatten(rows)
             if self._vertex_of is not None:
-                # One call for all keys is faster than a call for each. The two keys past
-                # the count make it return a tuple however few the others are.
-                neighbors = operator.itemgetter(*neighbors, *self._nodes[:1] * 2)(self._vertex_of)
-            heads = np.fromiter(neighbors, np.uint32, len(tails))
+                # One call for all keys is faster than a call for each. The two further keys
+                # make it return a tuple however few the others are.
+                look_up = operator.itemgetter(*neighbors, *self._nodes[:1] * 2)
+                neighbors = look_up(self._vertex_of)[:-2]
+            # This takes two thirds of the time of `np.fromiter`.
+            heads = np.frombuffer(struct.pack(f"={len(tails)}I", *neighbors), np.uint32)
             if graph.is_multigraph():
                 keys = _flatten(row.values() for row in rows)
                 copies = np.fromiter(map(len, keys), np.intp, len(tails))
                 tails, heads = tails.repeat(copies), heads.repeat(copies)
             yield _pairs(tails, heads, None if graph.is_directed() else tails <= heads)
 
-    def _chunks(self) -> Iterator[tuple[Array, Sequence[Any]]]:
+    def _chunks(self) -> Iterator[tuple[Array, list[Any]]]:
         # The plain dicts are several times faster than the views that wrap them.
         adjacency = iter(self._graph.adjacency())
         for first in range(0, len(self._nodes), _ROWS_AT_A_TIME):
             nodes = self._nodes[first : first + _ROWS_AT_A_TIME]
-            listed, rows = zip(*itertools.islice(adjacency, len(nodes)), strict=True)
-            if not all(map(operator.is_, listed, nodes)):
-                rows = tuple(map(self._graph.adj.__getitem__, nodes))
-            sizes = list(map(len, rows))
-            if sum(sizes) <= BATCH:
+            listed = dict(itertools.islice(adjacency, len(nodes)))
+            is_in_order = list(listed) == nodes
+            rows = list(listed.values() if is_in_order else map(self._graph.adj.get, nodes))
+            sizes = np.fromiter(map(len, rows), np.intp, len(rows))
+            if sizes.sum() <= BATCH:
                 yield _row_numbers(first, sizes), rows
             else:
                 yield from _chunks(rows, first)

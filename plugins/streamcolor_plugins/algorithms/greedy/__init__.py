@@ -127,6 +127,10 @@ class Greedy(FoldAlgorithm):
 
 
 class ColorsOnly(Greedy):
-    """For a caller that drops the report, and so has no use for a lower bound."""
+    """For a caller that has no use for a lower bound, but has for the `degrees`."""
 
     _seeks_cliques = False
+
+    def passes(self, graph: Graph, run: Run) -> Passes[Array]:
+        self.degrees = graph.degrees
+        return super().passes(graph, run)
