@@ -16,18 +16,19 @@ from streamcolor._base.wording import flag
 from streamcolor._colorfiles.read import read_coloring
 from streamcolor._engine import ledger
 from streamcolor._engine.answer import refuse_unkept_rule
+from streamcolor._engine.edge_check import Fault, reject
 from streamcolor._engine.engine import Engine
 from streamcolor._engine.opening import give_notices, open_locally
 from streamcolor._engine.runner import Runner
 from streamcolor._engine.selection import set_up, set_up_verifying
 from streamcolor._engine.settings import Settings
 from streamcolor._engine.stating import source_name, state_problem
-from streamcolor._engine.verification import Fault, reject
 from streamcolor._engine.verifier import Verifier
 from streamcolor._interface.algorithm import declared
 from streamcolor._interface.coloring import Coloring, Interrupted, count_colors
 from streamcolor._interface.problem import Problem
 from streamcolor._interface.source import SourceSize
+from streamcolor._labels.edges import words_for
 from streamcolor._labels.sequences import quote
 from streamcolor._store.derived import find_deriver
 from streamcolor._text.overwriting import INPUT_FILE_OPTIONS, check_outputs
@@ -142,8 +143,9 @@ def _verify_coloring(
         settings.progress.start("Listing violations", facts.num_edges, "edges")
         write_violations(violations, colors, problem, runner, room)
     if (missing := colors < 0).any():
-        message = f"vertex {quote(labels[int(missing.argmax())])} has no color."
-        reject(Fault(f"{message} Vertices without one: {missing.sum():,}."), subject)
+        _, many, the = words_for(labels)
+        message = f"{the} {quote(labels[int(missing.argmax())])} has no color."
+        reject(Fault(f"{message} {many.title()} without one: {missing.sum():,}."), subject)
     settings.progress.start(Verifier.title, facts.num_edges, "edges")
     verifier = Verifier(colors, facts, problem)
     verdict = verifier.verdict(runner.run_pass(verifier.folds, settings.budget.total, None))

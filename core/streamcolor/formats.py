@@ -24,7 +24,7 @@ from streamcolor._labels.codes import encode_integers, encode_labels, spans
 from streamcolor._labels.edges import EdgeLabels
 from streamcolor._labels.records import Edges, Lists, Record, VertexRange, Vertices
 from streamcolor._labels.table import LabelTable
-from streamcolor._text.delimiters import find_delimiters
+from streamcolor._text.delimiters import declared_delimiter, find_delimiters
 from streamcolor._text.file import InputFile, open_file
 from streamcolor._text.json_items import json_items
 from streamcolor._text.rows import Dialect, PlainRows, TextRows
@@ -62,6 +62,7 @@ __all__ = [
     "Vertices",
     "arrow_edges",
     "choose_columns",
+    "declared_delimiter",
     "encode_integers",
     "encode_labels",
     "find_delimiters",

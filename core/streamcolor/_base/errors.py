@@ -76,6 +76,8 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        if not isinstance(error, ModuleNotFoundError):
+            raise UsageError(f"{purpose} needs {module}, which does not load: {error}") from error
         raise UsageError(
             f"{purpose} needs the extra {extra!r} (streamcolor[{extra}]). "
             f'In a checkout, run: pip install ".[{extra}]"'

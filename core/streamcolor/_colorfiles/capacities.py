@@ -32,7 +32,7 @@ def _checked(chunks: Iterable[ColorRows], name: str) -> tuple[Array, Array]:
             rows = rows.below_header()
         for index, fields in enumerate(zip(rows.labels, rows.colors, strict=True)):
             where = rows.where(index, name)
-            color, capacity = (as_whole(field, rows.text) for field in fields)
+            color, capacity = (as_whole(field, rows.text, is_amount=True) for field in fields)
             if min(color, capacity) < 0:
                 raise InputError(
                     f"{where}: expected a color and its capacity, two whole numbers from 0, "

@@ -16,13 +16,14 @@ from streamcolor._colorfiles.formulas import is_escaped, needs_escape
 from streamcolor._colorfiles.rows import CHUNK, ColorRows, file_rows
 from streamcolor._colorfiles.write import is_integral, label_columns
 from streamcolor._interface.coloring import Coloring
-from streamcolor._labels.edges import EdgeLabels, vertices_of
+from streamcolor._labels.edges import EdgeLabels, vertices_of, words_for
 from streamcolor._labels.sequences import Labels, ObjectLabels, RangeLabels, quote
 from streamcolor._text.context import ReadContext
 from streamcolor._text.file import open_file
 
 _UNKNOWN_SHOWN = 5
-_WHOLE_NUMBER = re.compile(r"\s*[0-9]{1,19}\s*")
+# pandas writes 7.0 in a column that has had a gap. Three zeros would be in doubt, as in 1.000.
+_WHOLE_NUMBER = re.compile(r"\s*([0-9]{1,19})(?:\.00?)?\s*")
 
 
 def read_coloring(
@@ -101,10 +102,12 @@ def _object_rows(given: Any, labels: Labels, role: str, noun: str) -> Iterator[C
         yield ColorRows(labels[start : start + CHUNK], given[start : start + CHUNK])
 
 
-def as_whole(value: Any, text: bool) -> int:
-    """A whole number from 0, or -1 for what is none."""
+def as_whole(value: Any, text: bool, is_amount: bool = False) -> int:
+    """A whole number from 0, or -1 for what is none. An amount may be a float, as sums are."""
     if text:
-        value = int(value) if _WHOLE_NUMBER.fullmatch(value) else -1
+        value = int(found[1]) if (found := _WHOLE_NUMBER.fullmatch(value)) else -1
+    elif is_amount and isinstance(value, float | np.floating) and value.is_integer():
+        value = int(value)
     whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
     return int(value) if whole and 0 <= value < 2**63 else -1
 
@@ -124,7 +127,7 @@ class _Matcher:
         self._labels, self._name, self._noun = labels, name, noun
         self._is_first_chunk = True
         self._edges = EdgeFinder(labels) if isinstance(labels, EdgeLabels) else None
-        self._owner = "vertex" if self._edges is None else "the edge"
+        self._owner = words_for(labels).the
         self._colors = np.full(len(labels), -1, np.int64)
         self.unknown: list[str] = []
         self._raw = False
@@ -180,7 +183,8 @@ class _Matcher:
         if isinstance(given, np.ndarray) and given.dtype.kind in "iu":
             colors = given.astype(np.int64)
         else:
-            colors = np.fromiter((as_whole(c, rows.text) for c in given), np.int64, len(given))
+            wholes = (as_whole(one, rows.text, self._noun != "color") for one in given)
+            colors = np.fromiter(wholes, np.int64, len(given))
         if (colors < 0).any():
             index = int(np.argmax(colors < 0))
             may_be_header = rows.places is not None and rows.places[index] == 1

@@ -15,7 +15,7 @@ import numpy as np
 from streamcolor._base.errors import InputError, import_extra
 from streamcolor._base.kernel import Array
 from streamcolor._labels.sequences import quote
-from streamcolor._text.delimiters import find_delimiters
+from streamcolor._text.delimiters import declared_delimiter, find_delimiters
 from streamcolor._text.file import InputFile
 from streamcolor._text.json_items import json_items
 
@@ -94,8 +94,8 @@ def _lines(block: str) -> IO[str]:
 def _layout(line: str, columns: tuple[str, ...]) -> tuple[str, list[int] | None, int]:
     """From the first row: the delimiter, the places of `columns` if it is a header, and its width.
 
-    A label stands just before its color, which allows for pandas' index column. The ends of an
-    edge do too, unless the header names them.
+    A label stands just before its color, which allows for pandas' index column, or else is the
+    only other column. The ends of an edge stand there too, unless the header names them.
     """
     line, (*ends, noun) = line.strip(" \r\n"), columns
     delimiters = find_delimiters([line])
@@ -103,12 +103,15 @@ def _layout(line: str, columns: tuple[str, ...]) -> tuple[str, list[int] | None,
         with contextlib.suppress(csv.Error):
             fields = next(csv.reader([line.strip()], delimiter=delimiter, skipinitialspace=True))
             names = [field.strip().lower() for field in fields]
+            wanted = _COLOR_NAMES if noun == "color" else (noun, f"{noun}s")
             for column in range(1, len(names)):
-                if names[column] in (_COLOR_NAMES if noun == "color" else (noun, f"{noun}s")):
+                if names[column] in wanted:
                     if len(ends) > 1 and set(ends) <= set(names):
                         return delimiter, [*map(names.index, ends), column], len(names)
                     if column >= len(ends):
                         return delimiter, [*range(column - len(ends), column + 1)], len(names)
+            if len(names) == len(columns) == 2 and names[0] in wanted and names[1][:1].isalpha():
+                return delimiter, [1, 0], 2
     ends_the_label = (d for d in delimiters if re.search(rf"[{d}] *[^\t,;| ]*$", line))
     return next(ends_the_label, " "), None, len(columns)
 
@@ -119,7 +122,8 @@ def _table_rows(
     block, done = next(blocks), 0
     lines = _lines(block)
     for line in lines:
-        if line.strip("\t,; \r\n") and not line.startswith("# "):
+        is_remark = line.startswith("# ") or (not done and declared_delimiter(line))
+        if line.strip("\t,; \r\n") and not is_remark:
             break
         done += 1
     else:
@@ -163,7 +167,9 @@ def _text_rows(
         size = 0
         try:
             for fields in reader:
-                if len(fields) == width and (fields[column] or fields[first]):
+                # A spreadsheet may end its rows with empty cells.
+                fits = len(fields) == width or (len(fields) > width and not any(fields[width:]))
+                if fits and (fields[column] or fields[first]):
                     labels.append(label_in(fields))
                     colors.append(fields[column])
                     places.append(done + reader.line_num)
@@ -175,7 +181,7 @@ def _text_rows(
                         f"{name}, line {done + reader.line_num}: expected a {owner} and "
                         f"{noun}, found {quote(delimiter.join(fields))}. A label that holds "
                         "the separator needs double quotes."
-                        + " Remove any other columns."
+                        + f" Remove any other columns, or name one {columns[-1]!r} in a header."
                         * (len(fields) > width)
                     )
         except csv.Error as error:

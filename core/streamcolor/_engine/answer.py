@@ -7,9 +7,9 @@ from streamcolor._base.kernel import Array, frozen
 from streamcolor._base.wording import flag
 from streamcolor._engine.bounds import OnePass, largest_clique
 from streamcolor._engine.breaches import has_color
+from streamcolor._engine.edge_check import Fault, reject
 from streamcolor._engine.runner import Runner
 from streamcolor._engine.stating import with_declared_cap
-from streamcolor._engine.verification import Fault, reject
 from streamcolor._engine.verifier import Verdict, Verifier
 from streamcolor._interface.algorithm import declared
 from streamcolor._interface.folds import Fold, State

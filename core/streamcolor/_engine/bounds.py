@@ -24,6 +24,7 @@ from streamcolor._interface.folds import Fold, State
 from streamcolor._interface.graph import Graph
 from streamcolor._interface.problem import Problem
 from streamcolor._interface.refutation import Refutation
+from streamcolor._labels.edges import words_for
 from streamcolor._labels.sequences import Labels, quote
 
 OnePass: TypeAlias = Callable[[Sequence[Fold], str], list[State]]
@@ -94,7 +95,8 @@ class Bounds:
     def failure(self, clique: Array, algorithm: object) -> tuple[AlgorithmError, Certificate]:
         """The error for an algorithm that declares `unplaced`, and the best evidence there is."""
         labels, unplaced = self._graph.labels, np.asarray(declared(algorithm, "unplaced"), np.int64)
-        noun = "vertex" if len(unplaced) == 1 else "vertices"
+        words = words_for(labels)
+        noun = words.one if len(unplaced) == 1 else words.many
         left = f"{len(unplaced):,} {noun} found no place: {_named(unplaced, labels)}."
         if (colors := self._problem.colors) is not None and len(colors) == 1 and colors[0] > 1:
             left += (
@@ -118,6 +120,7 @@ class Bounds:
         self, unplaced: Array, clique: Array, bound: Certificate, refutation: object
     ) -> Iterator[tuple[str, Certificate]]:
         problem, labels, count = self._problem, self._graph.labels, self._graph.num_vertices
+        _, many, the = words_for(labels)
         # A vertex that may take no color is among those that found none.
         if problem.barred is not None or problem.lists is not None or problem.weights is not None:
             for vertex in unplaced.tolist():
@@ -126,22 +129,22 @@ class Bounds:
                     if problem.weights is not None:
                         name += f", of weight {problem.weights[vertex]:,},"
                     alone = Certificate(None, CLIQUE, np.array([vertex]))
-                    yield f"vertex {name} has no color that it may take", alone
+                    yield f"{the} {name} has no color that it may take", alone
         if (counted := by_capacity(problem, count)).lower_bound is None:
             total = total_weight(problem, count)
-            load = f"there are {total:,} vertices"
-            load = load if problem.weights is None else f"the vertices weigh {total:,} in all"
+            load = f"there are {total:,} {many}"
+            load = load if problem.weights is None else f"the {many} weigh {total:,} in all"
             yield f"{load}, and the colors have room for {total_room(problem):,}", counted
         only = "the colors that they may take number only"
         if (between := colors_between(problem, clique)) < len(clique):
-            members = f"{len(clique):,} vertices form a clique ({_named(clique, labels)})"
+            members = f"{len(clique):,} {many} form a clique ({_named(clique, labels)})"
             yield f"{members}, and {only} {between:,}", Certificate(None, CLIQUE, clique)
         if isinstance(refutation, Refutation):
             # A higher bound elsewhere in the graph may say nothing of the vertices that have lists.
             if bound.refutation is None:
                 self._check_refutation(bound := Certificate.of(refutation))
             witness = np.sort(bound.witness)
-            these = f"these {len(witness):,} vertices alone"
+            these = f"these {len(witness):,} {many} alone"
             names = _named(witness, labels, _NAMED_IN_A_WITNESS)
             if bound.lower_bound is None:
                 yield f"{these} have no valid coloring: {names}", bound

@@ -9,6 +9,7 @@ from streamcolor._base.edges import is_first, ragged_slices
 from streamcolor._base.kernel import Array
 from streamcolor._interface.backends import Rows
 from streamcolor._interface.problem import Problem
+from streamcolor._labels.edges import words_for
 from streamcolor._labels.sequences import Labels, quote
 
 _COLORS_AT_A_TIME = 1 << 16
@@ -29,7 +30,7 @@ def breaches(colors: Array, problem: Problem, labels: Labels) -> Iterator[Breach
 
 
 def has_color(vertex: int, colors: Array, labels: Labels) -> str:
-    return f"vertex {quote(labels[vertex])} has color {colors[vertex]}"
+    return f"{words_for(labels).the} {quote(labels[vertex])} has color {colors[vertex]}"
 
 
 def _all(colors: Array, problem: Problem, labels: Labels) -> Iterator[Breach]:
@@ -46,7 +47,7 @@ def _all(colors: Array, problem: Problem, labels: Labels) -> Iterator[Breach]:
         barred = np.flatnonzero(_in_own_row(colors, problem.barred))
         yield Breach("barred", barred, lambda v: f"{has(v)}, which is barred to it.")
     if problem.max_class_size is not None or problem.capacities is not None:
-        yield _overfull(colors, problem)
+        yield _overfull(colors, problem, words_for(labels).many)
 
 
 def _in_own_row(colors: Array, rows: Rows) -> Array:
@@ -69,7 +70,7 @@ def class_weights(colors: Array, weights: Array | None) -> tuple[Array, Array]:
     return ranked[starts], np.add.reduceat(weights[order], starts)
 
 
-def _overfull(colors: Array, problem: Problem) -> Breach:
+def _overfull(colors: Array, problem: Problem, members: str) -> Breach:
     used, loads = class_weights(colors, problem.weights)
     most = np.iinfo(np.int64).max
     limits = np.broadcast_to(min(problem.max_class_size or most, most), len(used))
@@ -80,7 +81,7 @@ def _overfull(colors: Array, problem: Problem) -> Breach:
 
     def describe(color: int) -> str:
         at = used.searchsorted(color)
-        load = f"{loads[at]:,} vertices" if problem.weights is None else f"weight {loads[at]:,}"
+        load = f"{loads[at]:,} {members}" if problem.weights is None else f"weight {loads[at]:,}"
         return f"color {color} has {load}, and the limit is {limits[at]:,}."
 
     return Breach("capacity", used[loads > limits], describe)

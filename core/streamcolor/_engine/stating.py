@@ -15,6 +15,7 @@ from streamcolor._engine.settings import Settings
 from streamcolor._interface.backends import Rows
 from streamcolor._interface.folds import Fold, State
 from streamcolor._interface.problem import Problem
+from streamcolor._labels.edges import words_for
 from streamcolor._labels.sequences import Labels
 from streamcolor._store.store import GraphFacts
 from streamcolor._text.urls import shown
@@ -47,7 +48,7 @@ def state_problem(settings: Settings, facts: GraphFacts) -> Problem:
 def _presets(settings: Settings, labels: Labels) -> Array:
     colors, unknown = read_coloring(settings.precolored, labels, "precolored", settings.context())
     if unknown:
-        raise InputError(f"a precolored vertex is not in the graph: {unknown[0]}.")
+        raise InputError(f"a precolored {words_for(labels).one} is not in the graph: {unknown[0]}.")
     return frozen(colors)
 
 

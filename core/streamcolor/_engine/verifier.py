@@ -10,7 +10,7 @@ import numpy as np
 
 from streamcolor._base.kernel import Array
 from streamcolor._engine.breaches import breaches
-from streamcolor._engine.verification import CheckColors, Fault, bad_edge
+from streamcolor._engine.edge_check import CheckColors, Fault, bad_edge
 from streamcolor._interface.folds import Fold, State
 from streamcolor._interface.problem import Problem
 from streamcolor._labels.edges import EdgeLabels

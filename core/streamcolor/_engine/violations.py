@@ -13,8 +13,8 @@ from streamcolor._base.kernel import Array
 from streamcolor._base.storage.files import StrPath, write_whole
 from streamcolor._colorfiles.formulas import needs_escape
 from streamcolor._engine.breaches import Breach, breaches, has_color
+from streamcolor._engine.edge_check import CheckColors
 from streamcolor._engine.runner import Runner
-from streamcolor._engine.verification import CheckColors
 from streamcolor._interface.folds import State
 from streamcolor._interface.problem import Problem
 

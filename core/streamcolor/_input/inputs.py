@@ -9,7 +9,7 @@ from streamcolor._interface.source import SourceSize
 from streamcolor._labels.table import LabelTable
 from streamcolor._text.context import ReadContext
 from streamcolor._text.file import InputFile
-from streamcolor._text.folders import raw_files
+from streamcolor._text.folders import doubt_about_parts, raw_files
 from streamcolor._text.raw import RawFile, files_in
 
 if TYPE_CHECKING:
@@ -76,6 +76,8 @@ class Inputs:
     def _all_raw_files(self) -> list[RawFile]:
         if self._raw_files is None:
             self._raw_files = raw_files(self.source)
+            if doubt := doubt_about_parts(self.source):
+                self.notice(doubt)
         return self._raw_files
 
     @contextlib.contextmanager

@@ -8,7 +8,7 @@ import numpy as np
 from streamcolor._base.edges import is_first
 from streamcolor._base.errors import UsageError
 from streamcolor._base.kernel import Array, frozen
-from streamcolor._labels.edges import EdgeLabels
+from streamcolor._labels.edges import EdgeLabels, words_for
 from streamcolor._labels.sequences import Labels, quote
 
 REPORT_VERSION = 1
@@ -59,7 +59,7 @@ class Coloring:
 
     @property
     def _what(self) -> str:
-        return "edges" if isinstance(self.labels, EdgeLabels) else "vertices"
+        return words_for(self.labels).many
 
     def __repr__(self) -> str:
         return (

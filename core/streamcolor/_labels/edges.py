@@ -4,7 +4,7 @@ import contextlib
 import functools
 import itertools
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -170,3 +170,18 @@ def _parts(label: Any) -> Sequence[Any] | None:
                 label = ast.literal_eval(text)
     is_sequence = isinstance(label, tuple | list) or np.ndim(label) == 1
     return label if is_sequence and len(label) in (2, 3) else None
+
+
+class Words(NamedTuple):
+    """What messages call that which is colored."""
+
+    one: str
+    many: str
+    the: str
+    """What stands before a label."""
+
+
+def words_for(labels: Labels) -> Words:
+    if isinstance(labels, EdgeLabels):
+        return Words("edge", "edges", "the edge")
+    return Words("vertex", "vertices", "vertex")

@@ -16,7 +16,7 @@ from streamcolor._base.kernel import Array
 from streamcolor._base.progress import Progress
 from streamcolor._base.storage.scratch import Scratch
 from streamcolor._colorfiles.read import read_coloring
-from streamcolor._engine.verification import CheckColors
+from streamcolor._engine.edge_check import CheckColors
 from streamcolor._input.reader import EdgeReader, ReaderWrapper
 from streamcolor._interface.source import Source
 from streamcolor._labels.edges import EdgeLabels, vertices_of

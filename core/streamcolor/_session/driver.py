@@ -19,7 +19,7 @@ from streamcolor._base.errors import (
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._base.signals import BrieflyUninterrupted, uninterrupted
 from streamcolor._base.wording import flag, give_notice
-from streamcolor._engine.verification import CheckColors
+from streamcolor._engine.edge_check import CheckColors
 from streamcolor._interface.algorithm import declared
 from streamcolor._interface.graph import Graph
 from streamcolor._labels.sequences import quote

@@ -21,7 +21,7 @@ from streamcolor._base.errors import (
 from streamcolor._base.kernel import Array
 from streamcolor._base.signals import uninterrupted
 from streamcolor._base.wording import checked_option
-from streamcolor._engine.verification import CheckColors
+from streamcolor._engine.edge_check import CheckColors
 from streamcolor._interface.adversary import Adversary
 from streamcolor._interface.algorithm import declared
 from streamcolor._plugins.registry import (

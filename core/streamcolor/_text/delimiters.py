@@ -9,6 +9,12 @@ _QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"')
 _ATTRIBUTES = re.compile(r" \{.*\}$")
 
 
+def declared_delimiter(line: str) -> str | None:
+    """The one that a first line such as `sep=;` names, as files for Excel do."""
+    declared = re.fullmatch(r'"?sep=([^"\w])"?\1*', line.rstrip("\r\n"))
+    return declared and declared[1]
+
+
 def find_delimiters(lines: Iterable[str], comments: tuple[str, ...] = ()) -> list[str]:
     """The delimiters that may split these lines, the likeliest first. Blanks are not listed.
 

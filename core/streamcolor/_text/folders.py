@@ -41,6 +41,24 @@ def raw_files(source: Any) -> list[RawFile]:
     return [file for given in files_in(source) or [] for file in _expand(given)]
 
 
+def doubt_about_parts(source: Any) -> str | None:
+    """What to say of several files that lie in a table, as a shell's pattern would name them.
+
+    They are not refused, since the table's own engine may have chosen them.
+    """
+    paths = [one for one in files_in(source) or [] if isinstance(one, str | os.PathLike)]
+    parts = [one for one in map(os.fsdecode, paths) if one.endswith(".parquet") and not is_url(one)]
+    for folder in sorted({os.path.dirname(part) or "." for part in parts if len(parts) > 1}):
+        with contextlib.suppress(InputError):
+            for root in (_listing(folder, _children(folder)), *_tables_above(folder)):
+                if problem := versioned_table(root):
+                    return (
+                        f"{shown(folder)}: these files lie in {problem}, unless you know that "
+                        "none of them holds deleted rows."
+                    )
+    return None
+
+
 def _expand(given: Any) -> list[RawFile]:
     try:
         return [RawFile(given)]
@@ -175,6 +193,9 @@ def _matches(pattern: str) -> list[Found]:
         from urllib.parse import unquote
 
         steps = list(map(unquote, steps))
+    for above in _tables_above(root):
+        if problem := versioned_table(above):
+            raise InputError(f"{shown(root)}: this is a folder inside {problem}.")
     found = {one.location: one for one in _match(root, steps[fixed:], ())}
     if not found:
         raise InputError(f"{shown(pattern)}: no file matches this pattern.")
@@ -187,7 +208,10 @@ def _match(folder: str, steps: list[str], above: tuple[str, ...]) -> Iterator[Fo
         raise InputError(f"{shown(folder)}: folders are nested more than {_DEEPEST} deep here.")
     if step == "**" and rest:
         yield from _match(folder, rest, above)
-    for name, location, is_folder in _children(folder):
+    children = _children(folder)
+    if problem := versioned_table(_listing(folder, children)):
+        raise InputError(f"{shown(folder)}: this is a folder with {problem}.")
+    for name, location, is_folder in children:
         if not fnmatch.fnmatchcase(name, step) or (_is_hidden(name) and name[0] != step[0]):
             continue
         if not is_folder:

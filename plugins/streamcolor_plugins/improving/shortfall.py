@@ -21,13 +21,19 @@ def shortfall(context: Context) -> str | None:
         return f"{missed} {explanation}"
     clique = len(context.workspace.clique)
     for floor, reason in (
-        (clique, f"since {clique} vertices form a clique"),
+        (clique, f"since {clique} {_members(context)} form a clique"),
         (terms.num_preset_colors, f"since {flag('precolored')} uses that many"),
         (terms.fewest_by_weight, f"with {flag('max_class_size', terms.cap)}".rstrip("=")),
     ):
         if floor > goal:
             return f"{missed} None can have fewer than {floor}, {reason}."
     return f"{missed} {_advice(context, 'may find fewer')}"
+
+
+def _members(context: Context) -> str:
+    from streamcolor.formats import EdgeLabels
+
+    return "edges" if isinstance(context.workspace.graph.labels, EdgeLabels) else "vertices"
 
 
 def _by_witness(context: Context) -> str | None:
@@ -41,7 +47,7 @@ def _by_witness(context: Context) -> str | None:
     names = ", ".join(map(repr, workspace.graph.labels.take(np.sort(witness)[:_MOST_NAMED])))
     more = f" and {len(witness) - _MOST_NAMED:,} more" * (len(witness) > _MOST_NAMED)
     return (
-        f"It is impossible with {goal}: these {len(witness):,} vertices alone need "
+        f"It is impossible with {goal}: these {len(witness):,} {_members(context)} alone need "
         f"{floor:,} colors: {names}{more}."
     )
 

@@ -130,6 +130,8 @@ def test_a_terminal_gets_no_escape_codes():
         "a , 3\ré , 4\r",
         ",vertex,color\n0,a,3\n1,é,4\n".encode("utf-8-sig"),
         "vertex\tcolor\na\t3\né\t4\na\t3\n".encode("utf-16"),
+        "sep=;\r\na;3.0;\r\né;4.00;\r\n",
+        "color,exam\n3,a\n4,é\n",
         json.dumps({"a": 3, "é": 4}),
         gzip.compress("a\t3\né\t4\n".encode()),
     ],
@@ -143,6 +145,7 @@ def test_files_made_by_hand_or_by_other_programs_are_read(tmp_path, content):
     [
         ("vertex\tcolor\n0\t1\n1\t-2\n", "line 3: the color of vertex '1' is '-2'"),
         ("0,1.5\n", "line 1: the color of vertex '0' is '1.5'"),
+        ("0,1.000\n", "line 1: the color of vertex '0' is '1.000'"),
         ("0,1\n1,\n", "line 2: the color of vertex '1' is ''"),
         (f"0 {2**63}\n", "line 1: the color of vertex '0'"),
         ("0\t1\n1\t1\n0\t2\n", "line 3: vertex 0 is given two colors, 1 and 2"),

@@ -41,6 +41,16 @@ def test_extra_columns_are_named_as_the_fault(saved):
         streamcolor.color(CLASHES, weights=saved("Exam,Room,Students\nMusic,5,30\n"))
 
 
+def test_what_excel_and_pandas_add_to_a_table_changes_nothing(saved):
+    plan = streamcolor.color(CLASHES, colors="1-3", barred=saved("sep=;\nExam;Slot\nLaw 2;1\n"))
+    assert plan.to_dict() == {"Art 1": 1, "Law 2": 2, "Music": 1}
+    for weights in (saved("Exam,Students,\nLaw 2,9.0,\n"), {"Law 2": 9.0}):
+        seated = streamcolor.color(CLASHES, weights=weights, max_class_size={5: 2.0, 6: 9})
+        assert seated.report["class_weights"] == [2, 9]
+    with pytest.raises(InputError, match=r"the weight of vertex 'Law 2' is 9\.5"):
+        streamcolor.color(CLASHES, weights={"Law 2": 9.5})
+
+
 def test_a_range_in_a_list_is_not_blamed_on_the_label(saved):
     with pytest.raises(InputError, match="Write out each color of a range"):
         streamcolor.color(CLASHES, barred=saved("Music,1-3\n"))

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from servers import web_server
-from streamcolor import InputError
+from streamcolor import InputError, color
 from streamcolor._text.folders import raw_files
 
 ICEBERG = {"data/day=1/00000-0-1f.parquet": "", "metadata/v2.metadata.json": "{}"}
@@ -75,3 +75,26 @@ def test_a_folder_that_is_not_one_table_is_refused(make_folder, files, named, ex
 )
 def test_the_parts_of_a_finished_table_are_all_read(make_folder, files, named, parts):
     assert len(raw_files(make_folder(files) + named)) == parts
+
+
+@pytest.mark.parametrize(
+    ("files", "pattern"),
+    [(["part-0.parquet", "_delta_log/0.json"], "*.parquet"), (ICEBERG, "data/*/*.parquet")],
+)
+def test_a_pattern_does_not_reach_into_a_table_with_versions(files, pattern):
+    with web_server() as site:
+        site.files |= {f"t/{name}": b"1 2\n" for name in files}
+        with pytest.raises(InputError, match="keeps the files of its earlier versions"):
+            raw_files(f"{site.url}/t/{pattern}")
+
+
+def test_files_that_a_shell_found_in_such_a_table_get_a_notice(tmp_path, caplog):
+    frame = pytest.importorskip("pandas").DataFrame({"source": [1], "target": [2]})
+    parts = [tmp_path / f"part-{number}.parquet" for number in range(2)]
+    for part in parts:
+        frame.to_parquet(part)
+    color(parts)
+    assert "Delta" not in caplog.text
+    (tmp_path / "_delta_log").mkdir()
+    assert color(parts).num_colors == 2
+    assert "these files lie in a Delta table" in caplog.text

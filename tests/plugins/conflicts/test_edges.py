@@ -201,6 +201,18 @@ def test_at_distance_two_edges_also_differ_across_an_edge():
     assert color(nx.path_graph(9), distance=1).num_colors == 2
 
 
+def test_messages_call_edges_edges():
+    path = {"source": [("a", "b"), ("b", "c"), ("c", "d")], "conflicts": "edges"}
+    with pytest.raises(streamcolor.AlgorithmError, match=r"2 edges form a clique.*found no place"):
+        streamcolor.color(**path, colors=[0])
+    with pytest.raises(streamcolor.AlgorithmError, match="since 2 edges form a clique"):
+        streamcolor.color(**path, max_colors=1)
+    with pytest.raises(ImproperColoringError, match=r"the edge \('b', 'c'\) has no color. Edges"):
+        streamcolor.verify(**path, coloring={("a", "b"): 0})
+    with pytest.raises(ImproperColoringError, match="color 0 has 2 edges"):
+        streamcolor.verify(**path, coloring=[0, 1, 0], max_class_size=1)
+
+
 def test_options_that_cannot_apply_are_refused():
     for name in ("bipartite", "keep_repeats"):
         with pytest.raises(UsageError, match=f'{name}= goes with conflicts="edges"'):

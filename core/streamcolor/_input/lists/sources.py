@@ -16,7 +16,7 @@ from streamcolor._labels.records import Lists
 from streamcolor._labels.sequences import quote
 from streamcolor._text.buffers import plan
 from streamcolor._text.context import ReadContext
-from streamcolor._text.delimiters import find_delimiters
+from streamcolor._text.delimiters import declared_delimiter, find_delimiters
 from streamcolor._text.file import InputFile
 from streamcolor._text.raw import RawFile, is_file
 from streamcolor._text.rows import Dialect, TextRows
@@ -151,6 +151,9 @@ def _from_file(file: InputFile, knows: _Knows) -> Iterator[Lists]:
             return
     marks = file.comment_marks("#", "%")
     sample = [(n, line.strip()) for n, line in enumerate(file.sample[:4096], 1)]
+    if sample and declared_delimiter(sample[0][1]):
+        del sample[0]
+        file.readline()
     sample = [(n, line) for n, line in sample if line and not line.startswith(marks)][:256]
     if sample and _is_header(sample[0][1], knows):
         while file.line < sample[0][0]:

@@ -7,9 +7,9 @@ import numpy as np
 from streamcolor._base.errors import StorageError
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._base.storage.digests import digest_of
+from streamcolor._engine.edge_check import CheckColors
 from streamcolor._engine.runner import Listener, Runner
 from streamcolor._engine.survey import CountDegrees
-from streamcolor._engine.verification import CheckColors
 from streamcolor._interface.folds import Fold, State
 from streamcolor._runners.two_party.channel import Channel
 

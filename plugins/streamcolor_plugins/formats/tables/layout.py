@@ -9,6 +9,7 @@ from streamcolor.formats import (
     InputFile,
     MatrixForm,
     Sample,
+    declared_delimiter,
     shape_of,
 )
 from streamcolor_plugins.formats._sniffing import (
@@ -39,12 +40,11 @@ class Layout(NamedTuple):
 def find_delimiter(file: InputFile, is_csv: bool) -> tuple[str, int]:
     """The delimiter, and the lines that were used up in declaring it."""
     marks = file.comment_marks("#", "%")
-    # Excel's way to name it.
-    declared = re.fullmatch(r'"?sep=([^"\w])"?\1*', file.sample[0]) if file.sample else None
+    declared = declared_delimiter(file.sample[0]) if file.sample else None
     start = int(declared is not None)
     if file.delimiter is not None:
         return file.delimiter or SPACE, start
-    return declared[1] if declared else choose_delimiter(file, marks, start, is_csv), start
+    return declared or choose_delimiter(file, marks, start, is_csv), start
 
 
 def find_layout(file: InputFile, is_csv: bool) -> Layout:

@@ -3,7 +3,7 @@ import pickle
 import numpy as np
 import pytest
 
-from streamcolor._engine.verification import CheckColors
+from streamcolor._engine.edge_check import CheckColors
 from streamcolor._runners.dask import folding, shuffling
 from streamcolor._runners.dask.cluster import share_out
 from streamcolor._runners.dask.parcels import Parcel

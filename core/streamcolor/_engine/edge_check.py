@@ -1,4 +1,4 @@
-"""The verifying pass. It is written from the definitions, and shares nothing with algorithms."""
+"""The verifier's pass over edges and lists, written from the definitions and for it alone."""
 
 import math
 from typing import NamedTuple
@@ -8,6 +8,7 @@ import numpy as np
 from streamcolor._base.errors import ImproperColoringError
 from streamcolor._base.kernel import Array, frozen, kernel
 from streamcolor._interface.folds import Fold, State
+from streamcolor._labels.edges import words_for
 from streamcolor._labels.sequences import Labels, quote
 
 _NONE = np.iinfo(np.int64).max
@@ -84,7 +85,7 @@ class CheckColors(Fold):
             return bad_edge(labels[one], labels[other], problem, int(state["clashes"][0]))
         if stray != _NONE:
             return Fault(
-                f"vertex {quote(labels[stray])} has color {self.colors[stray]}, "
+                f"{words_for(labels).the} {quote(labels[stray])} has color {self.colors[stray]}, "
                 "which is not on its list."
             )
         return None
