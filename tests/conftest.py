@@ -1,5 +1,6 @@
 """Settings for the whole suite. Kernels run with bounds checks, from a cache of their own."""
 
+import gc
 import io
 import os
 from pathlib import Path
@@ -21,6 +22,13 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _short_collections():
+    """Libraries and compiled kernels stay for good, so the collector need not walk them again."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture
