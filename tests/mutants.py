@@ -4,7 +4,10 @@ import inspect
 import sys
 import textwrap
 
+import pytest
+
 from streamcolor import Contract, load_plugin
+from streamcolor_contracts import ConformanceError, check_algorithm
 
 
 def mutate(patch, owner, name, old, new):
@@ -26,3 +29,10 @@ def contracts_without(names, *muted):
                 Contract._check(self, invariant, *rest, **named)
 
     return [type("Muted", (Muted, type(load_plugin("contracts", name))), {})() for name in names]
+
+
+def failure(factory, options=None):
+    """What the conformance kit finds wrong with an algorithm."""
+    with pytest.raises(ConformanceError) as caught:
+        check_algorithm(factory, options, examples=1, max_vertices=4)
+    return caught.value

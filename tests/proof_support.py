@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 
+import streamcolor
 from streamcolor import Problem, Rows
 from support import as_edges
 
@@ -124,3 +125,15 @@ def latin_square(order, holes, seed=1):
     edges = as_edges(p for line in (*cells, *cells.T) for p in itertools.combinations(line, 2))
     given = cells[random.random(cells.shape) >= holes].tolist()
     return edges, {cell: int(square.flat[cell]) for cell in given}
+
+
+def prove(edges, count=None, **options):
+    count = int(np.max(edges)) + 1 if count is None else count
+    return streamcolor.color(edges, num_vertices=count, prove=True, **options).report
+
+
+def with_spokes(edges):
+    """The graph beside a large one that peels away."""
+    leaves = np.arange(200, 10_000)
+    spokes = [np.column_stack([leaves, 100 + (leaves + turn) % 100]) for turn in range(3)]
+    return np.concatenate([edges, *spokes])

@@ -1,14 +1,7 @@
 """`prove`, from the call to the checked report."""
 
-import json
-import os
-import signal
-import subprocess
 import sys
-import time
-from pathlib import Path
 
-import attrs
 import networkx
 import numpy as np
 import pytest
@@ -20,29 +13,20 @@ from proof_support import (
     fewest_colors,
     latin_square,
     mycielski,
+    prove,
     queens,
+    with_spokes,
 )
-from streamcolor import AlgorithmError, Refutation, UsageError
-from streamcolor_plugins.bounds import encoding, growing, reductions
-from streamcolor_plugins.bounds.question import Question
-from streamcolor_plugins.kit.rows import adjacency
+from streamcolor import AlgorithmError, UsageError
 from support import (
-    COMMAND,
     CORPUS,
     as_edges,
     clique,
     events,
     needs_corpus,
     random_graph,
-    reset_signals,
-    signals_named,
     write_edges,
 )
-
-
-def prove(edges, count=None, **options):
-    count = int(np.max(edges)) + 1 if count is None else count
-    return streamcolor.color(edges, num_vertices=count, prove=True, **options).report
 
 
 @pytest.mark.parametrize("sizes", [range(7), pytest.param([7], marks=pytest.mark.slow)], ids=str)
@@ -173,33 +157,6 @@ def test_a_gap_that_capacities_leave_ends_the_run_with_a_notice(caplog):
     assert "leaves the capacities out" in caplog.text
 
 
-def with_spokes(edges):
-    """The graph beside a large one that peels away."""
-    leaves = np.arange(200, 10_000)
-    spokes = [np.column_stack([leaves, 100 + (leaves + turn) % 100]) for turn in range(3)]
-    return np.concatenate([edges, *spokes])
-
-
-def test_an_interrupted_pass_ends_the_solver_and_keeps_the_bound(monkeypatch):
-    started, popen = [], subprocess.Popen
-
-    def recorded(*arguments, **settings):
-        started.append(popen(*arguments, **settings))
-        return started[-1]
-
-    class Interrupts:
-        @streamcolor.hookimpl
-        def on_pass_start(self):
-            if len(started) > 1 and started[-1].poll() is None:
-                raise KeyboardInterrupt
-
-    monkeypatch.setattr(subprocess, "Popen", recorded)
-    with pytest.raises(streamcolor.Interrupted) as raised:
-        prove(with_spokes(mycielski(6)), memory="2MB", observers=[Interrupts()])
-    assert None not in [process.returncode for process in started]
-    assert 3 <= raised.value.coloring.report["lower_bound"] < 6
-
-
 @pytest.mark.parametrize(
     "options",
     [
@@ -269,165 +226,6 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "pysat", None)
     with pytest.raises(UsageError, match="extra 'exact'"):
         prove(clique(3))
-
-
-def test_a_solver_that_cannot_start_leaves_the_coloring(monkeypatch, caplog, tmp_path):
-    monkeypatch.setattr(sys, "executable", str(tmp_path / "no-python"))
-    assert prove(mycielski(4))["colors"] == 4
-    assert "the solver could not be started" in caplog.text
-
-
-# Each mutant is a wrong prover. It is run on a graph where the fault leads to a false bound.
-
-
-def invents_edges_while_reducing(monkeypatch):
-    among = Question.among
-
-    def with_every_edge(question, vertices):
-        core = among(question, vertices)
-        count = core.rows.num_rows
-        return core._replace(rows=adjacency(count, clique(count).astype(np.uint32)))
-
-    monkeypatch.setattr(Question, "among", with_every_edge)
-
-
-def forgets_which_vertices_were_kept(monkeypatch):
-    def reduce(question, pause):
-        core, vertices, set_aside = reductions.reduce(question, pause)
-        return core, np.roll(vertices, 1), set_aside
-
-    monkeypatch.setattr(growing, "reduce", reduce)
-
-
-def loses_a_color(monkeypatch):
-    of = Question.of.__func__
-
-    def one_fewer(cls, problem, vertices, rows, colors):
-        return of(cls, problem, vertices, rows, colors - 1)._replace(colors=colors)
-
-    monkeypatch.setattr(Question, "of", classmethod(one_fewer))
-    monkeypatch.setattr(Question, "usable", property(lambda question: question.colors))
-
-
-def adds_a_clause(monkeypatch):
-    new_clauses = encoding.Encoding.new_clauses
-
-    def with_last_slots_barred(self):
-        last = np.arange(1, len(self.witness) + 1) * self._question.width
-        return np.append(new_clauses(self), encoding._closed(-last[:, None]))
-
-    monkeypatch.setattr(encoding.Encoding, "new_clauses", with_last_slots_barred)
-
-
-def orders_colors_too_strictly(monkeypatch):
-    def by_the_vertex_before(self, variables):
-        return [encoding._closed(np.column_stack([-variables[1:, -1], variables[:-1, -1]]))]
-
-    monkeypatch.setattr(encoding.Encoding, "_symmetry_breaking", by_the_vertex_before)
-
-
-def pins_what_is_no_clique(monkeypatch):
-    grow = encoding.Encoding.grow
-
-    def pinning_all(self, vertices):
-        self.pinned = len(self.witness) + len(vertices)
-        return grow(self, vertices)
-
-    monkeypatch.setattr(encoding.Encoding, "grow", pinning_all)
-
-
-@pytest.mark.parametrize(
-    ("mutate", "cause"),
-    [
-        (invents_edges_while_reducing, "clique are none"),
-        (forgets_which_vertices_were_kept, "has no edge"),
-        (loses_a_color, "leaves out colors"),
-        (adds_a_clause, "its proof"),
-        (orders_colors_too_strictly, "its proof"),
-        (pins_what_is_no_clique, "clique are none"),
-    ],
-)
-def test_a_mutant_of_the_prover_is_caught_by_the_checker(monkeypatch, mutate, cause):
-    mutate(monkeypatch)
-    with pytest.raises(AlgorithmError, match=cause):
-        prove(mycielski(5))
-
-
-def test_the_refutation_of_any_algorithm_is_checked():
-    cycle = as_edges((n, (n + 1) % 5) for n in range(5))
-    true = Refutation(
-        colors=2, witness=np.arange(5), edges=cycle.astype(np.uint32), spare=2, pinned=2
-    )
-
-    class Claims(streamcolor.Algorithm):
-        @streamcolor.hookimpl
-        def on_query(self):
-            return np.array([0, 1, 0, 1, 2])
-
-    algorithm = Claims()
-    algorithm.refutation = true
-    assert streamcolor.color(cycle, algorithm).report["optimal"]
-    algorithm.refutation = attrs.evolve(true, colors=3, spare=3)
-    with pytest.raises(AlgorithmError, match="no contradiction"):
-        streamcolor.color(cycle, algorithm)
-
-
-def children_of(process):
-    lists = Path(f"/proc/{process.pid}/task").glob("*/children")
-    return [int(child) for path in lists for child in path.read_text().split()]
-
-
-def is_running(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
-    except OSError:
-        return False
-
-
-@pytest.mark.slow
-@pytest.mark.skipif(not Path("/proc/thread-self/children").exists(), reason="it reads /proc")
-@pytest.mark.parametrize("number", signals_named("SIGINT", "SIGTERM", "SIGKILL"))
-def test_the_solver_never_outlives_the_run(number, cli, tmp_path):
-    graph = write_edges(tmp_path / "g.txt", mycielski(8))
-    files = ["-o", tmp_path / "colors.tsv", "--report", tmp_path / "report.json"]
-    command = [
-        *COMMAND,
-        "color",
-        graph,
-        "--prove",
-        *files,
-        "--certificate",
-        tmp_path / "bound.cert",
-    ]
-    with subprocess.Popen(command, preexec_fn=reset_signals, start_new_session=True) as process:
-        # Each bound has a solver of its own, so a third one means that the first bound is checked.
-        solvers = set()
-        while len(solvers) < 3 and process.poll() is None:
-            solvers.update(children_of(process))
-            time.sleep(0.005)
-        os.killpg(process.pid, number)
-    while number == signal.SIGKILL and any(map(is_running, solvers)):
-        time.sleep(0.05)
-    assert not any(map(is_running, solvers))
-    if number != signal.SIGKILL:
-        report = json.loads(files[3].read_text())
-        assert report["interrupted"]
-        assert 4 <= report["lower_bound"] < report["colors"]
-        assert cli("verify", graph, "--coloring", files[1], *command[-2:]).status == 0
-
-
-@pytest.mark.slow
-def test_a_script_needs_no_guard_and_a_check_needs_no_solver(tmp_path):
-    graph, path = write_edges(tmp_path / "g.txt", mycielski(5)), tmp_path / "bound.cert"
-    script = tmp_path / "script.py"
-    script.write_text(
-        "import sys, streamcolor\nprint('began')\n"
-        f"streamcolor.color({str(graph)!r}, prove=True, certificate={str(path)!r})\n"
-        "sys.modules['pysat'] = sys.modules['pysolvers'] = None\n"
-        f"streamcolor.verify({str(graph)!r}, certificate={str(path)!r})\n"
-    )
-    done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
-    assert done.stdout == "began\n"
 
 
 @pytest.mark.slow
