@@ -104,7 +104,7 @@ def _layout(line: str, columns: tuple[str, ...]) -> tuple[str, list[int] | None,
             fields = next(csv.reader([line.strip()], delimiter=delimiter, skipinitialspace=True))
             names = [field.strip().lower() for field in fields]
             wanted = _COLOR_NAMES if noun == "color" else (noun, f"{noun}s")
-            for column in range(1, len(names)):
+            for column in range(len(names)):
                 if names[column] in wanted:
                     if len(ends) > 1 and set(ends) <= set(names):
                         return delimiter, [*map(names.index, ends), column], len(names)

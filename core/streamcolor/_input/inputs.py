@@ -98,6 +98,7 @@ class Inputs:
         every = self._all_raw_files()
         sizes = [raw_file.size for raw_file in every]
         total = None if None in sizes else sum(filter(None, sizes))
+        context.shared["folders"] = {folder for one in every for folder in one.folders}
         done = 0
         for raw_file in every:
             opened, self._opened = self._opened, None

@@ -16,6 +16,8 @@ INPUT_FILE_OPTIONS = [
     if isinstance(takes, WholeOrPath) or (isinstance(takes, Path) and takes.is_read)
 ]
 """The options that may name a file to read."""
+# These meshes keep a part of themselves in a second file of the same name.
+_COMPANIONS = {".ele": ".node", ".node": ".ele", ".xdmf": ".h5", ".xmf": ".h5"}
 
 
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
@@ -37,9 +39,12 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -
 
 
 def _parts_of(source: object) -> list[str]:
-    """The files that would be read from an input that is a folder."""
-    if not (isinstance(source, str) and os.path.isdir(source)):
+    """The further files that would be read from an input, as from a folder."""
+    if not isinstance(source, str):
         return []
+    if not os.path.isdir(source):
+        stem, suffix = os.path.splitext(source)
+        return [stem + _COMPANIONS[suffix]] if suffix in _COMPANIONS else []
     from streamcolor._text.folders import parts_of
 
     try:

@@ -1,14 +1,16 @@
 """The first rows of a table, split in Python, and the delimiter that they point to."""
 
 import collections
+import contextlib
 import re
 from collections.abc import Sized
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from streamcolor import flag
+from streamcolor import StreamColorError, flag
 from streamcolor.formats import (
     InputFile,
     TextRows,
+    choose_columns,
     find_delimiters,
     is_integer,
     number_in,
@@ -131,6 +133,8 @@ def choose_delimiter(file: InputFile, marks: tuple[str, ...], start: int, is_csv
     text = "\n".join(line for line in lines if not line.lstrip().startswith(marks))
     tables = {d: split(file.sample, d, marks, start) for d in find_delimiters(lines, marks)}
     if "\t" in tables and _only_aligns(tables["\t"], by_spaces):
+        if _has_empty_cells(tables["\t"], file.options.columns, is_csv):
+            return "\t"
         del tables["\t"]
     if not tables:
         return SPACE
@@ -211,6 +215,19 @@ def _only_aligns(by_tabs: list[Row], by_spaces: list[Row]) -> bool:
         return False
     rows = by_tabs[1:] or by_tabs
     return any(len(row.fields) < 2 or "" in row.fields[:2] for row in rows)
+
+
+def _has_empty_cells(by_tabs: list[Row], columns: Any, is_csv: bool) -> bool:
+    """Whether tabs in a row leave cells empty, by what the user has said or the file's name."""
+    if len({row.cells for row in by_tabs}) != 1:
+        return False
+    filled = {tuple(at for at, field in enumerate(row.fields) if field) for row in by_tabs}
+    if len(filled) > 1 or columns is None:
+        return len(filled) > 1 and (is_csv or columns is not None)
+    # A column that is empty throughout counts, unless the user's numbers show that it does not.
+    with contextlib.suppress(StreamColorError):
+        return {*choose_columns([""] * by_tabs[0].cells, columns)} <= {*filled.pop()}
+    return False
 
 
 def _spaces_fit_too(by_spaces: list[Row], delimiter: str) -> bool:

@@ -30,7 +30,7 @@ from streamcolor_plugins.formats._sniffing import SPACE, CommentCount, split
 from streamcolor_plugins.formats.tables import brackets
 from streamcolor_plugins.formats.tables.advice import Advice
 from streamcolor_plugins.formats.tables.layout import Layout, find_layout
-from streamcolor_plugins.formats.tables.partitions import refuse_end_in_folder
+from streamcolor_plugins.formats.tables.partitions import check_unread_folders, refuse_end_in_folder
 
 _LONGEST_LABEL = 1 << 16
 _SNAP_COUNTS = re.compile(r"# Nodes: \d+\s+Edges: ([0-9]{1,19})")
@@ -47,6 +47,9 @@ class EdgeList(Format):
             return brackets.read_tuples(file, mark, as_edges=True)
         layout = find_layout(file, self._is_csv)
         refuse_end_in_folder(file, layout.header)
+        if file.folders:
+            names = [name for at, name in enumerate(layout.header or []) if at in layout.columns]
+            check_unread_folders(file, names, layout.first_pairs())
         return _Table(file, layout).read()
 
     def cut_at(self, file: InputFile) -> Literal["lines"] | None:
@@ -108,9 +111,9 @@ class _Table:
         plain = self._plain_rows()
         blocks = file.rows(dialect) if plain is None else file.edges(dialect, plain)
         counts = self._declared_counts()
-        whole = (row.fields for row in layout.body if len(row.fields) > layout.columns[1])
-        ends = ([f[at] for at in layout.columns] for f in whole if f != layout.header)
-        convert = None if file.options.two_kinds else whole_float_ids(ends, file.notice)
+        convert = (
+            None if file.options.two_kinds else whole_float_ids(layout.first_pairs(), file.notice)
+        )
         turns = layout.is_reversed and file.options.two_kinds
         for block in blocks:
             edges = block if isinstance(block, Edges) else self._edges(block)

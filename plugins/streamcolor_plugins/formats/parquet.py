@@ -6,7 +6,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from streamcolor import UsageError, flag
 from streamcolor.formats import Ends, Format, InputFile, Record
-from streamcolor_plugins.formats.tables.partitions import partitions, refuse_end_in_bare_folder
+from streamcolor_plugins.formats.tables.partitions import (
+    check_unread_folders,
+    partitions,
+    refuse_end_in_bare_folder,
+)
 
 if TYPE_CHECKING:
     from streamcolor.formats import ArrowTable
@@ -70,6 +74,8 @@ class _ArrowFormat(Format):
         shape = table.settle(file.options, notice, is_matrix, file.shared.get("ends"))
         if isinstance(shape, Ends):
             file.shared.setdefault("ends", shape)
+        if file.folders and isinstance(shape, Ends):
+            check_unread_folders(file, [shape.names[at] for at in shape[:2]], table.first_pairs())
         return table
 
 

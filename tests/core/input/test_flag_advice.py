@@ -85,6 +85,11 @@ CASES = [
     ({"1": "p,q,w\n0,1,9\n2,3,8\n", "2": "w,p,q\n9,1,2\n9,3,0\n"}, "A,B", "--columns p,q"),
     ({"1": "p,q,r\na,b,x\nb,c,x\n", "2": "r,p,q\nx,c,d\nx,d,a\n"}, "--header"),
     ({"src=1/g": rows("{u},{v}", "p,dst\n")}, "--columns A,B", "--columns p,dst"),
+    (
+        {f"k={u}/g": f"p,q\n{u},{v}\n" for u, v in RING},
+        "--columns A,B",
+        "--columns p,q",
+    ),
     ({"1/g": rows("{u},{v}", "p,target\n")}, "--columns A,B", "--columns p,target"),
     (saved(scipy.io.mmwrite, PATTERN), "--conflicts columns"),
     (rows("s{n},{u}", "student,exam\n") + rows("s{n},{v}"), "--conflicts columns"),

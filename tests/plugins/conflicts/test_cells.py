@@ -157,3 +157,34 @@ def test_only_rows_of_whole_numbers_are_offered_as_sets(tmp_path):
     path.write_text("1,2,3\n2,3,4\n")
     with pytest.raises(InputError, match='format="sets"'):
         streamcolor.color(path, conflicts="cells")
+
+
+STRIP = "POINTS 4 float\n" + "0 0 0\n" * 4 + "CELLS 3 7\nOFFSETS vtktypeint64\n0 3 7\n"
+STRIP += "CONNECTIVITY vtktypeint64\n0 1 2 0 1 2 3\nCELL_TYPES 2\n5\n6\n"
+PART = "*Part, name=A\n*Node\n1,0,0\n2,1,0\n3,0,1\n*Element, type=CPS3\n1,1,2,3\n*End Part\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("m.inp", 2 * PART, "several parts"),
+        ("m.vtu", "<VTKFile><Piece></Piece><Piece></Piece></VTKFile>", "several parts"),
+        ("m.wkt", "TIN (((0 0 0, 1 0 0, 0 1 0, 0 0 0)), ((0 0 0, 1", "not closed"),
+        (
+            "m.vtk",
+            f"# vtk DataFile Version 5.1\nx\nASCII\nDATASET UNSTRUCTURED_GRID\n{STRIP}",
+            "leave out some of its cells",
+        ),
+    ],
+    ids=["parts", "pieces", "cut off", "strip"],
+)
+def test_a_mesh_that_meshio_would_misread_is_refused(tmp_path, name, text, cause):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=cause):
+        streamcolor.color(tmp_path / name, conflicts="cells")
+
+
+def test_an_output_may_not_replace_the_second_file_of_a_mesh(cli, tmp_path):
+    meshio.Mesh(np.eye(4, 3), [("tetra", [[0, 1, 2, 3]])]).write(tmp_path / "m.ele")
+    done = cli("color", tmp_path / "m.ele", "--conflicts", "cells", "-o", tmp_path / "m.node")
+    assert (done.status, "this is also an input" in done.err) == (2, True)

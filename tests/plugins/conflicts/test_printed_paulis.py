@@ -84,3 +84,15 @@ def test_printed_terms_are_not_taken_for_edges():
     with pytest.raises(UsageError, match="these are Pauli strings"):
         streamcolor.color(upload("X(0) @ Z(1)\nY(0) @ Z(2)\n"))
     assert streamcolor.color(upload("X(0) Z(1)\nX0 Y1\n")).report["edges"] == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["pauli,qubits,coefficient\nX,0,0.5\n", "0.5 XZ [0, 1]\n0.2 ZZ [2, 3]\n", "0.5 X 0\n0.2 Z 1\n"],
+)
+def test_qubits_that_stand_apart_from_their_letters_are_not_dropped(tmp_path, text):
+    (path := tmp_path / "terms.txt").write_text(text)
+    with pytest.raises(InputError, match=r"line 1.*qubits"):
+        streamcolor.color(path, pauli="qubitwise")
+    path.write_text("0.5 X0 Z1\n0.2 Z2 Z3\n")
+    assert streamcolor.color(path, pauli="qubitwise").num_colors == 1

@@ -200,3 +200,84 @@ def test_columns_that_share_no_label_get_one_notice(tmp_path, caplog, text, opti
     streamcolor.color(path, **options)
     assert caplog.text.count("share no label, so two colors suffice") == is_told
     assert ('conflicts="columns"' in caplog.text) == is_told
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["a\t\tb\tRome\nb\t\tc\tOslo\nc\t\ta\tBern\n", "a\tA\tb\t\nb\t\tc\tC\nc\tC\ta\t\n"],
+)
+def test_empty_cells_between_tabs_count_where_columns_are_numbered(text):
+    assert simple(parse(text, columns="1,3").edges) == simple(["ab", "bc", "ca"])
+
+
+def test_tabs_that_only_line_columns_up_leave_no_empty_cells():
+    for options in ({}, {"columns": "1,2"}):
+        edges = parse("a\t\tb\t1\nb\t\tc\t2\n", "g.tsv", **options).edges
+        assert simple(edges) == simple(["ab", "bc"])
+
+
+@pytest.mark.parametrize("size", [(60, 400), (1000, 3000)])
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_an_index_without_a_header_is_no_end(size, shuffled):
+    edges = list(nx.gnm_random_graph(*size, seed=0).edges)
+    if shuffled:
+        random.Random(0).shuffle(edges)
+    with pytest.raises(InputError, match=r"like a row id.*2,3"):
+        parse(pd.DataFrame(edges).to_csv(header=False))
+
+
+@pytest.mark.parametrize("start", [1_700_000_000, 1_700_000_000_000, 20240110])
+def test_time_stamps_are_no_ends_in_any_order(start):
+    rows = zip([3, 1, 2, 4], ["1 2", "2 3", "3 1", "1 4"], strict=True)
+    with pytest.raises(InputError, match=r"look like times.*2,3"):
+        parse("".join(f"{start + later} {edge}\n" for later, edge in rows))
+
+
+def test_labels_that_look_like_times_at_both_ends_are_labels():
+    graph = parse("1.1 1.5 1 1000169496\n1.1 1.6 4 1000656465\n1.2 1.7 2 1000681122\n")
+    assert graph.edges[0] == ("1.1", "1.5")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (",a,b,c\na,0,1,#N/A\nb,1,0,0\nc,0,0,0\n", "line 2: a cell holds the error #N/A"),
+        ("a -- b;\nb -- c;\nc -- a;\n", "its second label would be 'b;'"),
+        ("edge(1,2).\nedge(2,3).\nedge(3,1).\n", "its second label would be"),
+        ("| from | to |\n| --- | --- |\n| a | b |\n", "line 2: this line rules off a header"),
+    ],
+)
+def test_what_belongs_to_another_notation_is_no_label(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 2:0.5 3:1\n2 1:0.5\n3 1:1\n",
+        "1 2 3 -1\n2 1 -1\n3 1 -1\n",
+        "1 1 2 5 4\n2 2 3 5\n3 3 6 5\n",
+    ],
+)
+def test_rows_that_hold_more_than_neighbors_are_not_offered_as_such(text):
+    with pytest.raises(InputError) as caught:
+        parse(text)
+    assert "adjlist" not in str(caught.value)
+
+
+@pytest.mark.parametrize("kind", ["parquet", "csv"])
+@pytest.mark.parametrize("flavor", ["hive", None])
+@pytest.mark.parametrize("by", ["user", "friend"])
+def test_an_end_in_the_folders_is_told_by_its_labels(tmp_path, kind, flavor, by):
+    numbers = FRIENDS.assign(user=[11, 12, 13, 14], friend=[12, 13, 14, 11])
+    table = pa.table(numbers.to_dict("list"))
+    options = {"format": kind, "partitioning_flavor": flavor}
+    pyarrow.dataset.write_dataset(table, tmp_path / "ends", partitioning=[by], **options)
+    with pytest.raises(InputError, match="seem to hold one end"):
+        read(tmp_path / "ends")
+    if flavor:
+        pyarrow.dataset.write_dataset(table, tmp_path / "city", partitioning=["city"], **options)
+        graph = read(tmp_path / "city")
+        assert simple(graph.edges) == simple([(11, 12), (12, 13), (13, 14), (14, 11)])
+        assert graph.notices.count("the column 'city'") == 1

@@ -90,10 +90,13 @@ class ArrowTable:
         self._notice = notice if keeps_lone_ends(options) else None
         if isinstance(shape, Ends) and any(map(is_text, self.types)) and not options.two_kinds:
             self.convert = whole_float_ids(
-                self._sample(list(self.ends), whole=True)[0],
-                lambda message: notice(f"{self._name}: {message}"),
+                self.first_pairs(), lambda message: notice(f"{self._name}: {message}")
             )
         return shape
+
+    def first_pairs(self) -> list[list[str]]:
+        """After `settle`: the ends of the first edges, as text. A matrix has none."""
+        return [] if isinstance(self.ends, MatrixForm) else self._sample([*self.ends], True)[0]
 
     def follow(self, other: "ArrowTable") -> bool:
         """Take the ends that were settled for another part of one table, if this is one."""

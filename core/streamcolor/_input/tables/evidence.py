@@ -19,6 +19,8 @@ from streamcolor._input.tables import names as naming
 _WIDEST = 32
 _NO_LABEL = re.compile(r"\d{4}-\d\d-\d\d.*|true|false|", re.IGNORECASE)
 _TIME = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}([ T].*)?|\d\d?:\d\d(:[\d.]+)?")
+# Unix time has had ten digits, or thirteen in milliseconds, since 2001. A date may be 20240117.
+_STAMP = re.compile(r"1\d{9}(\d{3})?|(19|20)\d\d(0\d|1[012])[0-3]\d")
 _SIGNS = {"+", "-", "+1", "-1"}
 _CHANGES = {"a", "d", "i", "r", "add", "ins", "insert", "del", "delete", "remove"}
 # Ratings, signs and hop counts are this small, and meet small ids by chance.
@@ -219,7 +221,12 @@ def _by_row_id(first: _Column, second: _Column, rest: list[_Column]) -> Objectio
     )
     middles = sorted(sorted(column.numbers)[count // 2] for column in (second, third))
     is_spread = count >= 20 and 4 * count < middles[0] <= middles[1] < 3 * middles[0]
-    if (is_shared and is_shown) or (is_spread and 2 * len(third.labels) > count):
+    # pandas counts from 0. Its edges are then drawn from one range, or have their lower end first.
+    lower, higher = sorted([max(second.numbers), max(third.numbers)])
+    is_ordered = all(map(int.__lt__, second.numbers, third.numbers)) and not second.never_repeats
+    is_like = is_ordered or (4 * higher < 5 * lower and bool(_overlap(second, third)))
+    is_index = count >= 20 and first.values[0] == "0" and max(third.numbers) > _SMALL and is_like
+    if (is_shared and is_shown) or (is_spread and 2 * len(third.labels) > count) or is_index:
         return Objection(reason, (second.place, third.place), False)
     return None
 
@@ -233,6 +240,9 @@ def _by_event(first: _Column, second: _Column, rest: list[_Column]) -> Objection
     one, other = ends[0], max(ends[1:], key=lambda column: _overlap(ends[0], column))
     has_loops = any(map(str.__eq__, one.values, other.values))
     is_shared = _overlap(one, other) >= 0.2 and not has_loops
+    # Labels such as 1.5 look like times, and then those of both ends do.
+    if one is not second and first.makes == second.makes and not is_shared:
+        return None
     is_other_kind = one.is_text or (first.is_text and max(other.numbers, default=0) > _SMALL)
     changes = {label.lower() for label in first.labels}
     if len(changes) > 1 and (changes <= _SIGNS or (is_shared and changes <= _CHANGES)):
@@ -257,19 +267,22 @@ def _are_times(column: _Column) -> bool:
 
 
 def _are_ticks(first: _Column, one: _Column, other: _Column, is_shared: bool) -> bool:
-    """Whether whole numbers come in order, and in even steps or far from the ids that follow.
+    """Whether whole numbers are time stamps, or rise in even steps or far from the ids that follow.
 
     A list of weighted edges may be in order too, but its first ends are among the ids.
     """
     times, ids = first.numbers, one.numbers + other.numbers
-    if not (times and one.numbers and other.numbers) or sorted(times) not in (times, times[::-1]):
+    if not (times and one.numbers and other.numbers):
         return False
     step = math.gcd(*(time - times[0] for time in times))
     is_even = step >= 5 and len(first.labels) > 2
     is_above = min(times) > 2 * max(ids)
-    # Unix time has had ten digits, or thirteen in milliseconds, since 2001.
-    is_unix = is_above and all(len(label) in (10, 13) and label[0] == "1" for label in first.labels)
+    is_unix = is_above and all(map(_STAMP.fullmatch, first.labels))
     are_ids = max(other.numbers) > _SMALL
+    lower, higher = sorted([max(one.numbers), max(other.numbers)])
+    is_like = are_ids and higher < 4 * lower
+    if sorted(times) not in (times, times[::-1]):
+        return is_unix and (is_shared or is_like)
     if is_shared:
         is_below = min(times) > 0 and 2 * max(times) + _SMALL < min(ids)
         return is_even or is_below or is_unix or (is_above and are_ids)
@@ -278,6 +291,4 @@ def _are_ticks(first: _Column, one: _Column, other: _Column, is_shared: bool) ->
     pairs = list(zip(one.numbers, other.numbers, strict=True))
     is_ordered = len(pairs) > 3 and all(u < v for u, v in pairs)
     recur = len({*pairs}) < len({*zip(times, pairs, strict=True)})
-    lower, higher = sorted([max(one.numbers), max(other.numbers)])
-    is_like = are_ids and higher < 4 * lower
     return is_like and is_above and (is_unix or is_ordered or (is_even and recur))

@@ -30,6 +30,8 @@ _ENDLESS_READERS = {
     ".dat": "tecplot",
     ".tec": "tecplot",
 }
+# meshio would keep just one of these, or join them wrongly.
+_PARTS = {".vtu": rb"<Piece\b", ".inp": rb"(?im)^\*part\b"}
 _TEXT = ("off", "tecplot")
 
 
@@ -64,21 +66,39 @@ def _load(file: InputFile, source: Any, folder: Path) -> Any:
             f"meshio knows no mesh format by this name or this first line. {_advice(file)}"
         )
     path = _path_of(file, source, folder / f"mesh{known[0]}")
+    _refuse_what_meshio_misreads(file, path)
     # meshio prints why each format that it tries does not fit, and exits if none does.
     printed = io.StringIO()
     with _blaming(file, "a mesh"), redirect_stdout(printed), redirect_stderr(printed):
         mesh = _read(meshio, path, file.head)
     if "not closed" in printed.getvalue():
         raise file.error("one of its sections has no end. It may be cut off.")
+    if "cannot handle" in " ".join(printed.getvalue().split()):
+        raise file.error("meshio would leave out some of its cells. Export it with plain cells.")
     if not any(block.dim and len(block) for block in mesh.cells):
         raise file.error("it has no cells. It may be cut off, or hold only points.")
+    highest = max(block.dim for block in mesh.cells)
+    if path.suffix.lower() == ".su2" and sum(block.dim == highest for block in mesh.cells) > 1:
+        file.notice("its cells are numbered type by type, as meshio lists them, and not by line.")
     return mesh
+
+
+def _refuse_what_meshio_misreads(file: InputFile, path: Path) -> None:
+    suffix = path.suffix.lower()
+    if suffix in _PARTS and len(re.findall(_PARTS[suffix], path.read_bytes())) > 1:
+        raise file.error("it has several parts, and meshio reads only one. Merge them first.")
+    # The pattern for these would search for ever.
+    if suffix == ".wkt" and (text := path.read_bytes()).count(b"(") != text.count(b")"):
+        raise file.error("a bracket is not closed. It may be cut off.")
 
 
 def _advice(file: InputFile) -> str:
     """Only rows of whole numbers can be cells. As sets, coordinates would become vertices."""
     if all(re.fullmatch(r"[\s0-9,;]*", line) for line in file.sample[1:256]):
-        return f"If each line lists the nodes of a cell, {flag('format', 'sets')} colors the nodes."
+        return (
+            f"If each line lists the nodes of a cell, {flag('format', 'sets')} colors the nodes. "
+            "To color the cells, save them as an array in a .npy file."
+        )
     return "Give it a name with the extension of its format, such as .obj or .inp."
 
 
@@ -132,5 +152,5 @@ def _blaming(file: InputFile, kind: str) -> Iterator[None]:
     except (Exception, SystemExit) as error:
         cause = "" if isinstance(error, SystemExit) or not str(error) else f": {str(error)[:200]}"
         raise file.error(
-            f"cannot read it as {kind}. It may be cut off or damaged{cause}."
+            f"cannot read it as {kind}. It may be cut off, damaged, or of a rare kind{cause}."
         ) from error

@@ -13,6 +13,8 @@ from streamcolor_plugins.conflicts.paulis.terms import sparse, term_of
 _HEADERS = {"pauli", "paulis", "string", "pauli_string", "term", "label", "operator"}
 _COLUMNS = (r"coef\w*|weight|value|amplitude", r"(?:\w+_)?re(?:al)?", r"(?:\w+_)?im(?:ag\w*)?")
 _OPENFERMIONS = re.compile(r"\[(?:[A-Z]?\d+\^?\s*)*\]\s*\+?\s*$|Operator:\s*$")
+_QUBITS = {"qubit", "qubits", "wire", "wires"}
+_HOW = "Write each term as in 0.5 X0 Z1, or with a letter for every qubit."
 _AROUND_A_NUMBER = " \t,;:*\"'[]"
 
 
@@ -50,6 +52,8 @@ def _from_lines(file: InputFile) -> Iterator[tuple[Any, Any, int]]:
             is_header = _HEADERS & set(words_of(line.lower())) and not _has_a_factor(line)
             if is_header or line.strip().endswith("Operator:"):
                 header = FIELD.findall(line.lower())
+                if not _QUBITS.isdisjoint(header):
+                    raise file.error(f"a column for the qubits is not read. {_HOW}", file.line)
                 continue
         terms = _named(file, line, sums) if names_qubits else [_row(file, line, header)]
         for string, coefficient in terms:
@@ -111,6 +115,10 @@ def _row(file: InputFile, line: str, header: list[str]) -> tuple[str, Any]:
         return words[0], named
     before, _, after = line.partition(words[0])
     sides = [side.strip(_AROUND_A_NUMBER) for side in (before, after.rstrip(" \t+"))]
+    qubits = re.split(r"[\s,]+", sides[1].strip("()"))
+    has_coefficient = re.search(r"\d", sides[0]) and (len(qubits) > 1 or not sides[0].isdigit())
+    if has_coefficient and len(qubits) == len(words[0]) and all(map(str.isdigit, qubits)):
+        raise file.error(f"{file.quote(line.strip())} seems to name its qubits. {_HOW}", file.line)
     return words[0], " ".join(side for side in sides if re.search(r"\w", side)) or None
 
 

@@ -115,7 +115,7 @@ class Advice:
         is_fraction = (is_number(field) and not is_integer(field) for field in fields)
         return not (
             any(is_fraction)
-            or any(re.search(r"^[$*<\[]|=|^\W+$|\([^)]*$", field) for field in fields)
+            or any(re.search(r"^[$*<\[]|=|^\d+:[\d.]+$|^\W+$|\([^)]*$", field) for field in fields)
         )
 
     def lists_neighbors(self) -> bool:
@@ -126,6 +126,11 @@ class Advice:
         if not neighbors or len(owners) < len(rows) or not self._are_labels(owners | {*neighbors}):
             return False
         if any(len({*row[1:]} - {""}) < len(row) - 1 - row.count("") for row in rows):
+            return False
+        # A number that ends every row is a mark, and a vertex is seldom its own neighbor.
+        lasts = {row[-1] for row in rows}
+        is_marked = len(rows) > 1 and len(lasts) == 1 and lasts <= {"0", "-1"} - owners
+        if is_marked or 2 * sum(row[0] in row[1:] for row in rows) > len(rows):
             return False
         if len(rows) < 4:
             return True

@@ -36,6 +36,10 @@ class Layout(NamedTuple):
     is_reversed: bool = False
     """Whether the later column holds the first end."""
 
+    def first_pairs(self) -> list[list[str]]:
+        whole = (row.fields for row in self.body if len(row.fields) > self.columns[1])
+        return [[fields[at] for at in self.columns] for fields in whole if fields != self.header]
+
 
 def find_delimiter(file: InputFile, is_csv: bool) -> tuple[str, int]:
     """The delimiter, and the lines that were used up in declaring it."""
@@ -65,6 +69,9 @@ def find_layout(file: InputFile, is_csv: bool) -> Layout:
         header, is_short = ["", *header], False
     if header is None and file.options.header is None:
         headers.refuse_reordered(file, body[0])
+    for row in rows[titles + 1 : titles + 2]:
+        if len(row.fields) > 1 and all(re.fullmatch(r"(:?---+:?)?", one) for one in row.fields):
+            raise file.error("this line rules off a header, as in Markdown. Remove it.", row.line)
     if file.options.columns is None and header is None:
         _refuse_lookalikes(file, body)
     ends = _ends(file, header, body, rows[titles:], is_all_of(file, rows))
@@ -112,6 +119,14 @@ def _refuse_lookalikes(file: InputFile, body: list[Row]) -> None:
             "each row's first label ends in a colon. If the rows list neighbors, pass "
             f"{flag('format', 'adjlist')}. If the colons belong to the labels, pass "
             f"{flag('columns', '1,2')}.",
+            first.line,
+        )
+    # Statements, as in DOT or Prolog, would give each vertex a second spelling.
+    is_statement = width == 2 or (width == 3 and not re.search(r"\w", first.fields[1]))
+    if is_statement and all(row.fields[-1].endswith((";", ").")) for row in body):
+        raise file.error(
+            f"its second label would be {file.quote(first.fields[-1])}. Keep only the two labels "
+            "on each line.",
             first.line,
         )
     if width > 1 and all(re.fullmatch(r"[(\[{][^)\]}]*", row.fields[0]) for row in body):

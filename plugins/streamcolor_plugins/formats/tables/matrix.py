@@ -35,6 +35,7 @@ from streamcolor_plugins.formats._sniffing import (
 )
 from streamcolor_plugins.formats.tables.layout import find_delimiter
 
+_ERRORS = re.compile(rb"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
 _CELLS = re.compile(r"[ \t,;|]")
 
 
@@ -190,6 +191,13 @@ class _Reader:
         matrix.check_square(matrix.done)
 
     def _check(self, file: InputFile, rows: TextRows, done: int, size: int) -> None:
+        codes = rows.codes[: rows.offsets[-1]]
+        for error in {*_ERRORS.findall(rows.text.data)}:
+            for place in np.flatnonzero(rows.equal(codes, error.decode()))[:1].tolist():
+                problem = (
+                    f"a cell holds the error {error.decode()}, which may or may not be an edge."
+                )
+                raise file.error(problem, rows.line_of(place))
         widths = rows.widths - self._form.side
         wrong = widths > size if self._grid.has_gaps else widths != size
         surplus = (np.arange(done, done + len(rows)) >= size) & (rows.widths > 0)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 from streamcolor import flag
 from streamcolor.formats import InputFile, well_known_columns
@@ -33,6 +34,31 @@ def refuse_end_in_folder(file: InputFile, header: list[str] | None) -> None:
                 "partition. If both ends are in the file, name them with "
                 f"{flag('columns', 'A,B')}."
             )
+
+
+def check_unread_folders(file: InputFile, ends: Sequence[str], pairs: Sequence[Any]) -> None:
+    """Where no name shows which columns are the ends, one may be in the names of the folders.
+
+    `ends` are the names of the two columns that were chosen, and `pairs` their first rows.
+    """
+    if file.options.columns is not None or well_known_columns(ends):
+        return
+    firsts, seconds = ({str(pair[at]) for pair in pairs} for at in (0, 1))
+    every = file.shared.get("folders", set())
+    advice = f"Save the table without that partition, or pass {flag('columns', 'A,B')}."
+    for folder in file.folders:
+        key, sign, _ = folder.rpartition("=")
+        if sign and key in ends:
+            continue
+        named = sum(key + sign + label in every for label in firsts)
+        if len(every) > 2 and 2 * named >= max(len(firsts), 1) and firsts.isdisjoint(seconds):
+            raise file.error(
+                f"its first column has the labels that folders such as {folder!r} are named by, "
+                f"so those seem to hold one end of the edges. {advice}"
+            )
+        if sign and not file.shared.get("unread partition"):
+            file.shared["unread partition"] = True
+            file.notice(f"the column {key!r} in the names of its folders was taken for no end.")
 
 
 def refuse_end_in_bare_folder(
