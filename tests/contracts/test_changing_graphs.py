@@ -64,12 +64,32 @@ class Secretive(FirstFree):
         self.changed = changed
 
 
+class Forgetful(FirstFree):
+    """Loses the changes that nobody has asked for before the next removal."""
+
+    @hookimpl
+    def on_edge_removed(self, edges):
+        self.changed = dict.fromkeys(self.changed, 0)
+        super().on_edge_removed(edges)
+
+
+class Obedient(FirstFree):
+    """Takes starting colors, and does not report them."""
+
+    @hookimpl
+    def on_start_colors(self, vertices, colors):
+        for vertex, color in zip(vertices.tolist(), colors.tolist(), strict=True):
+            self.colors[vertex] = color
+
+
 @pytest.mark.parametrize(
     ("algorithm", "check", "cause"),
     [
-        (OneSided, "removals", "remove_edges"),
+        (OneSided, "removals", "proper"),
         (Strict, "growth", "KeyError"),
         (Secretive, "growth", "reported-changes"),
+        (Forgetful, "growth", "reported-changes"),
+        (Obedient, "growth", "reported-changes"),
     ],
 )
 def test_the_kit_finds_a_short_history_that_fails(algorithm, check, cause):

@@ -2,6 +2,7 @@
 
 import functools
 import os
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from mutants import failure, mutate
 from one_pass_support import matchings
 from streamcolor import ContractError, Session, UsageError, hookimpl
 from streamcolor_contracts._conformance import memory
+from streamcolor_contracts._conformance.failure import Fault
 from streamcolor_plugins.algorithms import palette
 from streamcolor_plugins.algorithms._one_pass import sketches
 from streamcolor_plugins.algorithms.deterministic import Deterministic
@@ -91,7 +93,26 @@ class AllAtOnce(Robust):
         super()._flush(buffer[: len(tables) * 2])
 
 
-@pytest.mark.parametrize("mutant", [KeepsTables, InAGlobal, InACache, AllAtOnce])
+class BehindAView(KeepsTables):
+    def keep(self, tables):
+        super().keep(tables[0, :1])
+
+
+class BehindAnIterator(KeepsTables):
+    def keep(self, tables):
+        super().keep(tables.flat)
+
+
+class FromTheStart(Robust):
+    def __init__(self, beta):
+        super().__init__(beta)
+        self.tables = np.ones(10**6)
+
+
+@pytest.mark.parametrize(
+    "mutant",
+    [KeepsTables, InAGlobal, InACache, AllAtOnce, BehindAView, BehindAnIterator, FromTheStart],
+)
 def test_memory_that_is_not_announced_is_measured(mutant):
     assert broken(mutant, beta=0, memory="4MB") == "within-memory"
     assert broken(mutant, beta=0) == "space-bytes"
@@ -129,6 +150,40 @@ def test_peak_bytes_counts_each_array_once_and_nothing_that_was_given():
     report = streamcolor.color(EDGES, Holds, option=np.zeros(10**6), contracts=True).report
     assert 10**6 <= report["peak_bytes"] < 10**6 + 2000
     assert "peak_bytes" not in streamcolor.color(EDGES, Holds, option=None).report
+
+
+def test_measuring_neither_runs_nor_alters_the_code_of_a_plugin():
+    class Touchy(Holds):
+        def __sizeof__(self):
+            raise RuntimeError
+
+        @hookimpl
+        def on_pass_start(self, graph, run):
+            super().on_pass_start(graph)
+            variables = locals()
+            run.announce(streamcolor.Event())
+            assert variables["graph"] is graph
+
+    assert streamcolor.color(EDGES, Touchy, option=mock.MagicMock(), contracts=True).num_colors
+
+
+def test_the_kit_measures_the_constructor_and_a_graph_with_a_hub():
+    class Early(Partition):
+        def __init__(self):
+            super().__init__()
+            self.table = np.ones(10**7)
+
+    class Padded(Holds):
+        def memory_needed(self, graph):
+            return 10**6 + 50 * graph.num_edges
+
+        @hookimpl
+        def on_pass_start(self, graph):
+            self.graph, self.rows = graph, np.ones((graph.num_vertices, graph.max_degree), "i4")
+
+    for build in (Early, lambda: Padded(None)):
+        with pytest.raises(Fault, match="it took"):
+            memory.require_declared_memory(build)
 
 
 def test_the_kit_holds_a_built_in_to_its_theorem_whatever_memory_it_asks_for():

@@ -179,3 +179,9 @@ def test_the_example_package_installs_into_a_clean_environment_and_runs_by_name(
 
     run("python", "-m", "pip", "install", "--no-compile", "crosshair-tool", "hypothesis", "pytest")
     assert "8 passed" in run("python", "-m", "pytest", "-q", package)
+
+
+def test_a_plugin_keeps_a_name_that_a_built_in_took_later(site, cli, graph):
+    target = ENTRY_POINTS["streamcolor.algorithms"]["buckets"]
+    describe_package(site, "older", {"streamcolor.algorithms": {"linear": target}})
+    assert report_of(cli, graph, "--algorithm", "linear")["algorithm"] == "buckets"

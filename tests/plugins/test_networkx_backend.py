@@ -5,6 +5,7 @@ import sys
 import warnings
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -105,3 +106,11 @@ def test_the_coloring_tests_of_networkx_pass_on_this_backend(tmp_path):
         text=True,
     )
     assert (done.returncode, "reached: True" in done.stdout) == (0, True), done.stdout[-3000:]
+
+
+def test_ends_that_only_equal_their_nodes_and_filtered_multigraphs_are_read():
+    floats = nx.empty_graph(3)
+    floats.add_edges_from([(0.0, 1.0), (np.float64(1), np.True_ + 1)])
+    filtered = nx.MultiGraph([(0, 1), (1, 2), (0, 2)]).edge_subgraph([(0, 1, 0), (1, 2, 0)])
+    for graph in (floats, filtered):
+        assert nx.greedy_color(graph, backend="streamcolor") == nx.greedy_color(graph)

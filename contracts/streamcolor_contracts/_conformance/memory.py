@@ -14,7 +14,8 @@ from streamcolor_contracts._conformance import driver
 from streamcolor_contracts._conformance.failure import Fault
 
 # Vertices and random pairs: graphs that grow denser, and a sparse one for the cost of a vertex.
-_GRAPHS = ((150, 3_000), (600, 40_000), (1_500, 150_000), (15_000, 45_000))
+# The one with the fewest pairs for its vertices also has a hub.
+_GRAPHS = ((150, 3_000), (600, 40_000), (1_200, 2_000), (1_500, 150_000), (15_000, 45_000))
 _BATCH = 1024
 # Python's own objects and the work on one batch, which do not grow with the input.
 _CONSTANT_BYTES = 1 << 17
@@ -56,8 +57,10 @@ def require_declared_memory(build: Callable[[], Any]) -> bool:
 
 def _random_edges(count: int, pairs: int) -> Array:
     random = np.random.default_rng(count)
-    edges = distinct_edges(random.integers(0, count, (pairs, 2), np.uint32))
-    return frozen(random.permutation(edges))
+    edges = random.integers(0, count, (pairs, 2), np.uint32)
+    if pairs < 2 * count:
+        edges[: pairs // 4, 0] = 0
+    return frozen(random.permutation(distinct_edges(edges)))
 
 
 def _measure(
@@ -72,7 +75,7 @@ def _measure(
     batches = [(edges[start : start + _BATCH],) for start in range(0, len(edges), _BATCH)]
     with _tracing() if traced else contextlib.nullcontext(lambda: 0) as peak:
         try:
-            driver.call_hooks(algorithm, graph, batches, needed)
+            driver.call_hooks(build(), graph, batches, needed)
         except UsageError:
             return 0, 0  # To refuse a graph or a budget is to keep within it.
         return peak(), needed

@@ -28,6 +28,8 @@ class History:
 
     num_vertices: int | None
     steps: tuple[Step, ...]
+    start: tuple[int, ...] = ()
+    """The starting colors of the first vertices."""
 
 
 def update_checks(build: Callable[[], Any], examples: int, size: int) -> Iterator[Check[History]]:
@@ -37,23 +39,27 @@ def update_checks(build: Callable[[], Any], examples: int, size: int) -> Iterato
     vertex_calls = ["add_vertex"] + ["remove_vertex"] * (
         removes and hasattr(sample, "on_vertices_removed")
     )
-    kinds = [("removals", True, edge_calls)] * removes
-    kinds += [("growth", False, edge_calls + vertex_calls)] * grows
+    questions = ["changes"] * 4 + ["query"]
+    kinds = [("removals", True, edge_calls + questions)] * removes
+    kinds += [("growth", False, edge_calls + vertex_calls + questions)] * grows
     for name, has_sizes, calls in kinds:
-        history = functools.partial(_history, has_sizes, calls)
-        drawn = st.builds(history, st.integers(2, size), st.integers(1, 12), st.integers(0, 2**16))
-        fixed = [history(2 * size, 40, 1), history(6, 60, 2)]
+        takes_start = not has_sizes and hasattr(sample, "on_start_colors")
+        history = functools.partial(_history, has_sizes, takes_start, calls)
+        drawn = st.builds(history, st.integers(2, size), st.integers(1, 20), st.integers(0, 2**16))
+        fixed = [history(2 * size, 70, 1), history(6, 100, 2)]
         test = functools.partial(_play, build)
         yield Check(name, test, drawn, examples // 2 + 1, fixed, _shorter, lambda _history: True)
 
 
-def _history(has_sizes: bool, calls: list[str], count: int, length: int, seed: int) -> History:
+def _history(
+    has_sizes: bool, takes_start: bool, calls: list[str], count: int, length: int, seed: int
+) -> History:
     generator = random.Random(seed)
     steps: list[Step] = []
     added: list[tuple[int, ...]] = []
     for call in generator.choices(calls, k=length):
-        if call.endswith("vertex"):
-            steps.append((call, generator.randrange(count)))
+        if not call.endswith("edges"):
+            steps.append((call, generator.randrange(count) if call.endswith("vertex") else ()))
             continue
         edges = [
             tuple(generator.sample(range(count), 2)) for _ in range(generator.randint(1, count))
@@ -64,7 +70,8 @@ def _history(has_sizes: bool, calls: list[str], count: int, length: int, seed: i
             # Most removals name an earlier edge, from either end.
             edges[1:] = [generator.choice(added)[:: generator.choice((1, -1))] for _ in edges]
         steps.append((call, tuple(edges)))
-    return History(count if has_sizes else None, tuple(steps))
+    start = generator.choices(range(3), k=count) if takes_start and seed % 2 else []
+    return History(count if has_sizes else None, tuple(steps), tuple(start))
 
 
 def _shorter(history: History) -> Iterator[History]:
@@ -130,17 +137,22 @@ def _play(build: Callable[[], Any], history: History) -> None:
         # A sketch may be made for no more updates than the largest graph has ends of edges.
         degree = max(degree, -(-sum(len(edges) for _, edges in steps) // count))
     algorithm, model = build(), _Model(count)
-    session = Session(count, degree, algorithm, contracts=True)
-    for number, (call, argument) in enumerate(steps, 1):
+    options: dict[str, Any] = {"start": history.start} if history.start else {}
+    session = Session(count, degree, algorithm, contracts=True, **options)
+    for number, (call, argument) in enumerate([*steps, ("changes", ())], 1):
         reloads = hasattr(algorithm, "save_state") and number == len(steps) // 2 + 2
         try:
             if reloads:
                 with tempfile.TemporaryDirectory() as folder:
                     session.save(path := Path(folder) / "session")
                     session = Session.load(path, algorithm=build(), contracts=True)
-            getattr(session, call)(argument)
-            model.apply(call, argument)
-            model.judge(session)
+            if call == "changes":
+                model.judge(session)
+            elif call == "query":
+                session.query()
+            else:
+                getattr(session, call)(argument)
+                model.apply(call, argument)
         except Exception as error:
             loaded = ", just after it was saved and loaded" * reloads
             raise Fault(

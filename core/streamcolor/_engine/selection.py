@@ -37,7 +37,7 @@ def set_up(
     algorithm, for_short_lists = _choose(algorithm, options)
     own, constraints, others = _split(algorithm, options)
     settings = make_settings(others, progress)
-    if "certificate" in own and "certificate" not in registry.options_of("algorithms", algorithm):
+    if "certificate" in own and not _claims(algorithm, "certificate"):
         settings = attrs.evolve(
             settings, certificate=_checked_file("certificate", own.pop("certificate"))
         )
@@ -101,6 +101,13 @@ def _keeps_constraints(algorithm: Any) -> bool:
     return bool(declared(registry.resolve("algorithms", algorithm), "keeps_constraints"))
 
 
+def _claims(algorithm: Any, option: str) -> bool:
+    """Whether it gets an option that algorithms could take before streamcolor did."""
+    if option in registry.options_of("algorithms", algorithm):
+        return True
+    return registry.takes_any_option("algorithms", algorithm) and not _keeps_constraints(algorithm)
+
+
 def _choose(algorithm: Any, options: Mapping[str, Any]) -> tuple[Any, Any]:
     """The algorithm to run, and any that is to run instead if the lists prove too short.
 
@@ -133,6 +140,12 @@ def _split(algorithm: Any, options: Mapping[str, Any]) -> list[dict[str, Any]]:
     ours = set(OPTION_NAMES) - ({"member"} & set(named))
     others = [name for name in options if name not in ours]
     of_formats = format_options(options.get("format")) if set(others) - set(named) else []
+    # Formats could take `prove` before the default algorithm did, and algorithms the other two.
+    if "prove" in others and _keeps_constraints(algorithm):
+        of_formats = format_options(options.get("format"))
+        named = [name for name in named if name != "prove" or name not in of_formats]
+    if "conflicts" not in options:
+        named += [n for n in ("bipartite", "keep_repeats") if n in others and _claims(algorithm, n)]
     own = {name: options[name] for name in others if name in named or name not in of_formats}
     rest = {name: value for name, value in options.items() if name not in own}
     constraints = {}

@@ -126,6 +126,9 @@ def _plain_hooks(plugin: object) -> set[str] | None:
     names, kind = _marked_routines(plugin), type(plugin)
     if kind.__hash__ is None or not names.isdisjoint(getattr(plugin, "__dict__", ())):
         return None
+    # A hook may also sit in a slot.
+    if not is_built_in(kind) and any(hasattr(kind, name) for name in _PARAMETERS.keys() - names):
+        return None
     for name in names:
         method = next(vars(owner)[name] for owner in kind.__mro__ if name in vars(owner))
         if not (

@@ -50,6 +50,7 @@ class Plugins:
         for plugin in watching:
             if isinstance(plugin, Meter):
                 plugin.algorithm = self.algorithm
+                plugin.options = None if self.algorithm is algorithm else list(options.values())
         self.hooks = HookCalls(self.algorithm, [*self.contracts, *watching], self._note)
         self._on_event = self.hooks.caller("on_event")
 

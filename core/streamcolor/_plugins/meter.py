@@ -16,7 +16,7 @@ import sys
 import time
 import types
 import weakref
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -24,6 +24,7 @@ import numpy as np
 
 from streamcolor._interface.algorithm import hookimpl
 from streamcolor._interface.events import Answered
+from streamcolor._interface.folds import FoldAlgorithm
 from streamcolor._interface.graph import Graph
 from streamcolor._interface.run import Run
 
@@ -34,6 +35,7 @@ _LIBRARIES = {"attr", "numpy", *_SERVICES, *sys.stdlib_module_names}
 _NO_STATE = (type, types.ModuleType, types.CodeType, types.FrameType, Graph, Run)
 # After a look at a state of many small objects, one event is skipped for each so many of them.
 _OBJECTS_FOR_A_SKIP = 1000
+_MOST_FOR_SETTINGS = 1 << 18
 # What an algorithm object held before its first run, since a later run starts from leftovers.
 _before_any_run: "weakref.WeakKeyDictionary[Any, int]" = weakref.WeakKeyDictionary()
 
@@ -42,6 +44,8 @@ class Meter:
     """An observer that keeps `peak_bytes` in the report. `Plugins` tells it the algorithm."""
 
     algorithm: object = None
+    options: Iterable[object] | None = None
+    """What the algorithm was built from, unless the user built it."""
     graph: Graph | None = None
     seconds = 0.0
     """The time that measuring has taken."""
@@ -54,9 +58,19 @@ class Meter:
         self._names_of: dict[object, list[_Name]] = {}
         # The options that the user gave it are no part of its state.
         self._bytes_at_start = self._measure([])[0]
+        self._bytes_at_start -= self._bytes_built()
         with contextlib.suppress(TypeError):
             self._bytes_at_start = _before_any_run.setdefault(self.algorithm, self._bytes_at_start)
         self._report["peak_bytes"] = 0
+
+    def _bytes_built(self) -> int:
+        """What its constructor has made, if that is more than any object needs."""
+        if self.options is None:
+            return 0
+        seen = {id(type(self.algorithm))}
+        self._add_up(list(self.options), seen)
+        size = self._add_up([self.algorithm], seen)
+        return size if size > _MOST_FOR_SETTINGS else 0
 
     @hookimpl
     def on_pass_end(self) -> None:
@@ -93,30 +107,39 @@ class Meter:
         """The bytes of all that these objects reach, but for what is already `seen`."""
         total = 0
         # Pages take memory once they are written, and folds keep views of just the written part.
-        # So views count by their own sizes, up to that of the array whose memory they share.
+        # Such views, and the engine's read-only batches, count by their own sizes, up to that of
+        # the array whose memory they share. Any other view counts as that whole array.
         uncounted: dict[int, int] = {}
+        has_folds, copies = isinstance(self.algorithm, FoldAlgorithm), []
         while waiting:
             one = waiting.pop()
-            if isinstance(one, np.ndarray):
+            kind: Any = type(one)
+            if issubclass(kind, np.ndarray):
                 owner = _owner(one)
+                is_part = (has_folds and owner.ndim == 1) or not one.flags.writeable
                 if id(owner) not in seen:
                     seen.add(id(owner))
                     total, uncounted[id(owner)] = total + _ARRAY_HEADER, owner.nbytes
                     waiting += owner.ravel().tolist() if owner.dtype == object else ()
-                if size := min(one.nbytes, uncounted.get(id(owner), 0)):
+                if size := min((one if is_part else owner).nbytes, uncounted.get(id(owner), 0)):
                     total += size
                     uncounted[id(owner)] -= size
                 continue
             if id(one) in seen:
                 continue
             seen.add(id(one))
-            if isinstance(one, types.FunctionType):
+            if kind is np.flatiter or str(kind.__module__).startswith("numba.typed."):
+                # These hide what they hold. The copies are kept, so that no id is used twice.
+                held = [one.base] if kind is np.flatiter else one
+                copies.append([*held, *(held.values() if isinstance(held, Mapping) else ())])
+                waiting += copies[-1]
+                continue
+            if kind is types.FunctionType:
                 if _package(one) not in _SERVICES:
                     waiting += _kept_by(one)
                 continue
-            kind: Any = type(one)
             if _is_state(kind) or one is self.algorithm:
-                total += sys.getsizeof(one, 0)
+                total += sys.getsizeof(one, 0) if _sizes_itself(kind) else object.__sizeof__(one)
                 waiting += gc.get_referents(one)
                 if id(kind) not in seen:
                     seen.add(id(kind))
@@ -146,6 +169,13 @@ def _is_state(kind: Any) -> bool:
     if issubclass(kind, _NO_STATE):
         return False
     return _package(kind) not in _SERVICES or kind.__module__.startswith("streamcolor._interface")
+
+
+@functools.lru_cache(maxsize=1024)
+def _sizes_itself(kind: Any) -> bool:
+    """A `__sizeof__` in Python could do anything, and what it would count is reached anyway."""
+    method = next(vars(base)["__sizeof__"] for base in kind.__mro__ if "__sizeof__" in vars(base))
+    return isinstance(method, types.MethodDescriptorType)
 
 
 def _kept_by(function: types.FunctionType) -> list[object]:
@@ -211,7 +241,7 @@ def _locals_of_announcer() -> Iterator[object]:
             # A read-only array may be a batch, which is a view of the engine's own memory.
             if not isinstance(value, np.ndarray) or value.flags.writeable:
                 yield value
-        if isinstance(variables, dict):
+        if isinstance(variables, dict) and {"locals", "vars"}.isdisjoint(frame.f_code.co_names):
             # Before Python 3.13 this is a copy, which would keep deleted arrays alive.
             variables.clear()
         frame = frame.f_back

@@ -24,6 +24,9 @@ KINDS = {
 # The method by which a ready object of each kind differs from a factory of one.
 _MARKS = {"algorithms": "on_query", "hashes": "hash", "offline": "color", "formats": "read"}
 
+# Others' plugins could have these names before built-in ones did, and so they keep them.
+_LATER_NAMES = {"brooks", "changes", "dynamic", "linear", "mesh", "robust-cubic"}
+_LATER_NAMES |= {"sketch-switching", "space"}
 
 _AS_A_CLASS = {
     "hashes": "A plain function is no hash backend, since a family needs keys. Write:\n"
@@ -102,6 +105,8 @@ def find(kind: str, name: str) -> Any:
         entries = [entry for entry in _entry_points(kind) if entry.name == name]
         if not entries:
             raise UsageError(f"there is no {noun} named {name!r}. {suggest(name, names(kind))}")
+        if len(entries) > 1 and name in _LATER_NAMES:
+            entries = [entry for entry in entries if entry.package != "streamcolor"]
         if len(entries) > 1:
             rivals = " and ".join(f"{entry.value} ({entry.package})" for entry in entries)
             raise PluginError(
@@ -165,6 +170,11 @@ def options_of(kind: str, selected: object) -> list[str]:
     """The options that a plugin's factory names."""
     target = resolve(kind, selected)
     return list(_parameters(target).named) if is_factory(kind, target) else []
+
+
+def takes_any_option(kind: str, selected: object) -> bool:
+    target = resolve(kind, selected)
+    return is_factory(kind, target) and _parameters(target).takes_others
 
 
 def name_of(selected: object) -> str:

@@ -69,8 +69,16 @@ class OnTheObject(Plain):
         self.on_query = hookimpl(lambda: [5, 4])
 
 
+class InSlots:
+    __slots__ = ("calls", "on_edge", "on_query")
+
+    def __init__(self):
+        inner = Plain()
+        self.calls, self.on_edge, self.on_query = inner.calls, inner.on_edge, inner.on_query
+
+
 @pytest.mark.parametrize(
-    "kind", [Plain, Reordered, Renamed, Wrapped, Static, Decorated, OnTheObject]
+    "kind", [Plain, Reordered, Renamed, Wrapped, Static, Decorated, OnTheObject, InSlots]
 )
 def test_an_observer_changes_no_call_of_the_algorithm(kind):
     alone, watched = kind(), kind()
@@ -95,3 +103,10 @@ def test_a_hook_that_is_overridden_without_its_mark_is_refused():
 
     with pytest.raises(streamcolor.PluginError, match="on_edge would never be called"):
         streamcolor.color([(0, 1)], Unmarked)
+
+
+@pytest.mark.parametrize("option", ["bipartite", "keep_repeats", "certificate", "weights"])
+def test_an_algorithm_that_takes_any_option_keeps_those_that_came_later(option):
+    given = {}
+    streamcolor.color([(0, 1)], lambda **options: given.update(options) or Plain(), **{option: 7})
+    assert given == {option: 7}

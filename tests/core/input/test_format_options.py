@@ -57,3 +57,14 @@ def test_another_format_refuses_the_option_and_a_misspelling_is_named(graph, ins
         streamcolor.color(graph, format="edgelist", least_weight=2)
     with pytest.raises(UsageError, match="Did you mean 'least_weight'"):
         streamcolor.color(graph, least_wieght=2)
+
+
+def test_a_format_keeps_an_option_that_the_default_algorithm_took_later(graph):
+    class Proves(Weighted):
+        options = ("prove",)
+
+        def read(self, file):
+            assert file.options.prove == "it"
+            return super().read(file)
+
+    assert streamcolor.color(graph, format=Proves, prove="it").num_colors == 3

@@ -62,19 +62,24 @@ class NetworkxReader(NumberedReader):
     def read(self) -> Iterator[Array]:
         graph = self._graph
         for tails, rows in self._chunks():
-            neighbors: Iterable[Any] = _flatten(rows)
-            if self._vertex_of is not None:
-                # One call for all keys is faster than a call for each. The two further keys
-                # make it return a tuple however few the others are.
-                look_up = operator.itemgetter(*neighbors, *self._nodes[:1] * 2)
-                neighbors = look_up(self._vertex_of)[:-2]
-            # This takes two thirds of the time of `np.fromiter`.
-            heads = np.frombuffer(struct.pack(f"={len(tails)}I", *neighbors), np.uint32)
+            heads = self._vertices_in(rows, len(tails))
             if graph.is_multigraph():
                 keys = _flatten(row.values() for row in rows)
                 copies = np.fromiter(map(len, keys), np.intp, len(tails))
                 tails, heads = tails.repeat(copies), heads.repeat(copies)
             yield _pairs(tails, heads, None if graph.is_directed() else tails <= heads)
+
+    def _vertices_in(self, rows: list[Any], count: int) -> Array:
+        # Packing takes two thirds of the time of `np.fromiter`.
+        if self._vertex_of is None:
+            try:
+                return np.frombuffer(struct.pack(f"={count}I", *_flatten(rows)), np.uint32)
+            except (struct.error, TypeError):  # An edge may name the node 1 as 1.0.
+                return np.fromiter(_flatten(rows), np.uint32, count)
+        # One call for all keys is faster than a call for each. The two further keys make it
+        # return a tuple however few the others are.
+        found = operator.itemgetter(*_flatten(rows), *self._nodes[:1] * 2)(self._vertex_of)
+        return np.frombuffer(struct.pack(f"={count + 2}I", *found), np.uint32)[:count]
 
     def _chunks(self) -> Iterator[tuple[Array, list[Any]]]:
         # The plain dicts are several times faster than the views that wrap them.
@@ -84,6 +89,9 @@ class NetworkxReader(NumberedReader):
             listed = dict(itertools.islice(adjacency, len(nodes)))
             is_in_order = list(listed) == nodes
             rows = list(listed.values() if is_in_order else map(self._graph.adj.get, nodes))
+            if self._graph.is_multigraph() and not isinstance(rows[0], dict):
+                # A view's length counts the neighbors whose edges it has all filtered out.
+                rows = list(map(dict, rows))
             sizes = np.fromiter(map(len, rows), np.intp, len(rows))
             if sizes.sum() <= BATCH:
                 yield _row_numbers(first, sizes), rows

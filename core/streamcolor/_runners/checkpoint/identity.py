@@ -92,7 +92,11 @@ class Identity:
         """How a saved identity differs, as the end of a sentence."""
         ours: Any = self.fields["options"]
         theirs = saved["options"]
-        if differing := [name for name in ours | theirs if ours.get(name) != theirs.get(name)]:
+        differing = [name for name in ours | theirs if ours.get(name) != theirs.get(name)]
+        # An upgrade may bring further contracts. A pass whose folds then differ is made again.
+        if "contracts" in differing and ours["contracts"] and theirs.get("contracts"):
+            differing.remove("contracts")
+        if differing:
             return f"other options ({', '.join(map(_spelled, differing))})"
         return None if saved["input"] == self.fields["input"] else "another input"
 

@@ -203,6 +203,13 @@ def test_other_options_are_refused_by_name(graph, folder, change, named):
     assert contents(folder) == before
 
 
+def test_a_checkpoint_outlives_the_arrival_of_further_contracts(graph, folder):
+    stop(graph, "Pass 3", checkpoint=folder, contracts="epochs")
+    resumed = streamcolor.color(graph, "deterministic", checkpoint=folder, contracts=True)
+    assert resumed.to_dict() == streamcolor.color(graph, "deterministic").to_dict()
+    assert resumed.report["resumed_passes"]
+
+
 def test_files_are_known_by_their_contents(graph, folder, tmp_path):
     order = tmp_path / "order.txt"
     order.write_text("\n".join(map(str, range(300))))
