@@ -83,7 +83,7 @@ def color_job(
         except Interrupted as interruption:
             hand_over(interruption.coloring)
             raise
-        except AlgorithmError:
+        except (AlgorithmError, KeyboardInterrupt):
             hand_over(None)
             raise
         hand_over(coloring)

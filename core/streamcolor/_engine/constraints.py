@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from streamcolor._base.edges import sorted_distinct
 from streamcolor._base.errors import InputError, UsageError
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._base.wording import checked_option, flag
@@ -27,22 +28,24 @@ def _listed_colors(given: Any) -> Array | None:
     example = f"such as {flag('colors', '1-21')} or {flag('colors', '36,40,44')}"
     if isinstance(given, str):
         parts = [_RANGE.fullmatch(part.strip()) for part in given.split(",")]
-        ranges = [range(int(part[1]), int(part[2] or part[1]) + 1) for part in parts if part]
-        if len(ranges) < len(parts) or not all(ranges):
+        ranges = [(int(part[1]), int(part[2] or part[1]) + 1) for part in parts if part]
+        if len(ranges) < len(parts) or any(start >= stop for start, stop in ranges):
             raise UsageError(f"{flag('colors')} takes colors, {example}, not {quote(given)}.")
-        given = itertools.chain(*ranges)
-    elif not isinstance(given, Iterable) or isinstance(given, bytes):
+        fits = sum(stop - start for start, stop in ranges) <= _MOST_COLORS
+        colors = np.concatenate([np.arange(*one) for one in ranges]) if fits else np.empty(0)
+    elif isinstance(given, Iterable) and not isinstance(given, bytes):
+        listed = itertools.islice(given, _MOST_COLORS + 1)
+        colors = np.fromiter((as_whole(color, text=False) for color in listed), np.int64)
+    else:
         raise UsageError(
             f"{flag('colors')} takes the colors themselves, {example}, not {quote(given)}. "
             f"For a number of colors, use {flag('max_colors')}."
         )
-    wholes = (as_whole(color, text=False) for color in itertools.islice(given, _MOST_COLORS + 1))
-    colors = np.fromiter(wholes, np.int64)
     if not 0 < len(colors) <= _MOST_COLORS or colors.min() < 0:
         raise UsageError(
             f"{flag('colors')} takes from 1 to {_MOST_COLORS:,} colors, each a whole number from 0."
         )
-    return frozen(np.unique(colors))
+    return frozen(sorted_distinct(colors))
 
 
 def _is_missing(given: Any) -> bool:

@@ -107,10 +107,16 @@ class Engine:
                 raise error
             return coloring
         except KeyboardInterrupt:
-            if (best := declared(self._algorithm, "best_so_far")) is None:
+            best = declared(self._algorithm, "best_so_far")
+            has_bound = largest_clique(self._graph, self._algorithm) is not None
+            if best is None and not (has_bound and settings.certificate is not None):
                 raise
         # Out here the interrupted pass's memory is free. Its riders have no whole state to check.
         self._plugins.take_riders()
+        if best is None:
+            clique = verify_clique(self._graph, self._runner, self._algorithm, self._check)
+            self.certificate = self._bounds.strongest(clique, self._algorithm)
+            raise KeyboardInterrupt
         self._plugins.run.report["interrupted"] = True
         if (reason := declared(self._algorithm, "missed_goal")) is not None:
             self._plugins.run.report["missed_goal"] = reason

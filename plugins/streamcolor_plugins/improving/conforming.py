@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcolor import Array, Passes
+from streamcolor import Array, Passes, flag
 from streamcolor_plugins.events.greedy import SearchSucceeded
 from streamcolor_plugins.improving import held
 from streamcolor_plugins.improving.best import Standing
@@ -227,7 +227,11 @@ class Conforming(Improver):
             wanted = min(wanted, peeling.bytes_to_hold + max(peeling.bytes_to_hold, beside))
         workspace.wanted_room = wanted
         if not self._standing.unplaced:
-            workspace.run.notice("a search that keeps the constraints does not fit the budget.")
+            cost = ", so many vertices may change" * self._best.saves_changes
+            workspace.run.notice(
+                f"a search that keeps the constraints does not fit the budget{cost}. "
+                f"{flag('memory', workspace.budget_for_room(wanted))} would do."
+            )
         return None
 
     def _open_classes(self) -> Array | None:
@@ -245,7 +249,26 @@ class Conforming(Improver):
             spare = min(self._best.enough - standing.colors, standing.changed + 1)
             capacities[empty[max(0, int(spare)) :]] = -1
             return capacities
-        return self._without_one_class(capacities, sizes)
+        # The classes that first-fit opened may be the wrong ones, so now and then others are tried.
+        choices = [self._without_one_class, self._roomiest_classes]
+        if self._failures % _ATTEMPTS_TO_DOUBLE == 1:
+            choices.reverse()
+        attempts = (choose(capacities, sizes) for choose in choices)
+        return next((left for left in attempts if left is not None), None)
+
+    def _may_do(self, capacities: Array) -> bool:
+        has_room = capacities.clip(0).sum(dtype=np.float64) >= self._terms.total_weight
+        return bool(has_room and self._terms.choices(capacities).all())
+
+    def _roomiest_classes(self, capacities: Array, sizes: Array) -> Array | None:
+        """One class fewer: those that could take the most, if an empty one is among them."""
+        rooms = np.minimum(capacities, self._terms.weights_allowed(len(capacities)))
+        if (presets := self._terms.presets) is not None:
+            rooms[presets[presets >= 0]] = np.inf
+        chosen = np.lexsort((sizes == 0, -rooms))[: np.count_nonzero(sizes) - 1]
+        left = np.full_like(capacities, -1)
+        left[chosen] = capacities[chosen]
+        return left if not sizes[chosen].all() and self._may_do(left) else None
 
     def _without_one_class(self, capacities: Array, sizes: Array) -> Array | None:
         """Close the next class in turn whose vertices may all go elsewhere, and the empty ones."""
@@ -260,7 +283,6 @@ class Conforming(Improver):
             self._clock.tick()
             left = np.where(sizes > 0, capacities, -1)
             left[closed] = -1
-            has_room = left.clip(0).sum(dtype=np.float64) >= terms.total_weight
-            if has_room and terms.choices(left).all():
+            if self._may_do(left):
                 return left
         return None

@@ -46,6 +46,8 @@ class Drafting(Improver):
         best, drafts = self._best, self._drafts
         if self._problem.objective is not None:
             return True
+        if self._would_undo_the_start():
+            return False
         if self._ran_out_of_passes or drafts.standing.colors <= drafts.floor or best.is_final:
             return False
         fewest: float = drafts.standing.colors
@@ -53,6 +55,11 @@ class Drafting(Improver):
         if not self._regroupings and self._options.goal is not None and not best.saves_changes:
             fewest = drafts.first_fit_cost
         return fewest > min(best.enough, self._terms.usable or math.inf)
+
+    def _would_undo_the_start(self) -> bool:
+        """Drafts change most vertices, so they do not stand in for a repair that lacks the room."""
+        is_repair = self._best.saves_changes and self._terms.is_limited
+        return is_repair and self._workspace.wanted_room is not None
 
     def take_turn(self) -> Passes[Turn | None]:
         workspace, drafts, in_time = self._workspace, self._drafts, self._clock.in_time
@@ -80,6 +87,8 @@ class Drafting(Improver):
             self._fewest_by_search = of_search.colors
 
         def hand_in() -> None:
+            if self._would_undo_the_start():
+                return
             (drafts.offer if self._regroupings else drafts.offer_first)(fitted, standing)
             if found is not None:
                 drafts.offer(found.fitted, of_search)

@@ -235,6 +235,8 @@ class Proving(Improver):
         else:
             classes = (yield from workspace.first_fit(order, classes)).colors
         standing = best.judge(classes)
+        if best.saves_changes and not standing.unplaced and standing.colors <= best.floor:
+            self._obstacle = f"its bound is exact, but {flag('start')} asks for few changes first."
 
         def hand_in() -> None:
             before = best.standing

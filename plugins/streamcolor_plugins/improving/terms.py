@@ -192,6 +192,16 @@ class Terms:
             choices[is_preset] = capacities[self.presets[is_preset]] >= weights[is_preset]
         return choices
 
+    def weights_allowed(self, count: int) -> Array:
+        """For each class, the weight (float64) of the vertices that lists and bars leave it to."""
+        limits = self.limits
+        if not len(limits.starts):
+            return np.full(count, float(self.total_weight))
+        weights = np.ones(len(limits.is_listed)) if self.weights is None else self.weights
+        signed = np.where(limits.is_listed, weights, -weights)[limits.owners()]
+        allowed: Array = np.bincount(limits.classes, signed, count)
+        return allowed + float(weights[~limits.is_listed].sum())
+
     def allows(self, classes: Array) -> Array:
         """Whether each vertex may take its class, by its list and its barred colors."""
         limits = self.limits

@@ -51,6 +51,19 @@ def test_what_excel_and_pandas_add_to_a_table_changes_nothing(saved):
         streamcolor.color(CLASHES, weights={"Law 2": 9.5})
 
 
+def test_the_columns_of_colored_edges_may_come_in_any_order(saved):
+    path = saved("color,source,target\n2,1,0\n")
+    assert streamcolor.color([(0, 1), (1, 2)], conflicts="edges", precolored=path).colors[0] == 2
+
+
+@pytest.mark.parametrize("text", ['{"Law 2":[1,2],"Music":3}', '{\n "Law 2": [\n  1,\n  2\n ]\n}'])
+def test_lists_may_be_json(saved, text):
+    assert streamcolor.color(CLASHES, colors="1-3", barred=saved(text)).to_dict()["Law 2"] == 3
+    assert streamcolor.color(CLASHES, lists=saved(text)).to_dict()["Law 2"] in (1, 2)
+    with pytest.raises(InputError, match="line 1: expected an object"):
+        streamcolor.color(CLASHES, barred=saved('[["Music", 1]]'))
+
+
 def test_a_range_in_a_list_is_not_blamed_on_the_label(saved):
     with pytest.raises(InputError, match="Write out each color of a range"):
         streamcolor.color(CLASHES, barred=saved("Music,1-3\n"))

@@ -249,3 +249,23 @@ def test_public_graphs_get_their_known_chromatic_number(name, fewest):
     options = {"format": "sets"} if name.endswith(".stu") else {}
     report = streamcolor.color(CORPUS / name, prove=True, effort=1000, **options).report
     assert (report["colors"], report["lower_bound"]) == (fewest, fewest)
+
+
+def test_a_bound_is_kept_by_a_run_that_is_interrupted_without_a_coloring(tmp_path):
+    class Interrupts:
+        @streamcolor.hookimpl
+        def on_event(self, event):
+            if getattr(event, "round", 0) == 2:
+                raise KeyboardInterrupt
+
+    edges, path = mycielski(6), tmp_path / "bound.cert"
+    with pytest.raises(KeyboardInterrupt) as raised:
+        prove(edges, colors="1-5", certificate=path, observers=[Interrupts()])
+    assert not isinstance(raised.value, streamcolor.Interrupted)
+    streamcolor.verify(edges, certificate=path, colors="1-5")
+
+
+def test_a_start_that_keeps_its_colors_is_not_blamed_on_the_budget(caplog):
+    report = prove(mycielski(3), start=[*range(5)], colors="0-4")
+    assert (report["lower_bound"], report["colors"], report["changed"]) == (3, 5, 0)
+    assert "its bound is exact" in caplog.text

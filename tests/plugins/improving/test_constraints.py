@@ -344,3 +344,28 @@ def test_the_summary_of_a_repair_counts_the_changes(cli, tmp_path):
 def test_capacities_may_be_a_data_frame():
     seats = pd.DataFrame({"slot": [5, 6], "seats": [1, 2]})
     assert streamcolor.color([(0, 1), (1, 2)], max_class_size=seats).colors.tolist() == [6, 5, 6]
+
+
+def test_colors_that_first_fit_left_empty_are_opened_to_save_others():
+    edges = random_graph(120, 300)
+    edges = edges[edges[:, 0] % 4 != edges[:, 1] % 4]
+    random = np.random.default_rng(0)
+    for constraint in (
+        {"max_class_size": {room: 10 if room < 12 else 40 for room in range(16)}},
+        {"lists": {v: [int(random.integers(20)), 100 + v % 4] for v in range(120)}},
+        {"barred": {v: random.permutation(8)[:4] for v in range(120)}, "colors": range(12)},
+    ):
+        assert streamcolor.color(edges, num_vertices=120, max_colors=4, **constraint).num_colors < 5
+
+
+def test_a_repair_that_lacks_the_room_does_not_start_afresh(caplog):
+    edges = random_graph(20_000, 150_000)
+    edges = edges[edges[:, 0] % 8 != edges[:, 1] % 8]
+    start = [(v + (v % 100 == 0)) % 8 for v in range(20_000)]
+    options = {"num_vertices": 20_000, "start": start}
+    with pytest.raises(streamcolor.AlgorithmError, match="would do") as raised:
+        streamcolor.color(edges, colors="0-7", memory="3MB", **options)
+    advised = str(raised.value).split('"')[-2]
+    assert streamcolor.color(edges, colors="0-7", memory=advised, **options).report["changed"] < 250
+    streamcolor.color(edges, max_colors=8, memory="3MB", **options)
+    assert "so many vertices may change. memory=" in caplog.text

@@ -1,5 +1,6 @@
 """Color lists as users write them, in a file or a mapping."""
 
+import json
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
@@ -18,11 +19,13 @@ from streamcolor._text.buffers import plan
 from streamcolor._text.context import ReadContext
 from streamcolor._text.delimiters import declared_delimiter, find_delimiters
 from streamcolor._text.file import InputFile
+from streamcolor._text.json_items import json_items
 from streamcolor._text.raw import RawFile, is_file
 from streamcolor._text.rows import Dialect, TextRows
 
 COLOR_LIMIT = 2**61 - 1
 COLORS_ARE = "Colors are whole numbers from 0 to 2^61 - 2."
+_JSON_START = re.compile(r'\s*(\{\s*("(?:[^"\\]|\\.)*"\s*:|\}\s*\Z)|\[\s*[{\[])')
 _Knows: TypeAlias = Callable[[Array, Array], Array]
 
 
@@ -76,11 +79,28 @@ class ListSource:
 
     def records(self, context: ReadContext, knows: _Knows) -> Iterator[Lists]:
         """`knows` says which codes are labels of the graph."""
+        batch_size = plan(context).block_size // 8
         if self.raw_file is None:
-            yield from _from_mapping(self._mapping, self.name, plan(context).block_size // 8)
+            yield from _from_items(self._mapping.items(), self.name, batch_size)
             return
         with InputFile(self.raw_file, context) as file:
-            yield from _from_file(file, knows)
+            if file.head.startswith(b"PAR1\x15"):
+                raise file.error("lists are not read from Parquet. Save them as CSV or JSON.")
+            if _JSON_START.match("\n".join(file.sample[:8])):
+                yield from _from_items(_json_lists(file), file.name, batch_size)
+            else:
+                yield from _from_file(file, knows)
+
+
+def _json_lists(file: InputFile) -> Iterator[tuple[Any, Any]]:
+    for label, text, line in json_items(file):
+        try:
+            colors = json.loads(text)
+        except ValueError:
+            label = None
+        if label is None:
+            raise file.error('expected an object such as {"a": [1, 2], "b": [3]}.', line)
+        yield label, colors if isinstance(colors, list) else [colors]
 
 
 def _grouped(items: Iterable[tuple[Any, Any]]) -> dict[Any, list[Any]]:
@@ -96,7 +116,7 @@ def _is_collection(colors: Any) -> bool:
     return is_sized and not isinstance(colors, str | bytes)
 
 
-def _from_mapping(mapping: Mapping[Any, Any], name: str, batch_size: int) -> Iterator[Lists]:
+def _from_items(items: Iterable[tuple[Any, Any]], name: str, batch_size: int) -> Iterator[Lists]:
     keys: list[Any] = []
     rows: list[Array] = []
     size = 0
@@ -108,7 +128,7 @@ def _from_mapping(mapping: Mapping[Any, Any], name: str, batch_size: int) -> Ite
         record.keys = keys
         return record
 
-    for key, colors in mapping.items():
+    for key, colors in items:
         keys.append(key)
         rows.append(_as_colors(name, key, colors))
         size += len(rows[-1]) + 16
