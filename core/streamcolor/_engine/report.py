@@ -1,5 +1,6 @@
 """The report of a run."""
 
+import copy
 import time
 from typing import Any
 
@@ -31,6 +32,9 @@ def make_report(
         settings.notice(f"no contract applied to {plugins.name}, so none was checked.")
     stored = declared(plugins.algorithm, "stored_edges")
     holds_all = None if stored is None else bool(stored >= (graph.num_edges or 1))
+    named = None if clique is None else graph.labels.take(clique)
+    # A clique may be most of the graph, so its labels are made once.
+    is_clique = named is not None and bound.witness is clique
     ours = {
         "format_version": REPORT_VERSION,
         "algorithm": plugins.name,
@@ -40,8 +44,8 @@ def make_report(
         "colors": num_colors,
         "lower_bound": bound.lower_bound,
         "optimal": bound.lower_bound == num_colors,
-        "witness": bound.labels_of_witness(graph.labels),
-        "clique": None if clique is None else graph.labels.take(clique),
+        "witness": copy.copy(named) if is_clique else bound.labels_of_witness(graph.labels),
+        "clique": named,
         "passes": passes,
         "resumed_passes": 0,
         "scratch_bytes": 0,

@@ -235,6 +235,12 @@ def test_a_small_budget_is_refused_with_one_that_will_do(shape, options):
         assert color(edges, memory=enough, **options).report["verified"]
 
 
+def test_the_edges_at_a_hub_are_named_once_for_the_report():
+    report = color([("hub", leaf) for leaf in "abc"]).report
+    assert len(report["witness"]) == 3
+    assert all(one is other for one, other in zip(report["witness"], report["clique"], strict=True))
+
+
 def test_repeats_that_are_merged_take_no_room():
     coloring = color(np.tile(clique(10), (8000, 1)), memory="1MB")
     assert (coloring.num_colors, coloring.report["repeated_edges"]) == (9, 45 * 7999)
