@@ -152,6 +152,14 @@ def test_peak_bytes_counts_each_array_once_and_nothing_that_was_given():
     assert "peak_bytes" not in streamcolor.color(EDGES, Holds, option=None).report
 
 
+def test_a_constant_that_the_constructor_only_names_is_not_its_state():
+    class Refers(Holds):
+        def __init__(self):
+            self.table = EDGES
+
+    assert streamcolor.color(EDGES, Refers, contracts=True).report["peak_bytes"] < 10**6 + 2000
+
+
 def test_measuring_neither_runs_nor_alters_the_code_of_a_plugin():
     class Touchy(Holds):
         def __sizeof__(self):

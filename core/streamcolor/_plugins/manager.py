@@ -50,7 +50,8 @@ class Plugins:
         for plugin in watching:
             if isinstance(plugin, Meter):
                 plugin.algorithm = self.algorithm
-                plugin.options = None if self.algorithm is algorithm else list(options.values())
+                is_class = isinstance(registry.resolve("algorithms", algorithm), type)
+                plugin.options = list(options.values()) if is_class else None
         self.hooks = HookCalls(self.algorithm, [*self.contracts, *watching], self._note)
         self._on_event = self.hooks.caller("on_event")
 

@@ -35,6 +35,7 @@ _LIBRARIES = {"attr", "numpy", *_SERVICES, *sys.stdlib_module_names}
 _NO_STATE = (type, types.ModuleType, types.CodeType, types.FrameType, Graph, Run)
 # After a look at a state of many small objects, one event is skipped for each so many of them.
 _OBJECTS_FOR_A_SKIP = 1000
+_PACKED_NUMBER = 4
 _MOST_FOR_SETTINGS = 1 << 18
 # What an algorithm object held before its first run, since a later run starts from leftovers.
 _before_any_run: "weakref.WeakKeyDictionary[Any, int]" = weakref.WeakKeyDictionary()
@@ -45,7 +46,7 @@ class Meter:
 
     algorithm: object = None
     options: Iterable[object] | None = None
-    """What the algorithm was built from, unless the user built it."""
+    """What the algorithm's class was given, unless the user's own code built it."""
     graph: Graph | None = None
     seconds = 0.0
     """The time that measuring has taken."""
@@ -67,8 +68,9 @@ class Meter:
         """What its constructor has made, if that is more than any object needs."""
         if self.options is None:
             return 0
-        seen = {id(type(self.algorithm))}
-        self._add_up(list(self.options), seen)
+        kind = type(self.algorithm)
+        seen, given = {id(kind)}, [space.get(name) for space, name in self._names_of[kind]]
+        self._add_up([*self.options, *given], seen)
         size = self._add_up([self.algorithm], seen)
         return size if size > _MOST_FOR_SETTINGS else 0
 
@@ -131,7 +133,9 @@ class Meter:
             if kind is np.flatiter or str(kind.__module__).startswith("numba.typed."):
                 # These hide what they hold. The copies are kept, so that no id is used twice.
                 held = [one.base] if kind is np.flatiter else one
-                copies.append([*held, *(held.values() if isinstance(held, Mapping) else ())])
+                items = [*held, *(held.values() if isinstance(held, Mapping) else ())]
+                copies.append([item for item in items if not isinstance(item, int | float)])
+                total += _PACKED_NUMBER * len(items)
                 waiting += copies[-1]
                 continue
             if kind is types.FunctionType:

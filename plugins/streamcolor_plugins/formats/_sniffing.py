@@ -222,8 +222,11 @@ def _has_empty_cells(by_tabs: list[Row], columns: Any, is_csv: bool) -> bool:
     if len({row.cells for row in by_tabs}) != 1:
         return False
     filled = {tuple(at for at, field in enumerate(row.fields) if field) for row in by_tabs}
-    if len(filled) > 1 or columns is None:
-        return len(filled) > 1 and (is_csv or columns is not None)
+    if len(filled) > 1:
+        # Tabs that line columns up do not come at the end of just some rows.
+        return len({len(row.fields) for row in by_tabs}) > 1 and (is_csv or columns is not None)
+    if columns is None or not by_tabs[0].fields[0]:
+        return False
     # A column that is empty throughout counts, unless the user's numbers show that it does not.
     with contextlib.suppress(StreamColorError):
         return {*choose_columns([""] * by_tabs[0].cells, columns)} <= {*filled.pop()}

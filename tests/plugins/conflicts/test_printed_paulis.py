@@ -92,7 +92,8 @@ def test_printed_terms_are_not_taken_for_edges():
 )
 def test_qubits_that_stand_apart_from_their_letters_are_not_dropped(tmp_path, text):
     (path := tmp_path / "terms.txt").write_text(text)
-    with pytest.raises(InputError, match=r"line 1.*qubits"):
+    with pytest.raises(InputError, match="seems to name its qubits"):
         streamcolor.color(path, pauli="qubitwise")
-    path.write_text("0.5 X0 Z1\n0.2 Z2 Z3\n")
-    assert streamcolor.color(path, pauli="qubitwise").num_colors == 1
+    for sound in ("0.5 X0 Z1\n0.2 Z2 Z3\n", "pauli,coeff,qubits\nXXI,0.5,3\n", "0,XX,1,0\n"):
+        path.write_text(sound)
+        assert streamcolor.color(path, pauli="qubitwise").num_colors == 1

@@ -214,6 +214,30 @@ def test_tabs_that_only_line_columns_up_leave_no_empty_cells():
     for options in ({}, {"columns": "1,2"}):
         edges = parse("a\t\tb\t1\nb\t\tc\t2\n", "g.tsv", **options).edges
         assert simple(edges) == simple(["ab", "bc"])
+        edges = parse("longname\tb\t\t1\nb\t\tlongest\t2\n", "g.tsv", **options).edges
+        assert edges == [("longname", "b"), ("b", "longest")]
+    assert parse("\t7\ta\tb\n\t7\tb\tc\n", columns="2,3").edges == [("a", "b"), ("b", "c")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "".join(f"{v} {20 + v % 3} {1990 + v}\n" for v in range(20)),
+        "".join(f"{v} {(v + 1) % 20} {(7 * v + 5) % 20 + 1}\n" for v in range(20)),
+        "1000000007,101,75\n1000000003,102,88\n1000000007,103,64\n1000000005,101,91\n",
+        "La/B;\tLa/C;\nLa/C;\tLa/D;\n",
+    ],
+    ids=["years", "ring", "students", "semicolons"],
+)
+def test_tables_that_only_resemble_the_doubtful_ones_are_read(text):
+    assert len(parse(text).edges) == text.count("\n")
+
+
+def test_small_ids_may_equal_the_numbers_of_months(tmp_path):
+    visits = {"doctor": [1, 2, 1, 3], "patient": ["P1", "P2", "P3", "P1"], "month": [1, 1, 2, 3]}
+    table, options = pa.table(visits), {"partitioning": ["month"], "partitioning_flavor": "hive"}
+    pyarrow.dataset.write_dataset(table, tmp_path, format="parquet", **options)
+    assert len(read(tmp_path).edges) == 4
 
 
 @pytest.mark.parametrize("size", [(60, 400), (1000, 3000)])
@@ -270,7 +294,7 @@ def test_rows_that_hold_more_than_neighbors_are_not_offered_as_such(text):
 @pytest.mark.parametrize("flavor", ["hive", None])
 @pytest.mark.parametrize("by", ["user", "friend"])
 def test_an_end_in_the_folders_is_told_by_its_labels(tmp_path, kind, flavor, by):
-    numbers = FRIENDS.assign(user=[11, 12, 13, 14], friend=[12, 13, 14, 11])
+    numbers = FRIENDS.assign(user=[41, 42, 43, 44], friend=[42, 43, 44, 41])
     table = pa.table(numbers.to_dict("list"))
     options = {"format": kind, "partitioning_flavor": flavor}
     pyarrow.dataset.write_dataset(table, tmp_path / "ends", partitioning=[by], **options)
@@ -279,5 +303,5 @@ def test_an_end_in_the_folders_is_told_by_its_labels(tmp_path, kind, flavor, by)
     if flavor:
         pyarrow.dataset.write_dataset(table, tmp_path / "city", partitioning=["city"], **options)
         graph = read(tmp_path / "city")
-        assert simple(graph.edges) == simple([(11, 12), (12, 13), (13, 14), (14, 11)])
+        assert simple(graph.edges) == simple([(41, 42), (42, 43), (43, 44), (44, 41)])
         assert graph.notices.count("the column 'city'") == 1

@@ -25,7 +25,7 @@ from streamcolor._text.rows import Dialect, TextRows
 
 COLOR_LIMIT = 2**61 - 1
 COLORS_ARE = "Colors are whole numbers from 0 to 2^61 - 2."
-_JSON_START = re.compile(r'\s*(\{\s*("(?:[^"\\]|\\.)*"\s*:|\}\s*\Z)|\[\s*[{\[])')
+_JSON_START = re.compile(r'\s*(\{\s*("(?:[^"\\]|\\.)*"\s*:|\}\s*\Z)|\[\s*(\{|\[\s*["\d]))')
 _Knows: TypeAlias = Callable[[Array, Array], Array]
 
 

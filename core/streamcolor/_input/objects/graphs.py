@@ -61,7 +61,7 @@ class NetworkxReader(NumberedReader):
 
     def read(self) -> Iterator[Array]:
         graph = self._graph
-        for tails, rows in self._chunks():
+        for tails, rows in self._rows():
             heads = self._vertices_in(rows, len(tails))
             if graph.is_multigraph():
                 keys = _flatten(row.values() for row in rows)
@@ -81,7 +81,7 @@ class NetworkxReader(NumberedReader):
         found = operator.itemgetter(*_flatten(rows), *self._nodes[:1] * 2)(self._vertex_of)
         return np.frombuffer(struct.pack(f"={count + 2}I", *found), np.uint32)[:count]
 
-    def _chunks(self) -> Iterator[tuple[Array, list[Any]]]:
+    def _rows(self) -> Iterator[tuple[Array, list[Any]]]:
         # The plain dicts are several times faster than the views that wrap them.
         adjacency = iter(self._graph.adjacency())
         for first in range(0, len(self._nodes), _ROWS_AT_A_TIME):

@@ -223,9 +223,10 @@ def _by_row_id(first: _Column, second: _Column, rest: list[_Column]) -> Objectio
     is_spread = count >= 20 and 4 * count < middles[0] <= middles[1] < 3 * middles[0]
     # pandas counts from 0. Its edges are then drawn from one range, or have their lower end first.
     lower, higher = sorted([max(second.numbers), max(third.numbers)])
-    is_ordered = all(map(int.__lt__, second.numbers, third.numbers)) and not second.never_repeats
-    is_like = is_ordered or (4 * higher < 5 * lower and bool(_overlap(second, third)))
-    is_index = count >= 20 and first.values[0] == "0" and max(third.numbers) > _SMALL and is_like
+    is_like = 4 * higher < 5 * lower or all(map(int.__lt__, second.numbers, third.numbers))
+    are_ends = is_like and bool(_overlap(second, third)) and max(third.numbers) > _SMALL
+    is_index = count >= 20 and first.values[0] == "0" and not first.name
+    is_index = is_index and are_ends and not second.never_repeats
     if (is_shared and is_shown) or (is_spread and 2 * len(third.labels) > count) or is_index:
         return Objection(reason, (second.place, third.place), False)
     return None
@@ -277,18 +278,18 @@ def _are_ticks(first: _Column, one: _Column, other: _Column, is_shared: bool) ->
     step = math.gcd(*(time - times[0] for time in times))
     is_even = step >= 5 and len(first.labels) > 2
     is_above = min(times) > 2 * max(ids)
-    is_unix = is_above and all(map(_STAMP.fullmatch, first.labels))
+    are_stamps = is_above and all(map(_STAMP.fullmatch, first.labels))
     are_ids = max(other.numbers) > _SMALL
     lower, higher = sorted([max(one.numbers), max(other.numbers)])
     is_like = are_ids and higher < 4 * lower
     if sorted(times) not in (times, times[::-1]):
-        return is_unix and (is_shared or is_like)
+        return are_stamps and (is_shared or (is_like and first.never_repeats and len(times) >= 20))
     if is_shared:
         is_below = min(times) > 0 and 2 * max(times) + _SMALL < min(ids)
-        return is_even or is_below or is_unix or (is_above and are_ids)
+        return is_even or is_below or are_stamps or (is_above and are_ids)
     # In the first rows of a long log, the two ends may not have met yet. Its pairs then recur,
     # or each has its lower end first.
     pairs = list(zip(one.numbers, other.numbers, strict=True))
     is_ordered = len(pairs) > 3 and all(u < v for u, v in pairs)
     recur = len({*pairs}) < len({*zip(times, pairs, strict=True)})
-    return is_like and is_above and (is_unix or is_ordered or (is_even and recur))
+    return is_like and is_above and (are_stamps or is_ordered or (is_even and recur))

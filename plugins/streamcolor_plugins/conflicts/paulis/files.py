@@ -14,7 +14,7 @@ _HEADERS = {"pauli", "paulis", "string", "pauli_string", "term", "label", "opera
 _COLUMNS = (r"coef\w*|weight|value|amplitude", r"(?:\w+_)?re(?:al)?", r"(?:\w+_)?im(?:ag\w*)?")
 _OPENFERMIONS = re.compile(r"\[(?:[A-Z]?\d+\^?\s*)*\]\s*\+?\s*$|Operator:\s*$")
 _QUBITS = {"qubit", "qubits", "wire", "wires"}
-_HOW = "Write each term as in 0.5 X0 Z1, or with a letter for every qubit."
+_WHOLE = re.compile(r"(?<![\w.+-])\d+(?![\w.])")
 _AROUND_A_NUMBER = " \t,;:*\"'[]"
 
 
@@ -52,8 +52,6 @@ def _from_lines(file: InputFile) -> Iterator[tuple[Any, Any, int]]:
             is_header = _HEADERS & set(words_of(line.lower())) and not _has_a_factor(line)
             if is_header or line.strip().endswith("Operator:"):
                 header = FIELD.findall(line.lower())
-                if not _QUBITS.isdisjoint(header):
-                    raise file.error(f"a column for the qubits is not read. {_HOW}", file.line)
                 continue
         terms = _named(file, line, sums) if names_qubits else [_row(file, line, header)]
         for string, coefficient in terms:
@@ -110,15 +108,19 @@ def _row(file: InputFile, line: str, header: list[str]) -> tuple[str, Any]:
             "every term as in 0.5 * X(0), or as in X 0.5.",
             file.line,
         )
+    before, _, after = line.partition(words[0])
+    sides = [side.strip(_AROUND_A_NUMBER) for side in (before, after.rstrip(" \t+"))]
+    # Whole numbers after the letters, one for each, are qubits if the coefficient is elsewhere.
+    is_named = not _QUBITS.isdisjoint(header) or bool(re.search(r"\d\.\d", sides[0]))
+    if is_named and len(_WHOLE.findall(after)) == len(words[0]):
+        raise file.error(
+            f"{file.quote(line.strip())} seems to name its qubits. Write each term as in "
+            "0.5 X0 Z1, or with a letter for every qubit.",
+            file.line,
+        )
     fields = FIELD.findall(line)
     if len(fields) > 2 and (named := _by_header(fields, header)) is not None:
         return words[0], named
-    before, _, after = line.partition(words[0])
-    sides = [side.strip(_AROUND_A_NUMBER) for side in (before, after.rstrip(" \t+"))]
-    qubits = re.split(r"[\s,]+", sides[1].strip("()"))
-    has_coefficient = re.search(r"\d", sides[0]) and (len(qubits) > 1 or not sides[0].isdigit())
-    if has_coefficient and len(qubits) == len(words[0]) and all(map(str.isdigit, qubits)):
-        raise file.error(f"{file.quote(line.strip())} seems to name its qubits. {_HOW}", file.line)
     return words[0], " ".join(side for side in sides if re.search(r"\w", side)) or None
 
 

@@ -22,6 +22,8 @@ from streamcolor_plugins.formats._sniffing import (
 )
 from streamcolor_plugins.formats.tables import headers
 
+_STOPS = (";", ").")
+
 
 class Layout(NamedTuple):
     delimiter: str
@@ -123,7 +125,8 @@ def _refuse_lookalikes(file: InputFile, body: list[Row]) -> None:
         )
     # Statements, as in DOT or Prolog, would give each vertex a second spelling.
     is_statement = width == 2 or (width == 3 and not re.search(r"\w", first.fields[1]))
-    if is_statement and all(row.fields[-1].endswith((";", ").")) for row in body):
+    ends = {(row.fields[0].endswith(_STOPS), row.fields[-1].endswith(_STOPS)) for row in body}
+    if is_statement and ends == {(False, True)}:
         raise file.error(
             f"its second label would be {file.quote(first.fields[-1])}. Keep only the two labels "
             "on each line.",

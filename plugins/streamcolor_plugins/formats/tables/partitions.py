@@ -1,6 +1,7 @@
 """Folders such as "source=7" or "7", whose names hold a column that their files leave out."""
 
 import itertools
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,8 @@ from streamcolor.formats import InputFile, well_known_columns
 
 _USUAL_ENDS = ["source", "target", "src", "dst", "from", "to", "origin", "destination"]
 _USUAL_ENDS += ["sender", "receiver"]
+_BUCKETS = re.compile(r"(?i)year|quarter|month|week|day|date|hour|bucket|shard|part|batch|fold")
+_MOST_DAYS = 31
 
 
 def partitions(file: InputFile) -> list[str]:
@@ -50,15 +53,20 @@ def check_unread_folders(file: InputFile, ends: Sequence[str], pairs: Sequence[A
         key, sign, _ = folder.rpartition("=")
         if sign and key in ends:
             continue
-        named = sum(key + sign + label in every for label in firsts)
-        if len(every) > 2 and 2 * named >= max(len(firsts), 1) and firsts.isdisjoint(seconds):
+        named = [label for label in firsts if key + sign + label in every]
+        # Small ids meet the numbers of days and buckets by chance.
+        are_small = all(label.isdigit() and int(label) <= _MOST_DAYS for label in named)
+        is_bucket = not sign or _BUCKETS.search(key) or len(pairs) > _MOST_DAYS
+        is_chance = are_small and is_bucket and len(every) <= 2 * _MOST_DAYS
+        is_shown = len(every) > 2 and 2 * len(named) >= max(len(firsts), 1) and not is_chance
+        if is_shown and firsts.isdisjoint(seconds):
             raise file.error(
                 f"its first column has the labels that folders such as {folder!r} are named by, "
                 f"so those seem to hold one end of the edges. {advice}"
             )
         if sign and not file.shared.get("unread partition"):
             file.shared["unread partition"] = True
-            file.notice(f"the column {key!r} in the names of its folders was taken for no end.")
+            file.notice(f"the column {key!r}, which names its folders, was not read.")
 
 
 def refuse_end_in_bare_folder(
