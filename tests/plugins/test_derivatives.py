@@ -294,3 +294,12 @@ def test_a_stored_zero_is_recovered_once_it_has_a_value():
     matrix = np.array([[1, 2j, 0], [0, 3, 4], [0, 0, 5]])
     plan = derivatives.jacobian(pattern)
     assert np.array_equal(plan.recover(matrix @ plan.seeds).toarray(), matrix)
+
+
+def test_nested_dense_rows_take_a_few_products_from_both_sides():
+    children = np.arange(1, 1 + 20 + 400 + 8000)
+    ends = np.r_[children, (children - 1) // 20, 0], np.r_[(children - 1) // 20, children, 0]
+    matrix = scipy.sparse.csr_array((np.arange(1.0, len(ends[0]) + 1), ends))
+    plan = derivatives.jacobian(matrix, by="both")
+    assert plan.seeds.shape[1] + plan.row_seeds.shape[1] <= 8
+    assert (plan.recover(matrix @ plan.seeds, matrix.T @ plan.row_seeds) != matrix).nnz == 0

@@ -14,6 +14,7 @@ import numpy as np
 
 from streamcolor._base.errors import InputError, import_extra
 from streamcolor._base.kernel import Array
+from streamcolor._base.wording import flag
 from streamcolor._labels.sequences import quote
 from streamcolor._text.delimiters import declared_delimiter, find_delimiters
 from streamcolor._text.file import InputFile
@@ -129,6 +130,11 @@ def _table_rows(
     else:
         line = ""
     delimiter, named, width = _layout(line, columns)
+    if named and len(columns) == 2 and {"source", "target"} <= {*re.split(r"\W+", line.lower())}:
+        raise InputError(
+            f"{name}, line {done + 1}: its rows are for edges, and vertices are being colored. "
+            f"To color edges, pass {flag('conflicts', 'edges')}."
+        )
     block = lines.read() if named else line + lines.read()
     done += bool(named)
     wanted = named or [*range(width)]

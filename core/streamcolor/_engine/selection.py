@@ -119,6 +119,9 @@ def _choose(algorithm: Any, options: Mapping[str, Any]) -> tuple[Any, Any]:
         for_lists = declared(registry.resolve("algorithms", algorithm), "with_lists")
     if not for_lists or not _keeps_constraints(algorithm):
         return for_lists or algorithm, None
+    # The algorithm for lists knows nothing of the orders that make these colorings short.
+    if options.get("conflicts") in ("edges", "cells", "nodes"):
+        return algorithm, None
     if not _takes_all(algorithm, options):
         return for_lists, None
     return (for_lists, algorithm) if _takes_all(for_lists, options) else (algorithm, None)

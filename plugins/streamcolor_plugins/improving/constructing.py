@@ -57,6 +57,10 @@ def construct_within(context: Context) -> Passes[None]:
         if not is_made:
             order = yield from _make(order, workspace, options)
         classes = yield from place(workspace, terms.limits, order, fixed, capacities, terms.homes)
+        if is_made and (classes < 0).any():
+            # A structure's order is worth a second try, with those that found no place in front.
+            order = order[np.argsort(classes[order] >= 0, kind="stable")]
+            classes = yield from place(workspace, terms.limits, order, fixed, capacities, None)
         standing = best.judge(classes)
         best.offer(not_first_fit(classes), standing)
         best.end_round(name, standing.colors, 0)

@@ -13,7 +13,9 @@ from streamcolor_plugins.improving.workspace import Workspace
 from streamcolor_plugins.kit.integers import wide
 
 
-def loads_up_to(graph: Graph, classes: Array, weights: Array | None) -> Array:
+def loads_up_to(
+    graph: Graph, classes: Array, weights: Array | None, heavy_last: bool = False
+) -> Array:
     """Each vertex's weight, with that of all in its class that are harder to move."""
     assert graph.degrees is not None
     ease = (graph.max_degree + 1 - graph.degrees).astype(np.uint32)
@@ -21,6 +23,9 @@ def loads_up_to(graph: Graph, classes: Array, weights: Array | None) -> Array:
         ease[graph.precolored >= 0] = 0
     order = by_key(ease)
     del ease
+    if heavy_last and weights is not None:
+        keys = weights if graph.precolored is None else weights * (graph.precolored < 0)
+        order = order[np.argsort(keys[order], kind="stable")]
     order = order[by_key(classes[order] + 1)]
     count = int(classes.max(initial=0)) + 1
     loads: Array = np.empty(len(order), np.uint32 if weights is None else np.int64)
@@ -36,8 +41,9 @@ def loads_up_to(graph: Graph, classes: Array, weights: Array | None) -> Array:
 def within_capacity(
     graph: Graph, classes: Array, weights: Array | None, capacities: Array
 ) -> Array:
-    """The same coloring, with -1 for the vertices that their classes have no room for."""
-    return np.where(loads_up_to(graph, classes, weights) <= capacities[classes], classes, -1)
+    """The same coloring, with -1 for as few vertices as lets the others fit their classes."""
+    loads = loads_up_to(graph, classes, weights, heavy_last=True)
+    return np.where(loads <= capacities[classes], classes, -1)
 
 
 def place(

@@ -64,6 +64,23 @@ def test_lists_may_be_json(saved, text):
         streamcolor.color(CLASHES, barred=saved('[["Music", 1]]'))
 
 
+@pytest.mark.parametrize("colors", [[1, 2], [1.0, 2.0], [[1], [1, 2]]])
+def test_the_index_of_a_saved_frame_is_not_taken_for_the_vertex(saved, colors):
+    barred = saved(pd.DataFrame({"vertex": [2, 2], "color": colors}).to_csv())
+    assert streamcolor.color([(0, 1), (1, 2)], colors="1-3", barred=barred).colors[2] == 3
+    with pytest.raises(InputError, match="line 2: expected a row as the header"):
+        streamcolor.color([(0, 1)], barred=saved(",vertex,color\n0,1,1.5\n"))
+
+
+def test_edges_have_their_lists_in_the_columns_of_their_colorings(saved):
+    table = pd.DataFrame([("Music", "Law 2", 1)], columns=["source", "target", "color"])
+    for barred in (table, saved(table.to_csv(index=False))):
+        rounds = streamcolor.color(CLASHES[::-1], conflicts="edges", colors="1-2", barred=barred)
+        assert rounds.to_dict() == {CLASHES[0]: 1, CLASHES[1]: 2}
+    with pytest.raises(InputError, match=r'rows are for edges.*conflicts="edges"'):
+        streamcolor.verify(CLASHES, saved(table.to_csv(index=False)))
+
+
 def test_a_range_in_a_list_is_not_blamed_on_the_label(saved):
     with pytest.raises(InputError, match="Write out each color of a range"):
         streamcolor.color(CLASHES, barred=saved("Music,1-3\n"))

@@ -244,3 +244,8 @@ def test_the_edges_at_a_hub_are_named_once_for_the_report():
 def test_repeats_that_are_merged_take_no_room():
     coloring = color(np.tile(clique(10), (8000, 1)), memory="1MB")
     assert (coloring.num_colors, coloring.report["repeated_edges"]) == (9, 45 * 7999)
+
+
+@pytest.mark.parametrize("listed", [[0, 1], range(40)])
+def test_one_list_does_not_spoil_a_round_robin(listed):
+    assert color(clique(20), lists={(0, 1): listed}).num_colors <= 21

@@ -369,3 +369,8 @@ def test_a_repair_that_lacks_the_room_does_not_start_afresh(caplog):
     assert streamcolor.color(edges, colors="0-7", memory=advised, **options).report["changed"] < 250
     streamcolor.color(edges, max_colors=8, memory="3MB", **options)
     assert "so many vertices may change. memory=" in caplog.text
+
+
+def test_a_class_that_is_too_heavy_loses_one_heavy_vertex_and_not_many_light_ones():
+    options = {"weights": {0: 50}, "start": [0] * 100 + [1], "max_class_size": 100}
+    assert streamcolor.color([(99, 100)], num_vertices=101, **options).report["changed"] == 1

@@ -1,6 +1,5 @@
 """Color lists as users write them, in a file or a mapping."""
 
-import json
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
@@ -12,6 +11,7 @@ from streamcolor._base.kernel import Array
 from streamcolor._base.mappings import items_of
 from streamcolor._base.wording import flag
 from streamcolor._input.detection import installed_formats
+from streamcolor._input.lists.keyed import labelled_colors
 from streamcolor._labels.codes import decode_labels, encode_labels
 from streamcolor._labels.records import Lists
 from streamcolor._labels.sequences import quote
@@ -19,13 +19,11 @@ from streamcolor._text.buffers import plan
 from streamcolor._text.context import ReadContext
 from streamcolor._text.delimiters import declared_delimiter, find_delimiters
 from streamcolor._text.file import InputFile
-from streamcolor._text.json_items import json_items
 from streamcolor._text.raw import RawFile, is_file
 from streamcolor._text.rows import Dialect, TextRows
 
 COLOR_LIMIT = 2**61 - 1
 COLORS_ARE = "Colors are whole numbers from 0 to 2^61 - 2."
-_JSON_START = re.compile(r'\s*(\{\s*("(?:[^"\\]|\\.)*"\s*:|\}\s*\Z)|\[\s*(\{|\[\s*["\d]))')
 _Knows: TypeAlias = Callable[[Array, Array], Array]
 
 
@@ -66,7 +64,8 @@ class ListSource:
 
     def __init__(self, lists: Any, option: str = "lists") -> None:
         if not isinstance(lists, Mapping) and hasattr(lists, "items"):
-            lists = _grouped(items_of(lists, option))
+            has_ends = getattr(lists, "ndim", 1) == 2 and {"source", "target"} <= {*lists}
+            lists = _grouped(items_of(lists, option, (2, 3) if has_ends else (1,)))
         self._mapping = lists
         self.raw_file = RawFile(lists) if is_file(lists) else None
         if self.raw_file is None and not isinstance(lists, Mapping):
@@ -84,23 +83,10 @@ class ListSource:
             yield from _from_items(self._mapping.items(), self.name, batch_size)
             return
         with InputFile(self.raw_file, context) as file:
-            if file.head.startswith(b"PAR1\x15"):
-                raise file.error("lists are not read from Parquet. Save them as CSV or JSON.")
-            if _JSON_START.match("\n".join(file.sample[:8])):
-                yield from _from_items(_json_lists(file), file.name, batch_size)
+            if (items := labelled_colors(file)) is not None:
+                yield from _from_items(_grouped(items).items(), file.name, batch_size)
             else:
                 yield from _from_file(file, knows)
-
-
-def _json_lists(file: InputFile) -> Iterator[tuple[Any, Any]]:
-    for label, text, line in json_items(file):
-        try:
-            colors = json.loads(text)
-        except ValueError:
-            label = None
-        if label is None:
-            raise file.error('expected an object such as {"a": [1, 2], "b": [3]}.', line)
-        yield label, colors if isinstance(colors, list) else [colors]
 
 
 def _grouped(items: Iterable[tuple[Any, Any]]) -> dict[Any, list[Any]]:

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from streamcolor import Array
+from streamcolor import Array, distinct_edges
 from streamcolor_plugins.conflicts.derivatives.patterns import pattern_of, rows_of
+from streamcolor_plugins.kit.rows import adjacency
 
 _MOST_IN_DENSE_ROWS = (1, 2, 4, 8, np.inf)
 
@@ -85,7 +86,27 @@ def best_classes(pattern: Any, color: ColumnColorer) -> Classes:
     others = [] if winner is None else [winner.classes(color)]
     if one_sided[1][0] < best.products:
         others.append(one_sided[1][1]())
-    return min([best, *others], key=lambda classes: classes.products)
+    best = min([best, *others], key=lambda classes: classes.products)
+    return _by_stars(pattern, best.products) or best
+
+
+def _by_stars(pattern: Any, to_beat: int) -> Classes | None:
+    """A star coloring of a square pattern, made symmetric, serves for the columns and the rows.
+
+    It wins where dense rows are nested, as in a tree, so that no one length tells them apart.
+    """
+    from streamcolor_plugins.conflicts.derivatives.star import star_first_fit
+
+    if pattern.shape[0] != pattern.shape[1] or to_beat <= 4:
+        return None
+    rows, columns = rows_of(pattern), pattern.indices
+    ends = np.column_stack([rows, columns]).astype(np.uint32)[rows != columns]
+    around = adjacency(pattern.shape[0], distinct_edges(ends))
+    best, order = None, np.argsort(-np.diff(around.offsets), kind="stable")
+    for wary in (False, True):
+        if (colors := star_first_fit(*around, order, None, wary, (to_beat - 1) // 2)) is not None:
+            to_beat = (best := Classes(colors, colors.copy())).products
+    return best
 
 
 def _splits(pattern: Any) -> Iterator[_Split]:
