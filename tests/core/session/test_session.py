@@ -195,13 +195,6 @@ class Interrupter:
             signal.raise_signal(signal.SIGINT)
 
 
-@pytest.fixture
-def ctrl_c():
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
-
-
 @pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_waits_for_the_batch_and_a_second_one_does_not():
     edges = matchings(10_000, 8)
