@@ -85,7 +85,7 @@ class Obedient(FirstFree):
 @pytest.mark.parametrize(
     ("algorithm", "check", "cause"),
     [
-        (OneSided, "removals", "proper"),
+        (OneSided, "removals", "(?s)proper.*remove_edges"),
         (Strict, "growth", "KeyError"),
         (Secretive, "growth", "reported-changes"),
         (Forgetful, "growth", "reported-changes"),

@@ -108,8 +108,7 @@ class Engine:
             return coloring
         except KeyboardInterrupt:
             best = declared(self._algorithm, "best_so_far")
-            has_bound = largest_clique(self._graph, self._algorithm) is not None
-            if best is None and not (has_bound and settings.certificate is not None):
+            if best is None and not self._has_bound_to_write():
                 raise
         # Out here the interrupted pass's memory is free. Its riders have no whole state to check.
         self._plugins.take_riders()
@@ -122,6 +121,10 @@ class Engine:
             self._plugins.run.report["missed_goal"] = reason
             settings.notice(reason)
         raise Interrupted(self._verified(self._plugins.accept(best, self._passes)))
+
+    def _has_bound_to_write(self) -> bool:
+        is_wanted = self._settings.certificate is not None
+        return is_wanted and largest_clique(self._graph, self._algorithm) is not None
 
     def _return_freed_memory(self) -> None:
         if len(self._runner.facts.labels) >= _LEAST_TO_TRIM:

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from streamcolor._base.edges import earlier_copies
 from streamcolor._base.errors import InputError, UsageError
 from streamcolor._base.kernel import Array, frozen
 from streamcolor._base.wording import flag
@@ -109,8 +110,7 @@ def _barred(settings: Settings, labels: Labels) -> Rows:
         order = np.argsort(owners)
         owners = owners[order]
         # Each row fills from its start, and `sizes` counts the places that it has left.
-        rank = np.arange(len(owners)) - owners.searchsorted(owners)
-        colors[offsets[1:][owners] - sizes[owners] + rank] = batch.colors[order]
+        colors[offsets[1:][owners] - sizes[owners] + earlier_copies(owners)] = batch.colors[order]
         np.subtract.at(sizes, owners, 1)
     colors = tidy(offsets, colors)
     return Rows(frozen(offsets), frozen(colors))

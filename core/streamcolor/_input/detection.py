@@ -113,7 +113,7 @@ def selected_format(options: InputOptions) -> Chosen | None:
 def format_of_object(source: Any) -> Chosen | None:
     """The generated format that claims a Python object."""
     for known in known_formats():
-        if hasattr(known.plugin, "generate"):
+        if known.generates:
             # A format that fails on another's object must not stop that object from being read.
             with contextlib.suppress(Exception):
                 if (chosen := known.anew()).declared("detect_object")(source):

@@ -32,13 +32,17 @@ def is_built_in(kind: type) -> bool:
     return kind.__module__.startswith(("builtins", "streamcolor.", "streamcolor_plugins."))
 
 
+def _own_bases(algorithm: object) -> list[type]:
+    """Its classes that are not built in, each after those that it inherits from."""
+    return [base for base in reversed(type(algorithm).__mro__) if not is_built_in(base)]
+
+
 def check_declarations(algorithm: object) -> None:
     """Raise `PluginError`, saying what to write, for a declaration of the wrong kind or name."""
     kind = type(algorithm).__name__
-    bases = [base for base in reversed(type(algorithm).__mro__) if not is_built_in(base)]
     # Read from the dicts, so that no property runs.
     values: dict[str, object] = {}
-    for owner in [*bases, algorithm]:
+    for owner in [*_own_bases(algorithm), algorithm]:
         values.update(getattr(owner, "__dict__", {}))
     for name, value in values.items():
         if name in LATER_DECLARATIONS or (weakest := _DECLARED.get(name, value)) is value:
@@ -61,10 +65,9 @@ def check_declarations(algorithm: object) -> None:
 
 def near_misses(algorithm: object) -> list[str]:
     """What to say of attributes that look like declarations, where the real one is not made."""
-    bases = [base for base in type(algorithm).__mro__ if not is_built_in(base)]
-    if not bases:
+    if not (bases := _own_bases(algorithm)):
         return []
-    own = {name: value for base in reversed(bases) for name, value in vars(base).items()}
+    own = {name: value for base in bases for name, value in vars(base).items()}
     own |= getattr(algorithm, "__dict__", {})
     missing = {_plain(name): name for name in _DECLARED if name not in own and len(name) > 5}
     messages = []

@@ -47,9 +47,8 @@ class EdgeList(Format):
             return brackets.read_tuples(file, mark, as_edges=True)
         layout = find_layout(file, self._is_csv)
         refuse_end_in_folder(file, layout.header)
-        if file.folders:
-            names = [name for at, name in enumerate(layout.header or []) if at in layout.columns]
-            check_unread_folders(file, names, layout.first_pairs())
+        names = [name for at, name in enumerate(layout.header or []) if at in layout.columns]
+        check_unread_folders(file, names, layout.first_pairs)
         return _Table(file, layout).read()
 
     def cut_at(self, file: InputFile) -> Literal["lines"] | None:

@@ -74,8 +74,7 @@ class _ArrowFormat(Format):
         shape = table.settle(file.options, notice, is_matrix, file.shared.get("ends"))
         if isinstance(shape, Ends):
             file.shared.setdefault("ends", shape)
-        if file.folders and isinstance(shape, Ends):
-            check_unread_folders(file, [shape.names[at] for at in shape[:2]], table.first_pairs())
+            check_unread_folders(file, [shape.names[at] for at in shape[:2]], table.first_pairs)
         return table
 
 

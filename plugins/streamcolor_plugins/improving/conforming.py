@@ -36,6 +36,8 @@ _WORK_FOR_A_SLICE = 1 << 22
 # that is less. That doubles every few attempts, and after some more the next class has its turn.
 _PATIENCE_FOR_AN_EDGE, _PATIENCE_IN_ROUNDS = 1 << 17, 32
 _ATTEMPTS_TO_DOUBLE, _ATTEMPTS_FOR_A_CLASS = 4, 8
+# One attempt in so many opens the roomiest classes, whether or not they are in use.
+_ATTEMPTS_FOR_OTHER_CLASSES = 4
 # After this many trials in vain for each vertex that is away, it starts again from the repair.
 _TRIALS_FOR_A_STRAY = 25
 # It ends after this many restarts in vain: by default, and if the user named an effort or a time.
@@ -251,7 +253,7 @@ class Conforming(Improver):
             return capacities
         # The classes that first-fit opened may be the wrong ones, so now and then others are tried.
         choices = [self._without_one_class, self._roomiest_classes]
-        if self._failures % _ATTEMPTS_TO_DOUBLE == 1:
+        if self._failures % _ATTEMPTS_FOR_OTHER_CLASSES == 1:
             choices.reverse()
         attempts = (choose(capacities, sizes) for choose in choices)
         return next((left for left in attempts if left is not None), None)

@@ -99,8 +99,9 @@ class Greedy(FoldAlgorithm):
         terms = Terms(graph, start)
         room = run.memory - bytes_kept(graph, options)
         in_classes = attrs.evolve(graph, precolored=terms.presets)
-        workspace = Fitter(in_classes, room, run, self._most_kept_edges, self._most_passes)
-        workspace.seeks_cliques = self._seeks_cliques
+        workspace = Fitter(
+            in_classes, room, run, self._most_kept_edges, self._most_passes, self._seeks_cliques
+        )
         self.stored_edges = 0
         self.best_so_far = self.missed_goal = self.unplaced = self.refutation = None
 

@@ -11,13 +11,18 @@ from streamcolor_plugins.offline.first_fit import first_fit
 class Fitter(Workspace):
     """Colors by the source's structure, by the graph in memory, or else by passes."""
 
-    seeks_cliques = True
-
     def __init__(
-        self, graph: Graph, room: int, run: Run, most_kept: int | None, most_passes: int | None
+        self,
+        graph: Graph,
+        room: int,
+        run: Run,
+        most_kept: int | None,
+        most_passes: int | None,
+        seeks_cliques: bool,
     ) -> None:
         super().__init__(graph, room, run)
         self._most_kept, self._most_passes = most_kept, most_passes
+        self._seeks_cliques = seeks_cliques
         self.may_hold, self.bounds_passes = most_kept is None, most_passes is not None
         self._structure = graph.structure if self.may_hold and not self.bounds_passes else None
 
@@ -43,7 +48,7 @@ class Fitter(Workspace):
     ) -> Passes[Fitted]:
         # Only a pass finds a clique, and it needs the room of a graph that is held.
         self.neighbors = None
-        graph, room, seek_clique = self.graph, self.room, seek_clique and self.seeks_cliques
+        graph, room, seek_clique = self.graph, self.room, seek_clique and self._seeks_cliques
         if presets is not graph.precolored:
             graph = attrs.evolve(graph, precolored=presets)
         if self.run.cheap_passes and not self.bounds_passes:

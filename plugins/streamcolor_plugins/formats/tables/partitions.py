@@ -2,8 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from streamcolor import flag
 from streamcolor.formats import InputFile, well_known_columns
@@ -39,14 +38,17 @@ def refuse_end_in_folder(file: InputFile, header: list[str] | None) -> None:
             )
 
 
-def check_unread_folders(file: InputFile, ends: Sequence[str], pairs: Sequence[Any]) -> None:
+def check_unread_folders(
+    file: InputFile, ends: Sequence[str], first_pairs: Callable[[], list[list[str]]]
+) -> None:
     """Where no name shows which columns are the ends, one may be in the names of the folders.
 
-    `ends` are the names of the two columns that were chosen, and `pairs` their first rows.
+    `ends` are the names of the two columns that were chosen, and `first_pairs` reads them.
     """
-    if file.options.columns is not None or well_known_columns(ends):
+    if not file.folders or file.options.columns is not None or well_known_columns(ends):
         return
-    firsts, seconds = ({str(pair[at]) for pair in pairs} for at in (0, 1))
+    pairs = first_pairs()
+    firsts, seconds = ({pair[at] for pair in pairs} for at in (0, 1))
     every = file.shared.get("folders", set())
     advice = f"Save the table without that partition, or pass {flag('columns', 'A,B')}."
     for folder in file.folders:
